@@ -1,0 +1,4 @@
+//! Threads and devices.
+
+pub mod audio;
+pub mod osc;

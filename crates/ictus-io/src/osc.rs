@@ -1,0 +1,1 @@
+//! Commands over Open Sound Control.

@@ -1,0 +1,1 @@
+//! From a song to the instruments that play it.
