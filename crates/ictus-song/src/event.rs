@@ -99,3 +99,19 @@ pub struct Pass {
     /// Whether `fill on` is in force.
     pub fill: bool,
 }
+
+impl Pass {
+    /// The pass that follows when play wraps from the end of `span` to its start.
+    #[must_use]
+    pub fn wrapped(self, span: Span) -> Self {
+        let before = self.repeated.filter(|&(last, _)| last == span).map_or(0, |(_, count)| count);
+        let repeated = Some((span, before.saturating_add(1)));
+        Self { number: self.number.wrapping_add(1), repeated, ..self }
+    }
+
+    /// The same pass with `fill` on or off.
+    #[must_use]
+    pub fn with_fill(self, fill: bool) -> Self {
+        Self { fill, ..self }
+    }
+}

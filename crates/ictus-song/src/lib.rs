@@ -4,5 +4,6 @@ mod event;
 pub mod export;
 pub mod notation;
 pub mod smf;
+pub mod text;
 
 pub use event::{Event, Gate, Message, Pass, SysExId, TrackKey};

@@ -1,0 +1,27 @@
+//! Text files as people save them, and messages that point into them.
+//!
+//! ```
+//! use std::sync::Arc;
+//! use ictus_song::text::{Source, parse_toml};
+//!
+//! let source = Arc::new(Source::new("rig.toml", "Channel = \"17\""));
+//! let table = parse_toml(&source)?;
+//! let error = table.get("channel").unwrap().integer(1..=16).unwrap_err();
+//! assert_eq!(error.summary(), "rig.toml:1:11: `Channel` is from 1 to 16, not 17");
+//! # Ok::<(), ictus_song::text::Diagnostic>(())
+//! ```
+
+mod decode;
+mod diagnostic;
+mod syntax;
+mod table;
+mod value;
+mod words;
+
+pub use decode::{DecodeError, MAX_TEXT_BYTES, decode, read_limited};
+pub use diagnostic::{Diagnostic, Source};
+pub use syntax::parse_toml;
+pub use table::Table;
+pub use value::Value;
+pub use words::{nearest, printable};
+pub(crate) use words::{quoted, suggestion};

@@ -1,0 +1,130 @@
+//! TOML's syntax, and the slips that people make in it.
+
+use std::sync::Arc;
+
+use toml::de::DeTable;
+
+use super::value::{Place, is_odd_space};
+use super::{Diagnostic, Source, Table};
+
+/// A bound on the keys, values and tables of one file, which keeps the parser under 200 MB.
+const MAX_WEIGHT: usize = 1_000_000;
+/// A table takes about as much memory as this many other tokens.
+const TABLE_WEIGHT: usize = 8;
+
+const CURLY_QUOTES: [char; 8] = ['“', '”', '„', '‘', '’', '‚', '«', '»'];
+
+/// Reads TOML, keeping the place of every key and value. Keys and the words `true` and `false`
+/// may be in any letter case, and a non-breaking space counts as a space.
+pub fn parse_toml(source: &Arc<Source>) -> Result<Table, Diagnostic> {
+    let tidied = tidy(source)?;
+    let table = DeTable::parse(&tidied).map_err(|error| explain(source, &error))?;
+    Ok(Table::from_toml(Place::new(source, 0..0), table.into_inner()))
+}
+
+/// The text with everything outside strings in lower case and plain spaces. Every byte keeps its
+/// offset, so places found in the copy hold in the original.
+fn tidy(source: &Source) -> Result<String, Diagnostic> {
+    let text = source.text();
+    let mut tidied = String::with_capacity(text.len());
+    let mut weight = 0;
+    while let Some(next) = text[tidied.len()..].chars().next() {
+        let rest = &text[tidied.len()..];
+        weight += match (tidied.chars().next_back(), next) {
+            (Some(' '), ' ') => 0,
+            (Some('['), '[') => 1,
+            (_, '[' | '{' | '.') => TABLE_WEIGHT,
+            _ => usize::from(!next.is_alphanumeric()),
+        };
+        if weight > MAX_WEIGHT {
+            let error = source.error(tidied.len()..tidied.len(), "the file has too many entries");
+            return Err(error.with_hint("the limit is about 50,000 tables; split the file"));
+        }
+        match next {
+            '#' => tidied.push_str(&rest[..rest.find('\n').unwrap_or(rest.len())]),
+            '"' | '\'' => tidied.push_str(&rest[..string_length(rest, next)]),
+            _ if is_odd_space(next) => tidied.extend(std::iter::repeat_n(' ', next.len_utf8())),
+            _ => tidied.push(next.to_ascii_lowercase()),
+        }
+    }
+    Ok(tidied)
+}
+
+/// The length of the string that opens `text` with `quote`, or of the text if it never closes.
+fn string_length(text: &str, quote: char) -> usize {
+    let triple = text.chars().take(3).eq([quote; 3]);
+    let fence = &text[..if triple { 3 } else { 1 }];
+    let mut characters = text.char_indices().skip(fence.len());
+    while let Some((offset, character)) = characters.next() {
+        if character == '\\' && quote == '"' {
+            characters.next();
+        } else if text[offset..].starts_with(fence) {
+            // A long string may end in quotes of its own, just before its fence.
+            let run = text[offset..].chars().take(5).take_while(|&next| next == quote).count();
+            return offset + if triple { run } else { 1 };
+        }
+    }
+    text.len()
+}
+
+/// Names the likely cause of a syntax error, where the parser only saw its effect.
+fn explain(source: &Source, error: &toml::de::Error) -> Diagnostic {
+    let Some(range) = error.span() else { return Diagnostic::new(source.name(), error.message()) };
+    let line = source.line_around(range.start);
+    let text = &source.text()[line.clone()];
+    if error.message().contains("duplicate key") {
+        let hint = "give each key once; every track begins with a line `[[track]]` of its own";
+        return source.error(range, "this key is given twice").with_hint(hint);
+    }
+    if error.message().contains("recurs") {
+        let hint = "a pattern goes in quotes: notes = \"[c4 e4]\"";
+        return source.error(range, "the brackets nest too deeply").with_hint(hint);
+    }
+    let slip = text.split_once('=').filter(|_| text.len() <= 500).and_then(|(key, rest)| {
+        let value = without_comment(rest).trim();
+        let start = line.end - rest.trim_start().len();
+        let (message, hint) = slip_in(key.trim(), value)?;
+        (range.start >= start)
+            .then(|| source.error(start..start + value.len(), message).with_hint(hint))
+    });
+    slip.unwrap_or_else(|| {
+        let hint =
+            "a line is `key = value` or a heading such as `[[track]]`; text goes in \"quotes\"";
+        source.error(range, error.message()).with_hint(hint)
+    })
+}
+
+/// A `#` straight after a letter is more likely a sharp than a comment.
+fn without_comment(text: &str) -> &str {
+    text.split(" #").next().unwrap_or(text)
+}
+
+/// The message and hint for a common slip in `key = value`.
+fn slip_in(key: &str, value: &str) -> Option<(&'static str, String)> {
+    let only = |allowed: &str| value.chars().all(|c| c.is_ascii_digit() || allowed.contains(c));
+    let outside_quotes = || value.split('"').step_by(2);
+    let unclosed = value.matches('"').count() % 2 == 1;
+    let curly = outside_quotes().any(|part| part.contains(CURLY_QUOTES))
+        || unclosed && value.ends_with(CURLY_QUOTES);
+    Some(if curly {
+        let fixed = value.replace(CURLY_QUOTES, "\"");
+        ("curly quotes do not mark text", format!("use straight quotes: {key} = {fixed}"))
+    } else if value.is_empty() {
+        ("the value is missing", format!("write a value after `{key} =`, or remove the line"))
+    } else if value.matches(',').count() == 1 && only(",+-") && !value.ends_with(',') {
+        let hint = format!("write {key} = {}", value.replace(',', "."));
+        ("a decimal comma is not read: a number takes a point", hint)
+    } else if value.contains('/') && only("/+. ") {
+        ("a fraction needs quotes", format!("write {key} = \"{value}\""))
+    } else if value.starts_with('"') && !value.starts_with("\"\"\"") && value.contains('\\') {
+        let hint = "write paths with `/`, or put the text in 'single quotes'";
+        ("a backslash in double quotes begins an escape", hint.into())
+    } else if value.starts_with('"') && !value.starts_with("\"\"\"") && unclosed {
+        let hint = "close it with \"; text over several lines goes between \"\"\" and \"\"\"";
+        ("this text has no closing quote on its line", hint.into())
+    } else if !value.contains('"') && !value.starts_with(['\'', '[', '{']) {
+        ("text needs quotes", format!("write {key} = \"{value}\""))
+    } else {
+        return None;
+    })
+}
