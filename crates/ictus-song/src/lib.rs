@@ -2,8 +2,15 @@
 
 mod event;
 pub mod export;
+mod files;
 pub mod notation;
 pub mod smf;
+mod sound;
 pub mod text;
 
 pub use event::{Event, Gate, Message, Pass, SysExId, TrackKey};
+pub use files::{Disk, Files, SourceFile};
+pub use sound::{KitPiece, Sound, SoundSource};
+
+/// Why a song could not be loaded.
+pub type SongError = text::Diagnostic;
