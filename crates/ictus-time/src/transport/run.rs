@@ -1,0 +1,106 @@
+//! Stretches of play without a jump.
+
+use super::speed::SpeedCurve;
+use crate::{Frac, Nanos, Span, TempoMap};
+
+/// Where a run begins, on the clock and in the song. Every other instant is worked out from here.
+#[derive(Clone, Copy, Debug)]
+pub struct Anchor {
+    pub instant: Nanos,
+    pub position: Frac,
+    /// The speed curve's travel at `position`, which is finer than `instant`.
+    pub travel: f64,
+    pub is_wrap: bool,
+}
+
+/// The transport's course from its last start, jump or wrap up to its next wrap.
+///
+/// Within a run, position only rises, so each position has one instant.
+#[derive(Clone, Copy, Debug)]
+pub struct Run<'a> {
+    pub(super) anchor: Anchor,
+    /// The loop that will end this run.
+    looped: Option<Span>,
+    /// The travel at which this run would have been at the top of the song.
+    origin: f64,
+    map: &'a TempoMap,
+    speed: &'a SpeedCurve,
+}
+
+impl<'a> Run<'a> {
+    pub(super) fn new(
+        anchor: Anchor,
+        looped: Option<Span>,
+        map: &'a TempoMap,
+        speed: &'a SpeedCurve,
+    ) -> Self {
+        Self { anchor, looped, origin: anchor.travel - map.nanos_at(anchor.position), map, speed }
+    }
+
+    /// The instant at which it begins.
+    pub fn start(&self) -> Nanos {
+        self.anchor.instant
+    }
+
+    /// The position at which it begins.
+    pub fn first_position(&self) -> Frac {
+        self.anchor.position
+    }
+
+    /// Whether it began with a loop's wrap.
+    pub fn is_wrap(&self) -> bool {
+        self.anchor.is_wrap
+    }
+
+    /// The position at which a loop ends it.
+    pub fn end_position(&self) -> Option<Frac> {
+        self.looped.map(|span| span.end)
+    }
+
+    /// When `position` is reached, were no loop to intervene. An earlier position than the first
+    /// gives the start, and one that a halted transport never reaches gives [`Nanos::MAX`].
+    #[inline]
+    pub fn instant_of(&self, position: Frac) -> Nanos {
+        if position <= self.anchor.position {
+            return self.start();
+        }
+        self.speed.instant_of(self.origin + self.map.nanos_at(position)).max(self.start())
+    }
+
+    /// The position at `at` in whole notes, were no loop to intervene. Quick, but not exact.
+    pub fn wholes_at(&self, at: Nanos) -> f64 {
+        self.map.wholes_at(self.speed.travel_at(at) - self.origin)
+    }
+
+    /// The simplest position that falls on the nanosecond `at`.
+    pub(super) fn position_at(&self, at: Nanos) -> Frac {
+        if at <= self.start() {
+            return self.anchor.position;
+        }
+        let travel = self.speed.travel_at(at);
+        let rate = self.speed.scale_at(at) * self.speed.factor_at(at);
+        let tolerance = 0.5 * rate.max(0.1) + 4.0 * f64::EPSILON * travel.abs();
+        self.map.position_near(travel - self.origin, tolerance).max(self.anchor.position)
+    }
+
+    /// The run that this one has wrapped into by `at`. Each wrap is placed by multiplying, not by
+    /// adding to the one before, so a loop does not drift.
+    pub(super) fn lap_at(self, at: Nanos) -> Self {
+        let Some(span) = self.looped else { return self };
+        let first_wrap = self.origin + self.map.nanos_at(span.end);
+        let length = self.map.nanos_at(span.end) - self.map.nanos_at(span.start);
+        let guess = ((self.speed.travel_at(at) - first_wrap) / length).floor();
+        // Rounding to the nanosecond can put a wrap on either side of the guess.
+        let anchor = [guess + 1.0, guess, guess - 1.0].into_iter().find_map(|lap| {
+            let travel = first_wrap + lap * length;
+            let instant = (lap >= 0.0).then(|| self.speed.instant_of(travel))?;
+            (instant <= at).then_some(Anchor {
+                instant,
+                position: span.start,
+                travel,
+                is_wrap: true,
+            })
+        });
+        anchor.map_or(self, |anchor| Self::new(anchor, self.looped, self.map, self.speed))
+    }
+}
