@@ -1,0 +1,101 @@
+//! Real-time priority and locked memory.
+#![allow(unsafe_code)]
+
+use std::io;
+use std::num::NonZeroU64;
+use std::thread::{self, JoinHandle};
+
+use rustix::process::{Resource, Rlimit, setrlimit};
+
+const STACK_BYTES: usize = 1 << 20;
+const STACK_BYTES_TOUCHED: usize = 64 << 10;
+
+/// A real-time thread's role. The nearer it is to the wire, the higher it runs.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum Priority {
+    /// Sends MIDI, at priority 80.
+    Output = 80,
+    /// Stamps and forwards incoming MIDI, at 78.
+    Input = 78,
+    /// Fills the sound card's buffers, at 75.
+    Audio = 75,
+    /// Works a lookahead ahead of the others, at 70.
+    Scheduler = 70,
+}
+
+/// What the system refuses, and how to allow it.
+#[derive(Debug, thiserror::Error)]
+#[non_exhaustive]
+pub enum RealtimeError {
+    /// `SCHED_FIFO` is not allowed.
+    #[error(
+        "real-time priority was refused, so timing may suffer under load; to allow it, join the \
+         audio group, put `@audio - rtprio 95` in /etc/security/limits.d/audio.conf and log in again"
+    )]
+    Priority,
+    /// Memory may not be locked without limit.
+    #[error(
+        "memory cannot be locked, so paging may delay notes; to allow it, join the audio group, \
+         put `@audio - memlock unlimited` in /etc/security/limits.d/audio.conf and log in again"
+    )]
+    Memory,
+}
+
+/// Gives the calling thread real-time priority, and tells whether that was allowed. If not, the
+/// thread's timers are made as exact as an ordinary thread's can be. Real-time safe.
+pub fn promote(priority: Priority) -> bool {
+    // SAFETY: `sched_param` holds only integers, for which zero is valid.
+    let mut parameters: libc::sched_param = unsafe { std::mem::zeroed() };
+    parameters.sched_priority = priority as i32;
+    // Whatever this thread starts is an ordinary thread again.
+    let policy = libc::SCHED_FIFO | libc::SCHED_RESET_ON_FORK;
+    // SAFETY: the pointer is to a live value, which the call only reads.
+    let allowed = unsafe { libc::sched_setscheduler(0, policy, &parameters) } == 0;
+    if !allowed {
+        let _ = rustix::thread::set_current_timer_slack(Some(NonZeroU64::MIN));
+    }
+    allowed
+}
+
+/// Finds out whether [`promote`] will succeed, by trying it on a thread of its own.
+pub fn realtime_permission() -> Result<(), RealtimeError> {
+    let trial = thread::Builder::new().spawn(|| promote(Priority::Output));
+    let allowed = trial.is_ok_and(|trial| trial.join().unwrap_or(false));
+    allowed.then_some(()).ok_or(RealtimeError::Priority)
+}
+
+/// Keeps this process out of swap from now on. Call it early, before there are many threads.
+///
+/// Under a finite limit it locks nothing, since allocations would later fail on reaching it.
+pub fn lock_memory() -> Result<(), RealtimeError> {
+    let unlimited = Rlimit { current: None, maximum: None };
+    setrlimit(Resource::Memlock, unlimited).map_err(|_| RealtimeError::Memory)?;
+    // The program itself is read in whole. Later mappings, mostly stacks and arenas that are never
+    // filled, are locked page by page as they are used.
+    for flags in [libc::MCL_CURRENT, libc::MCL_CURRENT | libc::MCL_FUTURE | libc::MCL_ONFAULT] {
+        // SAFETY: the call takes no pointer and changes no memory's contents.
+        if unsafe { libc::mlockall(flags) } != 0 {
+            return Err(RealtimeError::Memory);
+        }
+    }
+    Ok(())
+}
+
+/// Starts a real-time thread. `work` is told whether the priority was granted.
+pub(crate) fn spawn<T: Send + 'static>(
+    name: &str,
+    priority: Priority,
+    work: impl FnOnce(bool) -> T + Send + 'static,
+) -> io::Result<JoinHandle<T>> {
+    thread::Builder::new().name(name.to_owned()).stack_size(STACK_BYTES).spawn(move || {
+        touch_stack();
+        work(promote(priority))
+    })
+}
+
+/// Takes the stack's page faults now, not in the middle of a song.
+#[inline(never)]
+fn touch_stack() {
+    std::hint::black_box(&mut [0_u8; STACK_BYTES_TOUCHED]);
+}
