@@ -1,1 +1,30 @@
-//! The ways to write notes: mini-notation, polymetric expressions, and the names of pitches.
+//! The ways to write notes on a line of text.
+//!
+//! A [`Pattern`] is the mini-notation of Tidal and Strudel, over atoms of any kind; [`pitches`]
+//! reads the atoms that name notes.
+
+mod dice;
+mod drums;
+mod error;
+mod mini;
+mod pitch;
+
+#[allow(unused_imports)]
+pub(crate) use dice::{happens, mix};
+pub use drums::{drum_key, drum_name};
+pub use error::{AtomError, NotationError};
+pub use mini::Pattern;
+pub use pitch::{Pitch, note_name, pitches};
+
+/// The longest text of one pattern or expression, in bytes.
+const MAX_TEXT: usize = 1 << 20;
+/// How deep brackets may nest.
+const MAX_NESTING: usize = 64;
+/// The finest that one cycle or whole note may be divided, over all its tuplets together.
+const MAX_DENOMINATOR: i64 = 1 << 48;
+
+/// The least common multiple of two denominators, unless it is beyond [`MAX_DENOMINATOR`].
+fn common_denominator(left: i64, right: i64) -> Option<i64> {
+    let multiple = (left / num_integer::gcd(left, right)).checked_mul(right)?;
+    (multiple <= MAX_DENOMINATOR).then_some(multiple)
+}

@@ -1,0 +1,98 @@
+//! What can be wrong with a line of notation.
+
+use std::ops::Range;
+
+use super::{MAX_NESTING, MAX_TEXT};
+
+/// A mistake in a pattern or an expression.
+#[derive(Clone, Debug, PartialEq, Eq, thiserror::Error)]
+#[error("{message}")]
+#[non_exhaustive]
+pub struct NotationError {
+    /// The bytes at fault, in the text that was parsed.
+    pub range: Range<usize>,
+    /// What is wrong.
+    pub message: String,
+    /// How to put it right.
+    pub hint: Option<String>,
+}
+
+impl NotationError {
+    pub(super) fn new(
+        range: Range<usize>,
+        message: impl Into<String>,
+        hint: impl Into<String>,
+    ) -> Self {
+        Self { range, message: message.into(), hint: Some(hint.into()) }
+    }
+
+    pub(super) fn too_deep(range: Range<usize>) -> Self {
+        let message = format!("this is nested more than {MAX_NESTING} deep");
+        Self::new(range, message, "write it with fewer brackets")
+    }
+
+    pub(super) fn too_fine(range: Range<usize>) -> Self {
+        let message = "this divides time too finely to be held exactly";
+        Self::new(range, message, "use fewer unlike tuplets and speeds, or shorter decimals")
+    }
+
+    /// Refuses a text beyond [`MAX_TEXT`], pointing at its first character.
+    pub(super) fn check_size(text: &str) -> Result<(), Self> {
+        if text.len() <= MAX_TEXT {
+            return Ok(());
+        }
+        let message = format!("this is {} bytes long, and the limit is {MAX_TEXT}", text.len());
+        Err(Self::new(0..text.ceil_char_boundary(1), message, "share it out over sections"))
+    }
+}
+
+/// Why a word is not a value. The parser adds the place.
+#[derive(Clone, Debug, PartialEq, Eq, thiserror::Error)]
+#[error("{message}")]
+#[non_exhaustive]
+pub struct AtomError {
+    /// What is wrong.
+    pub message: String,
+    /// How to put it right.
+    pub hint: Option<String>,
+}
+
+impl AtomError {
+    /// An error with no hint.
+    pub fn new(message: impl Into<String>) -> Self {
+        Self { message: message.into(), hint: None }
+    }
+
+    /// The same error with a hint.
+    #[must_use]
+    pub fn with_hint(self, hint: impl Into<String>) -> Self {
+        Self { hint: Some(hint.into()), ..self }
+    }
+
+    pub(super) fn at(self, range: Range<usize>) -> NotationError {
+        NotationError { range, message: self.message, hint: self.hint }
+    }
+}
+
+/// A word of the user's in backticks, cut short and with nothing that a terminal would act on.
+pub(super) fn quoted(word: &str) -> String {
+    const SHOWN: usize = 32;
+    let escape = |letter: char| match letter {
+        '\'' | '"' | '\\' => letter.to_string(),
+        _ => letter.escape_debug().to_string(),
+    };
+    let shown: String = word.chars().take(SHOWN).map(escape).collect();
+    format!("`{shown}{}`", if word.chars().nth(SHOWN).is_some() { "…" } else { "" })
+}
+
+/// The name that `word` is most likely a slip for.
+pub(super) fn nearest<'a>(word: &str, names: impl Iterator<Item = &'a str>) -> Option<&'a str> {
+    const LONGEST_SLIP: usize = 32;
+    if word.len() > LONGEST_SLIP {
+        return None;
+    }
+    let word = word.to_lowercase();
+    let distances = names.map(|name| (strsim::osa_distance(&word, name), name));
+    let (distance, name) = distances.min_by_key(|&(distance, _)| distance)?;
+    (distance <= word.len().div_ceil(3) && distance < word.len()).then_some(name)
+}

@@ -1,0 +1,17 @@
+//! The mini-notation, polymetric expressions and the MIDI file reader.
+
+mod mini;
+mod mini_errors;
+mod mini_laws;
+mod pitch;
+
+use proptest::test_runner::{Config, RngSeed};
+
+/// The same cases on every run.
+fn seeded(cases: u32) -> Config {
+    Config { cases, rng_seed: RngSeed::Fixed(1), failure_persistence: None, ..Config::default() }
+}
+
+fn frac(text: &str) -> ictus_time::Frac {
+    text.parse().unwrap()
+}

@@ -1,0 +1,65 @@
+//! Notes, drums and chords by name.
+
+use ictus_song::notation::{drum_key, drum_name, note_name, pitches};
+
+fn keys(atom: &str) -> Vec<u8> {
+    pitches(atom).unwrap().iter().map(|pitch| pitch.key).collect()
+}
+
+#[test]
+fn notes_are_read_in_any_spelling() {
+    #[rustfmt::skip]
+    let notes = [
+        ("c4", 60), ("C4", 60), ("c", 48), ("F#3", 54), ("f♯3", 54), ("fs3", 54), ("bb2", 46),
+        ("B♭2", 46), ("BB2", 46), ("bb", 58), ("b", 59), ("cb4", 59), ("c##4", 62), ("c-1", 0),
+        ("g9", 127), ("0", 0), ("127", 127),
+    ];
+    for (atom, key) in notes {
+        assert_eq!(keys(atom), [key], "{atom}");
+    }
+}
+
+#[test]
+fn every_key_reads_back_from_its_name() {
+    for key in 0..=127 {
+        assert_eq!(keys(&note_name(key)), [key]);
+        assert_eq!(drum_name(key).and_then(drum_key), (35..=81).contains(&key).then_some(key));
+    }
+}
+
+#[test]
+fn drums_are_general_midi() {
+    let drums = ["bd", "SD", "cp", "hh", "oh", "rim", "lt", "mt", "ht", "cr", "rd", "triangle"];
+    assert_eq!(drums.map(|name| keys(name)[0]), [36, 38, 39, 42, 46, 37, 45, 47, 50, 49, 51, 81]);
+    assert!(pitches("bd").unwrap()[0].is_drum && !pitches("36").unwrap()[0].is_drum);
+}
+
+#[test]
+fn chords_rise_from_their_root() {
+    assert_eq!(keys("c4'min7"), [60, 63, 67, 70]);
+    assert_eq!(keys("Eb'MAJ"), [51, 55, 58]);
+    assert_eq!(keys("60'7♭9"), [60, 64, 67, 70, 73]);
+}
+
+#[test]
+fn nothing_wraps_and_nothing_is_guessed() {
+    for (atom, says) in [
+        ("128", "above the range"),
+        ("-1", "below the range"),
+        ("g#9", "above the range"),
+        ("c99999999999999999999", "above the range"),
+        ("g9'maj", "above the range"),
+        ("60.5", "is whole"),
+        ("c#b4", "not a note"),
+        ("h3", "German"),
+        ("c4’min", "straight apostrophe"),
+        ("c4'mni7", "did you mean `min7`"),
+        ("c4'M7", "`maj7` or `min7`"),
+        ("bd'maj", "not on a drum"),
+        ("bd:3", "sample numbers"),
+    ] {
+        let error = pitches(atom).unwrap_err();
+        let told = format!("{}; {}", error.message, error.hint.unwrap());
+        assert!(told.contains(says), "{atom}: {told}");
+    }
+}
