@@ -4,6 +4,8 @@ mod mini;
 mod mini_errors;
 mod mini_laws;
 mod pitch;
+mod smf;
+mod smf_damage;
 
 use proptest::test_runner::{Config, RngSeed};
 
