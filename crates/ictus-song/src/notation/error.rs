@@ -84,15 +84,3 @@ pub(super) fn quoted(word: &str) -> String {
     let shown: String = word.chars().take(SHOWN).map(escape).collect();
     format!("`{shown}{}`", if word.chars().nth(SHOWN).is_some() { "…" } else { "" })
 }
-
-/// The name that `word` is most likely a slip for.
-pub(super) fn nearest<'a>(word: &str, names: impl Iterator<Item = &'a str>) -> Option<&'a str> {
-    const LONGEST_SLIP: usize = 32;
-    if word.len() > LONGEST_SLIP {
-        return None;
-    }
-    let word = word.to_lowercase();
-    let distances = names.map(|name| (strsim::osa_distance(&word, name), name));
-    let (distance, name) = distances.min_by_key(|&(distance, _)| distance)?;
-    (distance <= word.len().div_ceil(3) && distance < word.len()).then_some(name)
-}

@@ -1,13 +1,14 @@
 //! The ways to write notes on a line of text.
 //!
 //! A [`Pattern`] is the mini-notation of Tidal and Strudel, over atoms of any kind; [`pitches`]
-//! reads the atoms that name notes.
+//! reads the atoms that name notes. A [`Polymetric`] expression is Bol Processor's notation.
 
 mod dice;
 mod drums;
 mod error;
 mod mini;
 mod pitch;
+mod polymetric;
 
 #[allow(unused_imports)]
 pub(crate) use dice::{happens, mix};
@@ -15,6 +16,7 @@ pub use drums::{drum_key, drum_name};
 pub use error::{AtomError, NotationError};
 pub use mini::Pattern;
 pub use pitch::{Pitch, note_name, pitches};
+pub use polymetric::{Polymetric, PolymetricNote};
 
 /// The longest text of one pattern or expression, in bytes.
 const MAX_TEXT: usize = 1 << 20;
@@ -27,4 +29,9 @@ const MAX_DENOMINATOR: i64 = 1 << 48;
 fn common_denominator(left: i64, right: i64) -> Option<i64> {
     let multiple = (left / num_integer::gcd(left, right)).checked_mul(right)?;
     (multiple <= MAX_DENOMINATOR).then_some(multiple)
+}
+
+/// Whether `letter` parts words. Text pasted from the web brings spaces of no width.
+fn is_space(letter: char) -> bool {
+    letter.is_whitespace() || matches!(letter, '\u{200b}' | '\u{2060}' | '\u{feff}')
 }

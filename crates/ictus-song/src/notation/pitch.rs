@@ -1,7 +1,8 @@
 //! Words that name keys: numbers, notes, drums and chords.
 
 use super::drums::{self, drum_key};
-use super::error::{AtomError, nearest, quoted};
+use super::error::{AtomError, quoted};
+use crate::text::nearest;
 
 const DEFAULT_OCTAVE: i64 = 3;
 const RANGE_HINT: &str = "MIDI notes go from 0 (c-1) to 127 (g9)";

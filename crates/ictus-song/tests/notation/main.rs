@@ -4,6 +4,7 @@ mod mini;
 mod mini_errors;
 mod mini_laws;
 mod pitch;
+mod polymetric;
 mod smf;
 mod smf_damage;
 

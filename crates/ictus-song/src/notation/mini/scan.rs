@@ -2,13 +2,10 @@
 
 use std::ops::Range;
 
+use crate::notation::is_space;
+
 /// The signs that end a word. `.`, `_` and `-` are signs only when they stand alone.
 const SIGNS: &str = "[]<>{}(),|*/!@?%~";
-
-/// Whether `letter` parts words. Text pasted from the web brings spaces of no width.
-fn is_space(letter: char) -> bool {
-    letter.is_whitespace() || matches!(letter, '\u{200b}' | '\u{2060}' | '\u{feff}')
-}
 
 #[derive(Clone, Copy)]
 pub(super) struct Scanner<'a> {
