@@ -46,21 +46,17 @@ impl<'a> Grid<'a> {
 
     /// The unit that holds `position`. Outside the section it is the nearest unit inside.
     pub fn unit_at(&self, level: Level, position: Frac) -> Unit {
-        let position = self.nearest_inside(position);
+        let position = position.max(self.section().span().start);
         match level {
             Level::Section => self.section_unit(0),
             Level::Phrase => self.phrase(self.phrase_ordinal_at(position)),
-            Level::Bar => self.bar(self.meters.bar_at(position)),
-            _ => {
-                let bar = self.meters.bar_at(position);
-                let beat = self.beat(bar, bar.meter.beat_at(position - bar.start));
-                level.below_beat().iter().fold(beat, |parent, &level| {
-                    let parts = self.divisions.of(level).parts_of(parent.ordinal).1;
-                    let length = parent.whole.length() / parts;
-                    let index = (position - parent.whole.start).div_floor(length);
-                    self.part(&parent, level, index)
-                })
-            }
+            Level::Bar => self.bar(self.bar_near(self.meters, position)),
+            _ => level.below_beat().iter().fold(self.beat_near(position), |parent, &level| {
+                let parts = self.divisions.of(level).parts_of(parent.ordinal).1;
+                let length = parent.whole.length() / parts;
+                let index = (position - parent.whole.start).div_floor(length);
+                self.part(&parent, level, index.min(parent.parts_played(length) - 1).max(0))
+            }),
         }
     }
 
@@ -159,17 +155,23 @@ impl<'a> Grid<'a> {
         &self.form.sections()[self.section_index]
     }
 
-    fn nearest_inside(&self, position: Frac) -> Frac {
-        let Span { start, end } = self.section().span();
+    /// The bar at `position`, or the section's last if that is past its end.
+    fn bar_near(&self, meters: &'a MeterMap, position: Frac) -> Bar<'a> {
+        let end = self.section().span().end;
         if position < end {
-            return position.max(start);
+            meters.bar_at(position)
+        } else {
+            meters.bar(meters.tally(end).bars - 1)
         }
-        // Half of the finest subsubdivision before the end is inside the last unit of any level.
-        let bar = self.meters.bar(self.meters.tally(end).bars - 1);
-        let beat = bar.meter.beat(bar.meter.beats_before(end - bar.start) - 1);
-        let finest = (Level::Subsubdivision.below_beat().iter())
-            .fold(beat.length, |length, &level| length / self.divisions.of(level).largest());
-        (end - finest.min(end - bar.start - beat.start) / 2).max(start)
+    }
+
+    fn beat_near(&self, position: Frac) -> Unit {
+        let bar = self.bar_near(self.meters, position);
+        let end = self.section().span().end;
+        if position < end {
+            return self.beat(bar, bar.meter.beat_at(position - bar.start));
+        }
+        self.beat(bar, bar.meter.beat(bar.meter.beats_before(end - bar.start) - 1))
     }
 
     /// Where a unit that begins at `start` would begin if a pickup were a full bar.
@@ -202,7 +204,8 @@ impl<'a> Grid<'a> {
 
     fn phrase_ordinal_at(&self, position: Frac) -> i64 {
         let section = self.section();
-        (self.form.meters().bar_at(position).index - section.first_bar()) / section.phrase_bars()
+        (self.bar_near(self.form.meters(), position).index - section.first_bar())
+            / section.phrase_bars()
     }
 
     /// The bar line this many of the song's bars into the section. Past its end the last bar

@@ -167,10 +167,9 @@ impl MeterMap {
     pub fn like_bars(&self, index: i64) -> Option<i64> {
         let bar = self.bar(index);
         let found = self.run_index_at(bar.start);
-        if bar.length != bar.meter.length() || self.runs[found].period != bar.length {
-            return Some(1);
-        }
-        Some((self.runs.get(found + 1)?.start - bar.start).div_floor(bar.length))
+        let next_run = self.runs.get(found + 1).map(|next| next.start);
+        let end = [self.runs[found].next_cut(bar.start), next_run].into_iter().flatten().min()?;
+        Some((end - bar.start).div_floor(bar.meter.length()).max(1))
     }
 
     /// The bar that holds the beat with this index from the top.

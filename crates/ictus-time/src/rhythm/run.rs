@@ -78,6 +78,12 @@ impl Run {
         self.bar_in(within / beats, within % beats / self.meter.beat_count())
     }
 
+    /// Where a period next cuts a bar after `position`, if periods cut bars at all.
+    pub fn next_cut(&self, position: Frac) -> Option<Frac> {
+        let cuts = !(self.period / self.meter.length()).is_integer();
+        cuts.then(|| position - self.split(position).1 + self.period)
+    }
+
     /// A common denominator of every bar line and beat in the run, if one fits. The beats are
     /// taken as divided in `parts`.
     pub fn grain(&self, parts: i64) -> Option<i64> {
