@@ -1,0 +1,195 @@
+//! One SoundFont synthesizer in the mix.
+
+use std::sync::Arc;
+
+use rustysynth::{Synthesizer, SynthesizerSettings};
+
+use super::check::HEADROOM_RATE;
+use super::{DRUM_BANK, Preset, SoundFont};
+use crate::bus::{BLOCK, Bus, SILENCE};
+use crate::channel::{Channel, DRUMS, Program, cc};
+use crate::error::Cause;
+use crate::voice::{HUSH_SECONDS, Note};
+use crate::{Frame, Part, Route, SoundError};
+
+/// The synthesizer starts notes on multiples of this many frames.
+const GRAIN: usize = 16;
+const POLYPHONY: usize = 128;
+/// After this long in silence with no key down, it is not run.
+const SLEEP_SECONDS: f32 = 0.25;
+/// The furthest that bend and tuning move a note, in semitones.
+const DETUNE_RANGE: u8 = 48;
+/// What the modulation wheel adds to that.
+const VIBRATO: f32 = 1.0;
+const FORWARDED: [u8; 7] =
+    [cc::MODULATION, cc::VOLUME, cc::PAN, cc::EXPRESSION, cc::SUSTAIN, cc::REVERB, cc::CHORUS];
+
+/// The synthesizer runs at 16 to 192 kHz; beyond that, at twice or half the mixer's rate.
+#[derive(Clone, Copy)]
+enum Gearing {
+    Direct,
+    Double,
+    /// With the last frame, and whether it has yet to be put out.
+    Half(Frame, bool),
+}
+
+pub struct FontPlayer {
+    font: Arc<SoundFont>,
+    route: Route,
+    gain: f32,
+    rate: u32,
+    synth: Synthesizer,
+    gearing: Gearing,
+    /// For each channel, the keys that are down.
+    down: [u128; 16],
+    /// For each channel, the least headroom of the notes struck since it last slept.
+    headroom: [f32; 16],
+    /// Frames since anything was heard.
+    quiet: u32,
+    /// What is left of a fade to silence.
+    fade: Option<f32>,
+}
+
+impl FontPlayer {
+    pub fn new(font: &Arc<SoundFont>, part: &Part, rate: u32) -> Result<Self, SoundError> {
+        let (gearing, inner_rate) = match rate {
+            ..16_000 => (Gearing::Double, rate * 2),
+            16_000..=192_000 => (Gearing::Direct, rate),
+            _ => (Gearing::Half([0.0; 2], false), rate / 2),
+        };
+        let mut settings = SynthesizerSettings::new(inner_rate as i32);
+        (settings.block_size, settings.maximum_polyphony) = (GRAIN, POLYPHONY);
+        let synth = Synthesizer::new(&font.inner, &settings)
+            .map_err(|error| SoundError::new(&font.path, Cause::unsupported(error.to_string())))?;
+        Ok(Self {
+            font: Arc::clone(font),
+            route: part.route,
+            gain: part.gain,
+            rate,
+            synth,
+            gearing,
+            down: [0; 16],
+            headroom: [f32::INFINITY; 16],
+            quiet: u32::MAX,
+            fade: None,
+        })
+    }
+
+    pub fn serves(&self, font: &Arc<SoundFont>, part: &Part) -> bool {
+        Arc::ptr_eq(&self.font, font) && (self.route, self.gain) == (part.route, part.gain)
+    }
+
+    pub fn is_twin_of(&self, other: &Self) -> bool {
+        Arc::ptr_eq(&self.font, &other.font)
+            && (self.route, self.gain, self.rate) == (other.route, other.gain, other.rate)
+    }
+
+    pub fn is_silent(&self) -> bool {
+        self.down == [0; 16] && self.quiet as f32 >= SLEEP_SECONDS * self.rate as f32
+    }
+
+    /// Fades out everything, reverb included.
+    pub fn hush(&mut self) {
+        if !self.is_silent() {
+            self.fade.get_or_insert(1.0);
+        }
+    }
+
+    pub fn note_on(&mut self, note: Note, program: Program, state: &Channel) {
+        if self.fade.is_some() {
+            // A note that cannot wait for the fade takes over from what was sounding.
+            self.synth.note_off_all(false);
+            (self.fade, self.down) = (None, [0; 16]);
+        }
+        let is_drums = note.channel == DRUMS;
+        let Preset { program, headroom } = *self.font.preset(program, is_drums);
+        let rate_gap = 12.0 * (self.synth.get_sample_rate() as f32 / HEADROOM_RATE).log2();
+        let headroom = f32::from(headroom[usize::from(note.key)]) + rate_gap - VIBRATO;
+        if headroom < 0.0 {
+            return;
+        }
+        let index = usize::from(note.channel);
+        self.headroom[index] = self.headroom[index].min(headroom);
+        self.down[index] |= 1 << note.key;
+        self.quiet = 0;
+        self.follow(note.channel, state);
+        // The synthesizer adds the drum bank by itself.
+        let bank = i32::from(program.bank) - if is_drums { DRUM_BANK.into() } else { 0 };
+        let channel = note.channel.into();
+        self.synth.process_midi_message(channel, 0xB0, cc::BANK.into(), bank);
+        self.synth.process_midi_message(channel, 0xC0, program.number.into(), 0);
+        self.synth.note_on(channel, note.key.into(), note.velocity.into());
+    }
+
+    pub fn note_off(&mut self, channel: u8, key: u8) {
+        self.down[usize::from(channel)] &= !(1 << key);
+        self.synth.note_off(channel.into(), key.into());
+    }
+
+    pub fn release_channel(&mut self, channel: u8) {
+        self.down[usize::from(channel)] = 0;
+        self.synth.note_off_all_channel(channel.into(), false);
+    }
+
+    /// Brings one of the synthesizer's channels in line with the mixer's.
+    pub fn follow(&mut self, channel: u8, state: &Channel) {
+        let mut send = |status, first: u8, second: u8| {
+            self.synth.process_midi_message(channel.into(), status, first.into(), second.into());
+        };
+        for number in FORWARDED {
+            send(0xB0, number, state.get(number));
+        }
+        // Bend and tuning go as one wide bend, which can be held within the headroom.
+        for (number, value) in [(cc::RPN, 0), (cc::RPN_FINE, 0), (cc::DATA, DETUNE_RANGE)] {
+            send(0xB0, number, value);
+        }
+        let detune =
+            state.detune().min(self.headroom[usize::from(channel)]) / f32::from(DETUNE_RANGE);
+        let bend = ((detune + 1.0) * 8192.0).round().clamp(0.0, 16_383.0) as u16;
+        send(0xE0, (bend & 0x7F) as u8, (bend >> 7) as u8);
+    }
+
+    pub fn render(&mut self, bus: &mut Bus, frames: usize) {
+        let (mut left, mut right) = ([0.0; BLOCK], [0.0; BLOCK]);
+        for frame in 0..frames {
+            if self.is_silent() {
+                self.headroom = [f32::INFINITY; 16];
+                break;
+            }
+            let sound = self.next_frame();
+            let is_heard = sound[0].abs() + sound[1].abs() > SILENCE;
+            self.quiet = if is_heard { 0 } else { self.quiet.saturating_add(1) };
+            let gain = self.gain * self.advance_fade();
+            [left[frame], right[frame]] =
+                sound.map(|sample| if sample.is_finite() { sample * gain } else { 0.0 });
+        }
+        bus.add(self.route, 0, &left[..frames], &right[..frames]);
+    }
+
+    fn advance_fade(&mut self) -> f32 {
+        let Some(left) = self.fade else { return 1.0 };
+        self.fade = Some(left - 1.0 / (HUSH_SECONDS * self.rate as f32)).filter(|&left| left > 0.0);
+        if self.fade.is_none() {
+            self.synth.reset();
+            (self.down, self.quiet) = ([0; 16], u32::MAX);
+        }
+        left
+    }
+
+    fn next_frame(&mut self) -> Frame {
+        let mut pull = || {
+            let (mut left, mut right) = ([0.0], [0.0]);
+            self.synth.render(&mut left, &mut right);
+            [left[0], right[0]]
+        };
+        let mean = |a: Frame, b: Frame| [(a[0] + b[0]) / 2.0, (a[1] + b[1]) / 2.0];
+        match &mut self.gearing {
+            Gearing::Direct => pull(),
+            Gearing::Double => mean(pull(), pull()),
+            Gearing::Half(last, is_owed) => {
+                *is_owed = !*is_owed;
+                if *is_owed { mean(std::mem::replace(last, pull()), *last) } else { *last }
+            }
+        }
+    }
+}
