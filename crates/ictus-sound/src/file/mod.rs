@@ -75,7 +75,9 @@ fn survey(path: &Path) -> Result<(Shape, Layout), Cause> {
         b"RIFF" => wav::survey(&mut input).map(|(shape, layout)| (shape, Layout::Wav(layout)))?,
         b"fLaC" => flac::survey(&mut input).map(|(shape, layout)| (shape, Layout::Flac(layout)))?,
         _ => {
-            return Err(Cause::unsupported("it is neither WAV nor FLAC; convert it to one of them"));
+            return Err(Cause::unsupported(
+                "it is neither WAV nor FLAC; convert it to one of them",
+            ));
         }
     };
     if shape.frames == 0 {

@@ -10,7 +10,7 @@ use crate::bus::{BLOCK, Bus, SILENCE};
 use crate::channel::{Channel, DRUMS, Program, cc};
 use crate::error::Cause;
 use crate::voice::{HUSH_SECONDS, Note};
-use crate::{Frame, Part, Route, SoundError};
+use crate::{Frame, Part, Route, SoundError, TrackId};
 
 /// The synthesizer starts notes on multiples of this many frames.
 const GRAIN: usize = 16;
@@ -42,6 +42,8 @@ pub struct FontPlayer {
     gearing: Gearing,
     /// For each channel, the keys that are down.
     down: [u128; 16],
+    /// For each channel and key, the track that struck it last.
+    struck_by: Vec<[Option<TrackId>; 128]>,
     /// For each channel, the least headroom of the notes struck since it last slept.
     headroom: [f32; 16],
     /// Frames since anything was heard.
@@ -69,6 +71,7 @@ impl FontPlayer {
             synth,
             gearing,
             down: [0; 16],
+            struck_by: vec![[None; 128]; 16],
             headroom: [f32::INFINITY; 16],
             quiet: u32::MAX,
             fade: None,
@@ -111,6 +114,7 @@ impl FontPlayer {
         let index = usize::from(note.channel);
         self.headroom[index] = self.headroom[index].min(headroom);
         self.down[index] |= 1 << note.key;
+        self.struck_by[index][usize::from(note.key)] = note.track;
         self.quiet = 0;
         self.follow(note.channel, state);
         // The synthesizer adds the drum bank by itself.
@@ -121,9 +125,11 @@ impl FontPlayer {
         self.synth.note_on(channel, note.key.into(), note.velocity.into());
     }
 
-    pub fn note_off(&mut self, channel: u8, key: u8) {
-        self.down[usize::from(channel)] &= !(1 << key);
-        self.synth.note_off(channel.into(), key.into());
+    pub fn note_off(&mut self, track: Option<TrackId>, channel: u8, key: u8) {
+        if track.is_none() || track == self.struck_by[usize::from(channel)][usize::from(key)] {
+            self.down[usize::from(channel)] &= !(1 << key);
+            self.synth.note_off(channel.into(), key.into());
+        }
     }
 
     pub fn release_channel(&mut self, channel: u8) {

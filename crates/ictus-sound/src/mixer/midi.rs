@@ -18,7 +18,7 @@ impl Mixer {
             (0x80, &[key, _]) | (0x90, &[key, 0]) => self.note_off(track, channel, key),
             (0x90, &[key, velocity]) => self.note_on(Note { track, channel, key, velocity }),
             (0xB0, &[cc::SOUND_OFF, _]) => self.release_channel(channel, true),
-            (0xB0, &[cc::NOTES_OFF.., _]) => self.release_channel(channel, false),
+            (0xB0, &[cc::NOTES_OFF..=127, _]) => self.release_channel(channel, false),
             (0xB0, &[number, value]) => {
                 self.change(track, channel, |state| state.control(number, value))
             }
@@ -51,9 +51,7 @@ impl Mixer {
             (voice.note.channel, voice.note.key) == (channel, key) && voice.belongs_to(track)
         });
         // The note may have begun in an earlier rack, so every player is told.
-        if self.shares_channels(track) {
-            self.rack.fonts.iter_mut().for_each(|player| player.note_off(channel, key));
-        }
+        self.rack.fonts.iter_mut().for_each(|player| player.note_off(track, channel, key));
     }
 
     fn release_channel(&mut self, channel: u8, at_once: bool) {

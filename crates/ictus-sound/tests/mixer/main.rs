@@ -1,1 +1,10 @@
-//! x
+//! The mixer, heard from outside.
+
+mod backing;
+mod files;
+mod fixtures;
+mod laws;
+mod listen;
+mod samples;
+mod soundfont;
+mod synth;
