@@ -46,7 +46,7 @@ pub fn sine(hz: f32, rate: u32, frames: usize) -> Vec<i16> {
 /// A sound in which no stretch is like another, and whose first frame is not silent.
 pub fn noise(frames: usize) -> Vec<i16> {
     let scramble = |frame: u64| (frame.wrapping_mul(0x9E37_79B9_7F4A_7C15) >> 40).pow(2) >> 20;
-    (1..=frames as u64).map(|frame| (scramble(frame) as i16 / 2) | 1).collect()
+    (1..=frames as u64).map(|frame| (scramble(frame) as i16 / 4) | 1).collect()
 }
 
 pub fn floats(frames: &[i16]) -> Vec<f32> {
