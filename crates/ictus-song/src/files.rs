@@ -7,7 +7,7 @@ use std::sync::Arc;
 use crate::text::read_limited;
 
 /// The size of the largest file that [`Disk`] reads.
-const MAX_FILE_BYTES: usize = 8 << 20;
+const MAX_FILE_BYTES: usize = 16 << 20;
 
 /// A way to read a song and the MIDI files that it names: the disk, or copies kept elsewhere.
 pub trait Files: Send + Sync {
@@ -15,7 +15,7 @@ pub trait Files: Send + Sync {
     fn read(&self, path: &Path) -> io::Result<Vec<u8>>;
 }
 
-/// The file system. It refuses files of more than 8 MiB without reading them.
+/// The file system. It refuses files of more than 16 MiB without reading them.
 #[derive(Clone, Copy, Debug, Default)]
 pub struct Disk;
 

@@ -1,0 +1,83 @@
+//! Live changes to one key of one track.
+
+use std::fmt::Write;
+use std::sync::Arc;
+
+use crate::SongError;
+use crate::text::{Source, Table, parse_toml};
+
+/// A new value for a track's key, as if it were written in the track's table.
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub struct Edit {
+    /// The track's name.
+    pub track: String,
+    /// A track key, such as `notes` or `cc.74`.
+    pub key: String,
+    /// The value, without quotes. A list is written in brackets: `[1, 2]`.
+    pub value: String,
+}
+
+impl Edit {
+    /// An edit that gives `key` of `track` this value.
+    pub fn new(track: impl Into<String>, key: impl Into<String>, value: impl Into<String>) -> Self {
+        Self { track: track.into(), key: key.into(), value: value.into() }
+    }
+
+    /// Whether the edit would make the song read a file.
+    pub fn names_file(&self) -> bool {
+        match self.first_key().as_str() {
+            "file" | "sample" | "kit" | "soundfont" => true,
+            "sysex" => crate::load::is_sysex_file(&self.value),
+            _ => false,
+        }
+    }
+
+    /// Whether `other` sets the same key of the same track.
+    pub(crate) fn replaces(&self, other: &Self) -> bool {
+        self.track == other.track && self.key_parts().eq(other.key_parts())
+    }
+
+    /// The edit as a track's table with one key.
+    pub(crate) fn to_table(&self) -> Result<Table, SongError> {
+        let key: Vec<String> = self.key_parts().map(|part| toml_key(&part)).collect();
+        let value = self.value.trim();
+        let takes_list =
+            ["bank", "divisions", "audio_channels", "choke"].contains(&&*self.first_key());
+        let value = match value.starts_with('[') {
+            // A line break would let the list smuggle in another key.
+            true if takes_list => value.replace(['\n', '\r'], " "),
+            false if takes_list && !value.contains(['<', '[', '{']) => {
+                let items = value.split([' ', ',']).filter(|item| !item.is_empty());
+                format!("[{}]", items.map(toml_string).collect::<Vec<_>>().join(", "))
+            }
+            _ => toml_string(value),
+        };
+        let line = format!("{} = {value}", key.join("."));
+        parse_toml(&Arc::new(Source::new(format!("set {}", self.track), line)))
+    }
+
+    fn key_parts(&self) -> impl Iterator<Item = String> {
+        self.key.split('.').map(|part| part.trim().to_lowercase())
+    }
+
+    fn first_key(&self) -> String {
+        self.key_parts().next().unwrap_or_default()
+    }
+}
+
+fn toml_key(part: &str) -> String {
+    let is_bare = !part.is_empty() && part.chars().all(|c| c.is_ascii_alphanumeric() || c == '_');
+    if is_bare { part.into() } else { toml_string(part) }
+}
+
+fn toml_string(text: &str) -> String {
+    let mut string = String::from('"');
+    for character in text.chars() {
+        match character {
+            '"' | '\\' => string.extend(['\\', character]),
+            _ if character.is_control() => _ = write!(string, "\\u{:04x}", u32::from(character)),
+            _ => string.push(character),
+        }
+    }
+    string + "\""
+}

@@ -1,0 +1,85 @@
+//! A Standard MIDI File as a whole song.
+
+use std::sync::Arc;
+
+use ictus_time::Nanos;
+use ictus_time::rhythm::{Form, Meter, MeterMap};
+
+use super::tracks::{MAX_TRACKS, Names, TrackDraft};
+use super::{Draft, EditTable, Played, Resources, part};
+use crate::play::{Music, Part, Sequence};
+use crate::smf::MidiFile;
+use crate::{SongError, SourceFile};
+
+pub fn read<'a>(
+    source: &SourceFile,
+    edits: &'a [EditTable],
+    resources: &mut Resources<'_>,
+) -> Result<Draft<'a>, SongError> {
+    let (file, first_sysex) = resources.midi_file(source)?;
+    let sounding = || file.tracks().iter().filter(|track| !track.events().is_empty());
+    if sounding().count() > MAX_TRACKS {
+        return Err(resources.error(format!("a song has at most {MAX_TRACKS} tracks")));
+    }
+    let mut names = Names::new("track");
+    let mut tracks = Vec::new();
+    for (index, track) in sounding().enumerate() {
+        let numbered = format!("track{}", index + 1);
+        let name = track.name().map(str::trim).filter(|name| !name.is_empty()).unwrap_or(&numbered);
+        let sequence = Sequence::from_file(&file, track.events().iter(), file.end(), first_sysex);
+        let mut part = Part::default();
+        part.set_music(Music::Sequence(Arc::new(sequence)));
+        part.pace = part::pace(&part).ok_or_else(|| resources.error("the file is too long"))?;
+        let mut track = TrackDraft::new(names.add_like(name), part, None, edits, resources)?;
+        track.choose_sound(resources.folder(), None)?;
+        tracks.push(track);
+    }
+    // The first track of a file names the whole, unless it is a part like the others.
+    let heading =
+        file.tracks().first().filter(|first| file.tracks().len() == 1 || first.events().is_empty());
+    Ok(Draft {
+        title: heading.and_then(|track| track.name()).map(String::from),
+        seed: 0,
+        loops: false,
+        count_in_bars: 0,
+        form: form(&file, source, resources)?,
+        tempo_map: file.tempo_map().clone(),
+        order: vec![Played { written: 0, divisions: Arc::default() }],
+        only: vec![None],
+        meter_changes: file.meters().len(),
+        tracks,
+        counted_rate: edits.is_empty().then(|| busiest_second(&file) as f64),
+    })
+}
+
+fn form(
+    file: &MidiFile,
+    source: &SourceFile,
+    resources: &mut Resources<'_>,
+) -> Result<Form, SongError> {
+    let mut changes = Vec::new();
+    for change in file.meters() {
+        let (count, unit) = (change.numerator, change.denominator);
+        match Meter::plain(count.into(), unit) {
+            Ok(meter) => changes.push((change.at, meter)),
+            Err(error) => resources.warn(format!(
+                "{}: the meter {count}/{unit} is passed over: {error}",
+                source.path().display()
+            )),
+        }
+    }
+    let form = MeterMap::at_positions(changes).and_then(|meters| Form::until(meters, file.end()));
+    form.map_err(|error| resources.error(error))
+}
+
+/// The most events in any one second.
+fn busiest_second(file: &MidiFile) -> usize {
+    let events = file.tracks().iter().flat_map(|track| track.events());
+    let mut times: Vec<Nanos> = events.map(|event| file.tempo_map().time_at(event.at)).collect();
+    times.sort_unstable();
+    let second = Nanos::from_secs(1);
+    let from = |(first, &time): (usize, &Nanos)| {
+        times[first..].partition_point(|&later| later < time + second)
+    };
+    times.iter().enumerate().map(from).max().unwrap_or(0)
+}

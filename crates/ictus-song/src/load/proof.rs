@@ -1,0 +1,218 @@
+//! Showing that a track can be played: that every position in a year of it is a fraction that can
+//! be held exactly, and how many events a second it comes to. Nothing is unrolled for this.
+
+use ictus_time::rhythm::{Form, Level, RhythmError};
+use ictus_time::{Frac, TempoMap};
+
+use crate::notation::Pattern;
+use crate::play::{GateValue, Music, Pace, Part, Ruler, Stint};
+use crate::{Pass, Track};
+
+const SECONDS_A_YEAR: f64 = 366.0 * 24.0 * 3_600.0;
+/// The seconds of a whole note at one quarter note a minute.
+const WHOLE_NOTE_AT_ONE_BPM: f64 = 240.0;
+
+pub struct Proof<'a> {
+    form: &'a Form,
+    /// At the song's fastest tempo.
+    wholes_a_second: f64,
+    /// The end, or where an endless song is after a year.
+    horizon: Frac,
+}
+
+/// A track's most events a second, and the part that has them.
+#[derive(Default)]
+pub struct Busiest {
+    pub rate: f64,
+    pub part: usize,
+}
+
+/// Why one of a track's parts cannot be played.
+pub struct Flaw {
+    pub part: usize,
+    pub message: String,
+    pub hint: &'static str,
+}
+
+/// What one source of events asks of the arithmetic. Patterns are only looked at to make these.
+#[derive(Clone, Copy)]
+struct Demand {
+    pace: Pace,
+    /// Every onset and end is a multiple of one over this many units of the pace.
+    parts: Option<i64>,
+    /// The same for cycles.
+    cycle_parts: i64,
+    /// How far past its onset a note may end, in units of the pace.
+    overhang: f64,
+    events_a_unit: f64,
+}
+
+impl<'a> Proof<'a> {
+    pub fn new(form: &'a Form, tempo_map: &TempoMap) -> Self {
+        let fastest = tempo_map.marks().iter().map(|mark| mark.tempo).max().unwrap_or_default();
+        let wholes_a_second = fastest.bpm().to_f64() / WHOLE_NOTE_AT_ONE_BPM;
+        let horizon =
+            form.end().unwrap_or(Frac::int((SECONDS_A_YEAR * wholes_a_second).ceil() as i64));
+        Self { form, wholes_a_second, horizon }
+    }
+
+    pub fn check(&self, track: &Track) -> Result<Busiest, Flaw> {
+        let demands: Vec<Vec<Demand>> = track.schedule.parts().iter().map(demands).collect();
+        let mut busiest = Busiest::default();
+        for section in 0..self.form.sections().len() {
+            let stint = track.stint(section, Pass::default());
+            let part = stint.run.part as usize;
+            if !stint.run.plays {
+                continue;
+            }
+            let mut rate = 0.0;
+            for demand in &demands[part] {
+                rate +=
+                    self.events_a_whole(&stint, demand).map_err(|error| Flaw::new(part, error))?
+                        * self.wholes_a_second;
+            }
+            if rate > busiest.rate {
+                busiest = Busiest { rate, part };
+            }
+        }
+        Ok(busiest)
+    }
+
+    /// Shows that `demand` can be met in a stint, and gives its most events in a whole note.
+    /// The floats here only compare sizes.
+    fn events_a_whole(&self, stint: &Stint<'_>, demand: &Demand) -> Result<f64, RhythmError> {
+        let (start, end) = (stint.span.start, stint.span.end.min(self.horizon));
+        let inexact = || RhythmError::Inexact { bar: self.form.locate(start).bar as u64 };
+        let parts = demand.parts.ok_or_else(inexact)?;
+        let unit = demand.pace.level.map_or(1.0, |level| stint.grid.shortest(level).to_f64());
+        let cycles = (end - start).to_f64() / unit * demand.pace.rate.to_f64();
+        let has_room = |size: f64, denominator: i64| {
+            (size + 2.0) * denominator as f64 <= (i64::MAX / 2) as f64
+        };
+        let is_exact = match demand.pace.level {
+            Some(level) => {
+                stint.grid.check(level, parts, end)?;
+                has_room(end.to_f64() + demand.overhang * unit, parts)
+            }
+            None => {
+                let pickup =
+                    stint.meters.pickup().map_or(1, |_| stint.meters.bar(0).length.denom());
+                let grain = [start.denom(), pickup].into_iter().try_fold(parts, lcm);
+                grain.is_some_and(|grain| has_room(end.to_f64() + demand.overhang, grain))
+            }
+        };
+        if !is_exact || !has_room(cycles, demand.cycle_parts.max(Ruler::GRAIN)) {
+            return Err(inexact());
+        }
+        Ok(demand.events_a_unit / unit)
+    }
+}
+
+impl Flaw {
+    fn new(part: usize, error: RhythmError) -> Self {
+        let (message, hint) = match error {
+            RhythmError::Inexact { bar } => (
+                format!("its times from bar {bar} on cannot be held exactly"),
+                "use fewer unlike tuplets, speeds and meters, or shorter decimals, or give the song a length",
+            ),
+            other => (other.to_string(), "add `bars` at the top of the song, or sections"),
+        };
+        Self { part, message, hint }
+    }
+}
+
+fn lcm(left: i64, right: i64) -> Option<i64> {
+    Frac::int(left).checked_lcm(right.into()).map(Frac::numer)
+}
+
+/// What a part's notes ask, and then its lanes. Lanes that ask the same are counted together.
+fn demands(part: &Part) -> Vec<Demand> {
+    let mut demands: Vec<Demand> = Vec::new();
+    let lanes = part
+        .lanes
+        .iter()
+        .map(|lane| Demand::of_pattern(&lane.pattern, part.pace_of(lane), lane.target.cost()));
+    for demand in notes_demand(part).map(|demand| demand.gated(part)).into_iter().chain(lanes) {
+        let demand = demand.swung(part);
+        let key = |demand: &Demand| {
+            (demand.pace.level, demand.pace.rate, demand.parts, demand.cycle_parts)
+        };
+        match demands.iter_mut().find(|known| key(known) == key(&demand)) {
+            Some(known) => known.events_a_unit += demand.events_a_unit,
+            None => demands.push(demand),
+        }
+    }
+    // The other patterns of a click or a pulse are still read along the part's own cycle.
+    if matches!(part.music, Music::Click | Music::Pulse(_)) {
+        demands.push(Demand::new(part.pace, 1, 0.0, 0.0));
+    }
+    demands
+}
+
+fn notes_demand(part: &Part) -> Option<Demand> {
+    let one_each = |level, rate| Demand::new(Pace { level, rate }, 1, 1.0, 1.0);
+    Some(match &part.music {
+        Music::Rest => return None,
+        Music::Notes(notes) => Demand::of_pattern(notes, part.pace, 1),
+        Music::Click => one_each(Some(Level::Beat), Frac::ONE),
+        Music::Pulse(per_quarter) => one_each(None, *per_quarter * 4),
+        Music::Sequence(sequence) => {
+            let (bounds, length) = (&sequence.bounds, sequence.length);
+            let rate = part.pace.rate.checked_mul(length);
+            let grain = i64::try_from(bounds.denominator).ok();
+            let events =
+                (bounds.densest as f64 * 4.0).max(bounds.count.max(1) as f64 / length.to_f64());
+            let pace = Pace { rate: rate.unwrap_or(Frac::ONE), ..part.pace };
+            let demand = Demand::new(pace, grain.unwrap_or(1), bounds.longest.to_f64(), events);
+            Demand { parts: demand.parts.filter(|_| rate.is_some() && grain.is_some()), ..demand }
+        }
+    })
+}
+
+impl Demand {
+    /// `longest` is in cycles, and `events` is for one cycle.
+    fn new(pace: Pace, cycle_parts: i64, longest: f64, events: f64) -> Self {
+        let finest = Frac::new(1, cycle_parts).checked_div(pace.rate);
+        let rate = pace.rate.to_f64();
+        Self {
+            pace,
+            parts: finest.map(Frac::denom),
+            cycle_parts,
+            overhang: longest / rate,
+            events_a_unit: events * rate,
+        }
+    }
+
+    fn of_pattern<T: Copy>(pattern: &Pattern<T>, pace: Pace, cost: u64) -> Self {
+        // Even a cycle of silence takes time to look through.
+        let events = (pattern.most_events() * cost).max(1);
+        Self::new(pace, pattern.denominator(), pattern.longest().to_f64(), events as f64)
+    }
+
+    fn gated(self, part: &Part) -> Self {
+        let written = part.gate.iter().flat_map(|gate| gate.values());
+        let shares = written.filter_map(|gate| match *gate {
+            GateValue::Share(share) => Some(share),
+            GateValue::Time(_) => None,
+        });
+        let is_replaced = part.gate.as_ref().is_some_and(|gate| gate.as_constant().is_some());
+        let default =
+            (matches!(part.music, Music::Notes(_)) && !is_replaced).then(Part::default_gate);
+        // A note has one gate, so the finest of them is what counts.
+        let (finest, longest) =
+            shares.chain(default).fold((1, Frac::ONE), |(finest, longest), share| {
+                (share.denom().max(finest), share.max(longest))
+            });
+        let parts = self.parts.and_then(|parts| parts.checked_mul(finest));
+        Self { parts, overhang: self.overhang * longest.to_f64(), ..self }
+    }
+
+    fn swung(self, part: &Part) -> Self {
+        let both = self.parts.zip(part.swing.shift());
+        let parts = both.and_then(|(parts, shift)| match self.pace.level {
+            Some(_) => parts.checked_mul(shift.denom()),
+            None => lcm(parts, shift.denom()),
+        });
+        Self { parts, ..self }
+    }
+}

@@ -1,0 +1,154 @@
+//! Meters and tempos along the song.
+
+use std::collections::HashSet;
+
+use ictus_time::rhythm::{MAX_BARS, Meter, MeterChange, MeterMap, RhythmError, UnitForm};
+use ictus_time::{Curve, Tempo, TempoMap, TempoMark};
+
+use super::Resources;
+use super::values::{self, OrHint};
+use crate::SongError;
+use crate::text::{Table, Value};
+
+const CHANGE_KEYS: [&str; 6] = ["bar", "meter", "unit", "once", "tempo", "ramp"];
+
+/// The meter and tempo that a song, a section or a change sets.
+#[derive(Clone, Default)]
+pub struct Marks {
+    meter: Option<Meter>,
+    once: bool,
+    tempo: Option<Tempo>,
+    ramp: Option<Curve>,
+}
+
+/// The `meter` of a table, in the form that its `unit` gives. A `unit` may also restyle `inherited`.
+pub fn meter(table: &Table, inherited: Option<&Meter>) -> Result<Option<Meter>, SongError> {
+    const HINT: &str = "for example \"7/8\", \"2+2+3/8\" or \"2/4+3/8\"";
+    let meter = table.get("meter").map(|value| value.parse::<Meter>().or_hint(HINT)).transpose()?;
+    let Some(unit) = table.get("unit") else { return Ok(meter) };
+    let forms = [UnitForm::Default, UnitForm::Note, UnitForm::None].map(|form| (form.name(), form));
+    let form = values::keyword(unit, &forms)?;
+    match meter.or_else(|| inherited.cloned()) {
+        Some(meter) => Ok(Some(meter.with_unit_form(form))),
+        None => Err(needs(unit, "meter")),
+    }
+}
+
+fn needs(value: &Value, key: &str) -> SongError {
+    let error = value.key_error(format!("`{}` needs a `{key}` beside it", value.key()));
+    error.with_hint(format!("add `{key}`, or remove `{}`", value.key()))
+}
+
+impl Marks {
+    /// `inherited` is the meter that a `unit` with no `meter` beside it applies to.
+    pub fn read(table: &Table, inherited: Option<&Meter>) -> Result<Self, SongError> {
+        const HINT: &str = "for example 120, 97.5, \"1460/7\" or \"73 in 21s\"";
+        let curves = [Curve::Linear, Curve::Exponential].map(|curve| (curve.name(), curve));
+        let marks = Self {
+            meter: meter(table, inherited)?,
+            once: table.get("once").map(Value::boolean).transpose()?.unwrap_or(false),
+            tempo: table.get("tempo").map(|value| value.parse().or_hint(HINT)).transpose()?,
+            ramp: table.get("ramp").map(|value| values::keyword(value, &curves)).transpose()?,
+        };
+        match (table.get("once"), table.get("ramp")) {
+            (Some(once), _) if marks.once && marks.meter.is_none() => Err(needs(once, "meter")),
+            (_, Some(ramp)) if marks.tempo.is_none() => Err(needs(ramp, "tempo")),
+            _ => Ok(marks),
+        }
+    }
+}
+
+/// Marks with their bars, from 1. On one bar the later wins.
+pub struct Timeline<'a> {
+    marks: Vec<(u64, Marks, &'a Table)>,
+}
+
+impl<'a> Timeline<'a> {
+    /// A timeline that opens with the song's own keys.
+    pub fn new(root: &'a Table) -> Result<Self, SongError> {
+        Ok(Self { marks: vec![(1, Marks::read(root, Some(&Meter::default()))?, root)] })
+    }
+
+    pub fn add(&mut self, bar: u64, marks: &Marks, table: &'a Table) {
+        if marks.meter.is_some() || marks.tempo.is_some() {
+            self.marks.push((bar, marks.clone(), table));
+        }
+    }
+
+    /// Adds the `[[change]]` tables of a song that has this many `bars`.
+    pub fn add_changes(
+        &mut self,
+        changes: &[&'a Table],
+        bars: Option<u64>,
+        resources: &mut Resources<'_>,
+    ) -> Result<(), SongError> {
+        let mut taken = HashSet::new();
+        let mut has_warned = false;
+        for &table in changes {
+            table.allow(&CHANGE_KEYS)?;
+            let missing =
+                || table.error("a change needs a `bar`").with_hint("add a line such as bar = 9");
+            let value = table.get("bar").ok_or_else(missing)?;
+            let bar = value.integer(1..=MAX_BARS as i64)? as u64;
+            let marks = Marks::read(table, None)?;
+            let kinds = [
+                ("meter", marks.meter.is_some(), marks.once),
+                ("tempo", marks.tempo.is_some(), marks.ramp.is_some()),
+            ];
+            if let Some((key, ..)) = kinds
+                .into_iter()
+                .find(|&(key, is_set, sort)| is_set && !taken.insert((bar, key, sort)))
+            {
+                let error =
+                    value.error(format!("another change already sets the {key} of bar {bar}"));
+                return Err(error.with_hint("remove one of the two"));
+            }
+            // A ramp may arrive on the final bar line.
+            if let Some(bars) =
+                bars.filter(|&bars| bar > bars && marks.ramp.is_none() && !has_warned)
+            {
+                resources.warn(
+                    value
+                        .error(format!("bar {bar} is never reached: the song has {bars}"))
+                        .summary(),
+                );
+                has_warned = true;
+            }
+            self.add(bar, &marks, table);
+        }
+        Ok(())
+    }
+
+    pub fn meter_changes(&self) -> impl Iterator<Item = MeterChange> {
+        self.marks.iter().filter_map(|(bar, marks, _)| {
+            Some(MeterChange { bar: *bar, meter: marks.meter.clone()?, once: marks.once })
+        })
+    }
+
+    /// Places an error of the meter map at the meter in force in its bar.
+    pub fn error(&self, error: RhythmError) -> SongError {
+        let by_then = self
+            .marks
+            .iter()
+            .filter(|(bar, ..)| error.bar().is_some_and(|at_fault| *bar <= at_fault));
+        let meters = by_then.filter_map(|(bar, _, table)| Some((bar, table.get("meter")?)));
+        match meters.max_by_key(|&(bar, _)| bar) {
+            Some((_, meter)) => {
+                meter.error(error).with_hint("let this part begin a song of its own")
+            }
+            None => self.marks[0].2.error(error),
+        }
+    }
+
+    /// On one bar, a ramp arrives before any other mark takes over.
+    pub fn tempo_map(&self, meters: &MeterMap) -> TempoMap {
+        let mut marks: Vec<TempoMark> = (self.marks[1..].iter())
+            .filter_map(|(bar, marks, _)| {
+                let position = meters.bar(*bar as i64 - 1).start;
+                Some(TempoMark { position, tempo: marks.tempo?, ramp: marks.ramp })
+            })
+            .collect();
+        marks.sort_by_key(|mark| (mark.position, mark.ramp.is_none()));
+        TempoMap::new(self.marks[0].1.tempo.unwrap_or_default(), marks)
+    }
+}

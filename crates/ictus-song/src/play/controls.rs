@@ -1,0 +1,90 @@
+//! Everything but notes: SysEx, banks, programs and the lanes of controllers.
+
+use ictus_time::{Frac, Span};
+
+use super::{Lane, Ruler, Stint, Target};
+use crate::{Event, Message};
+
+/// How many onsets a search passes over because they lie in the part of a bar that is cut away.
+const MAX_MISSES: usize = 256;
+
+impl Stint<'_> {
+    /// Gives what a part sends as it takes over.
+    pub(super) fn open(&self, emit: &mut impl FnMut(Event)) {
+        let mut send = |message: Message| {
+            let event = self.event(self.span.start, Frac::ZERO, message);
+            emit(Event { delay: event.delay - self.part.program_early, ..event });
+        };
+        if self.run.sends_sysex {
+            self.part.sysex.iter().for_each(|&id| send(Message::SysEx(id)));
+        }
+        if self.run.sends_patch {
+            self.part.patch.messages().for_each(send);
+        }
+    }
+
+    /// Gives the onset, length and value of each of a lane's events in `span`.
+    pub(super) fn lane_values(
+        &self,
+        lane: &Lane,
+        span: Span,
+        mut emit: impl FnMut(Frac, Frac, i16),
+    ) {
+        let ruler = self.ruler_at(self.part.pace_of(lane));
+        self.each_step(&ruler, (&lane.pattern, self.lane_dice(lane)), span, |at, step, value| {
+            emit(at, step.span.length(), value);
+        });
+    }
+
+    /// The onset and value of a lane's last event in this section that is played before `end`.
+    pub(super) fn last_value(&self, lane: &Lane, end: Frac) -> Option<(Frac, i16)> {
+        let ruler = self.ruler_at(self.part.pace_of(lane));
+        let before = Span::new(self.span.start, end.min(self.span.end));
+        // Near the end, swing decides which values have been sent, so that much is played out.
+        let near = self.part.swing.reach(Span::new(Ruler::grain_before(before.end), before.end));
+        let near = near.intersect(before);
+        let mut counts = Span::new(ruler.count_at(before.start), ruler.count_at(near.start));
+        counts.end = Ruler::grain_after(counts.end);
+        self.latest_in(lane, near).or_else(|| {
+            (0..MAX_MISSES)
+                .map_while(|_| {
+                    counts.end = lane.pattern.last_before(counts, self.lane_dice(lane))?.0;
+                    Some(ruler.position_of(counts.end))
+                })
+                .find_map(|written| {
+                    let around =
+                        self.part.swing.reach(Span::new(written, Ruler::grain_after(written)));
+                    self.latest_in(lane, around.intersect(before))
+                })
+        })
+    }
+
+    fn latest_in(&self, lane: &Lane, span: Span) -> Option<(Frac, i16)> {
+        let mut latest: Option<(Frac, i16)> = None;
+        self.lane_values(lane, span, |at, _, value| {
+            if latest.is_none_or(|(last, _)| last <= at) {
+                latest = Some((at, value));
+            }
+        });
+        latest
+    }
+
+    /// The value that a lane sends exactly at `position`.
+    pub(super) fn value_due(&self, lane: &Lane, position: Frac) -> Option<i16> {
+        let mut due = None;
+        let span = Span::new(position, Ruler::grain_after(position)).intersect(self.span);
+        self.lane_values(lane, span, |at, _, value| {
+            due = due.or((at == position).then_some(value))
+        });
+        due
+    }
+
+    fn lane_dice(&self, lane: &Lane) -> u64 {
+        self.dice_for(match lane.target {
+            Target::Bend => 16,
+            Target::Pressure => 17,
+            Target::Control(number) => 0x100 + u64::from(number),
+            Target::Nrpn(number) => 0x10000 + u64::from(number),
+        })
+    }
+}

@@ -1,0 +1,187 @@
+//! A track's settings, compiled.
+
+use std::sync::Arc;
+
+use ictus_time::rhythm::{Divisions, Level, Meter};
+use ictus_time::{Frac, Nanos};
+
+use super::parameter::{DATA_LSB, DATA_MSB, SELECTORS, control, nrpn};
+use super::{Condition, DRUM_CHANNEL, Sequence, Swing};
+use crate::notation::{Pattern, Pitch};
+use crate::{Message, SysExId};
+
+/// What a track plays and how: its own table, or that with one section's keys laid over it.
+/// Patterns are shared between the parts of a track.
+#[derive(Clone, Debug, Default)]
+pub struct Part {
+    pub out: u16,
+    /// The channel that is written, if any. See [`Part::channel`].
+    pub written_channel: Option<u8>,
+    /// The channel that suits the music.
+    pub default_channel: u8,
+    pub music: Music,
+    pub timing: Option<Timing>,
+    pub speed: Option<Frac>,
+    /// Worked out from `music`, `timing` and `speed`.
+    pub pace: Pace,
+    pub meter: Option<Meter>,
+    pub divisions: Option<Arc<Divisions>>,
+    pub velocity: Option<Arc<Pattern<i16>>>,
+    pub transpose: Option<Arc<Pattern<i16>>>,
+    pub chance: Option<Arc<Pattern<Frac>>>,
+    pub gate: Option<Arc<Pattern<GateValue>>>,
+    pub when: Option<Arc<Pattern<Condition>>>,
+    /// In the order in which they are sent.
+    pub lanes: Arc<[Lane]>,
+    pub patch: Patch,
+    /// How long before their place `patch` and `sysex` go out.
+    pub program_early: Nanos,
+    pub sysex: Arc<[SysExId]>,
+    pub swing: Swing,
+    pub delay: Nanos,
+    pub muted: bool,
+}
+
+/// Where a part's notes come from.
+#[derive(Clone, Debug, Default)]
+pub enum Music {
+    #[default]
+    Rest,
+    Notes(Arc<Pattern<Pitch>>),
+    Sequence(Arc<Sequence>),
+    Click,
+    /// So many pulses a quarter note.
+    Pulse(Frac),
+}
+
+/// What `cycle` or `step` says.
+#[derive(Clone, Copy, Debug)]
+pub enum Timing {
+    Cycle(Measure),
+    Step(Measure),
+}
+
+#[derive(Clone, Copy, Debug)]
+pub enum Measure {
+    Length(Frac),
+    Level(Level),
+}
+
+/// How fast patterns go by: `rate` cycles to each unit of `level`, or else to a whole note.
+#[derive(Clone, Copy, Debug)]
+pub struct Pace {
+    pub level: Option<Level>,
+    pub rate: Frac,
+}
+
+impl Default for Pace {
+    fn default() -> Self {
+        Self { level: Some(Level::Bar), rate: Frac::ONE }
+    }
+}
+
+#[derive(Clone, Copy, Debug)]
+pub enum GateValue {
+    Share(Frac),
+    Time(Nanos),
+}
+
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+pub struct Patch {
+    pub bank_msb: Option<u8>,
+    pub bank_lsb: Option<u8>,
+    pub program: Option<u8>,
+}
+
+/// A pattern of values for one controller, or for bend or pressure.
+#[derive(Clone, Debug)]
+pub struct Lane {
+    pub target: Target,
+    pub pattern: Arc<Pattern<i16>>,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
+pub enum Target {
+    Control(u8),
+    Nrpn(u16),
+    Bend,
+    Pressure,
+}
+
+impl Part {
+    /// The share of its step for which a note of a pattern sounds, unless `gate` says otherwise.
+    pub fn default_gate() -> Frac {
+        Frac::new(9, 10)
+    }
+
+    pub fn channel(&self) -> u8 {
+        self.written_channel.unwrap_or(self.default_channel)
+    }
+
+    pub fn set_music(&mut self, music: Music) {
+        self.default_channel = match &music {
+            Music::Notes(notes) => {
+                let pitches = notes.values();
+                let are_drums = !pitches.is_empty() && pitches.iter().all(|pitch| pitch.is_drum);
+                if are_drums { DRUM_CHANNEL } else { 0 }
+            }
+            Music::Sequence(sequence) => sequence.first_channel().unwrap_or(0),
+            Music::Click => DRUM_CHANNEL,
+            Music::Rest | Music::Pulse(_) => 0,
+        };
+        self.music = music;
+    }
+
+    /// The MIDI file that it plays, if any.
+    pub fn file(&self) -> Option<&Arc<Sequence>> {
+        match &self.music {
+            Music::Sequence(sequence) if sequence.is_file => Some(sequence),
+            _ => None,
+        }
+    }
+
+    /// Lanes share the cycle of the notes. With no notes, `step` times each lane's own steps.
+    pub fn pace_of(&self, lane: &Lane) -> Pace {
+        match (&self.music, self.timing) {
+            (Music::Rest, Some(Timing::Step(_))) => {
+                Pace { rate: self.pace.rate / lane.pattern.steps(), ..self.pace }
+            }
+            _ => self.pace,
+        }
+    }
+}
+
+impl Patch {
+    pub fn messages(self) -> impl Iterator<Item = Message> {
+        let msb = self.bank_msb.map(|value| control(0, value));
+        let lsb = self.bank_lsb.map(|value| control(32, value));
+        [msb, lsb, self.program.map(Message::Program)].into_iter().flatten()
+    }
+
+    pub fn is_empty(self) -> bool {
+        self == Self::default()
+    }
+}
+
+impl Target {
+    /// Lanes are sent in rising order of this: a bank, then a parameter before its data.
+    pub fn order(self) -> usize {
+        let first = [0, 32].into_iter().chain(SELECTORS).chain([DATA_MSB, DATA_LSB]);
+        first.map(Self::Control).position(|target| target == self).unwrap_or(usize::MAX)
+    }
+
+    /// How many messages one value takes.
+    pub fn cost(self) -> u64 {
+        if matches!(self, Self::Nrpn(_)) { 4 } else { 1 }
+    }
+
+    /// Gives the messages for `value`, which loading has shown to be in range.
+    pub fn send(self, value: i16, mut emit: impl FnMut(Message)) {
+        match self {
+            Self::Control(number) => emit(control(number, value as u8)),
+            Self::Nrpn(number) => nrpn(number, value as u16).into_iter().for_each(emit),
+            Self::Bend => emit(Message::Bend(value)),
+            Self::Pressure => emit(Message::Pressure(value as u8)),
+        }
+    }
+}

@@ -1,0 +1,141 @@
+//! Between positions in the song and cycles of a pattern.
+
+use ictus_time::rhythm::{Grid, Level, MeterMap, Unit};
+use ictus_time::{Frac, Span};
+
+use super::Pace;
+
+/// Lays a pattern's cycles along one section. A count is a number of cycles since its start.
+#[derive(Clone, Copy)]
+pub struct Ruler<'a> {
+    grid: Grid<'a>,
+    section: Span,
+    pace: Pace,
+    /// The count at the section's start. It is above zero where a pickup plays a pattern's tail.
+    head_start: Frac,
+}
+
+/// A stretch of a [`Ruler`] along which counts pass evenly.
+pub struct Stretch<'a> {
+    ruler: &'a Ruler<'a>,
+    /// Where its onsets lie.
+    span: Span,
+    /// The position of count zero, had the pace always been this one.
+    origin: Frac,
+    /// The length of one cycle.
+    cycle: Frac,
+}
+
+impl<'a> Ruler<'a> {
+    /// Patterns are asked about spans whose ends are multiples of one over this. So however
+    /// awkward the ends of a query are, they never enter a pattern's arithmetic.
+    pub const GRAIN: i64 = 1_024;
+
+    /// The nearest such multiple above `value`.
+    pub fn grain_after(value: Frac) -> Frac {
+        Frac::new((value * Self::GRAIN).floor().saturating_add(1), Self::GRAIN)
+    }
+
+    /// The nearest such multiple below `value`.
+    pub fn grain_before(value: Frac) -> Frac {
+        -Self::grain_after(-value)
+    }
+
+    pub fn new(grid: Grid<'a>, section: Span, pace: Pace) -> Self {
+        Self { grid, section, pace, head_start: Frac::ZERO }
+    }
+
+    /// Lets a pattern that fits evenly into a bar play its tail in a pickup, so that it stays on
+    /// the bar lines. The levels from the bar up do so by themselves.
+    pub fn after_pickup(mut self, meters: &MeterMap) -> Self {
+        let Some(full_bar) = meters.pickup().filter(|_| self.section.start == Frac::ZERO) else {
+            return self;
+        };
+        let unit = match self.pace.level {
+            None => Frac::ONE,
+            Some(level) if level > Level::Bar => self.grid.unit(level, 0).whole.length(),
+            Some(_) => return self,
+        };
+        let cycle = unit / self.pace.rate;
+        if (full_bar / cycle).is_integer() {
+            let first_bar_line = self.count_at(meters.bar(0).length);
+            self.head_start = (-first_bar_line).rem_floor(Frac::ONE);
+        }
+        self
+    }
+
+    /// The same ruler with `factor` counts to each cycle.
+    pub fn scaled(self, factor: Frac) -> Self {
+        let pace = Pace { rate: self.pace.rate * factor, ..self.pace };
+        Self { pace, head_start: self.head_start * factor, ..self }
+    }
+
+    /// The count at `position`, which lies in the section or at its end.
+    pub fn count_at(&self, position: Frac) -> Frac {
+        let units = match self.pace.level {
+            None => position - self.section.start,
+            Some(level) if position < self.section.end => {
+                self.grid.unit_at(level, position).count_at(position)
+            }
+            Some(level) => self.last_unit(level).count_at(position),
+        };
+        units * self.pace.rate + self.head_start
+    }
+
+    fn last_unit(&self, level: Level) -> Unit {
+        self.grid.unit_at(level, self.section.end)
+    }
+
+    pub fn position_of(&self, count: Frac) -> Frac {
+        let units = (count - self.head_start) / self.pace.rate;
+        match self.pace.level {
+            None => self.section.start + units,
+            Some(level) => self.grid.position_of(level, units),
+        }
+    }
+
+    /// Visits the stretches that `span` touches, each with counts that cover its share of the span
+    /// and a little more.
+    #[inline]
+    pub fn each_stretch(&self, span: Span, mut visit: impl FnMut(&Stretch<'_>, Span)) {
+        let span = span.intersect(self.section);
+        let mut visit = |stretch: Stretch<'_>| {
+            let window = span.intersect(stretch.span);
+            if !window.is_empty() {
+                visit(&stretch, stretch.counts_around(window));
+            }
+        };
+        let Some(level) = self.pace.level else {
+            let cycle = self.pace.rate.recip();
+            let origin = self.section.start - self.head_start * cycle;
+            return visit(Stretch { ruler: self, span: self.section, origin, cycle });
+        };
+        for unit in self.grid.units(level, span) {
+            let cycle = unit.whole.length() / self.pace.rate;
+            let origin =
+                unit.whole.start - (self.pace.rate * unit.ordinal + self.head_start) * cycle;
+            visit(Stretch { ruler: self, span: unit.span, origin, cycle });
+        }
+    }
+}
+
+impl Stretch<'_> {
+    fn counts_around(&self, window: Span) -> Span {
+        let grains =
+            |position: Frac| ((position - self.origin) * Ruler::GRAIN).div_floor(self.cycle);
+        let end = grains(window.end).saturating_add(1);
+        Span::new(Frac::new(grains(window.start), Ruler::GRAIN), Frac::new(end, Ruler::GRAIN))
+    }
+
+    /// The positions of these counts, if they begin in this stretch.
+    #[inline]
+    pub fn place(&self, counts: Span) -> Option<Span> {
+        let start = self.origin + counts.start * self.cycle;
+        if !self.span.contains(start) {
+            return None;
+        }
+        let end = self.origin + counts.end * self.cycle;
+        let is_even = end <= self.span.end || self.ruler.pace.level.is_none();
+        Some(Span::new(start, if is_even { end } else { self.ruler.position_of(counts.end) }))
+    }
+}
