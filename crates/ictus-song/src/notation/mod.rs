@@ -1,7 +1,8 @@
 //! The ways to write notes on a line of text.
 //!
 //! A [`Pattern`] is the mini-notation of Tidal and Strudel, over atoms of any kind; [`pitches`]
-//! reads the atoms that name notes. A [`Polymetric`] expression is Bol Processor's notation.
+//! reads the atoms that name notes. A [`Polymetric`] expression is Bol Processor's notation,
+//! in which [`timebase`] writes a song.
 
 mod dice;
 mod drums;
@@ -9,14 +10,15 @@ mod error;
 mod mini;
 mod pitch;
 mod polymetric;
+mod timebase;
 
-#[allow(unused_imports)]
 pub(crate) use dice::{happens, mix};
 pub use drums::{drum_key, drum_name};
 pub use error::{AtomError, NotationError};
 pub use mini::Pattern;
 pub use pitch::{Pitch, note_name, pitches};
 pub use polymetric::{Polymetric, PolymetricNote};
+pub use timebase::{TimebaseError, timebase};
 
 /// The longest text of one pattern or expression, in bytes.
 const MAX_TEXT: usize = 1 << 20;

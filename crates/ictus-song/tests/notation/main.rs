@@ -7,6 +7,7 @@ mod pitch;
 mod polymetric;
 mod smf;
 mod smf_damage;
+mod timebase;
 
 use proptest::test_runner::{Config, RngSeed};
 

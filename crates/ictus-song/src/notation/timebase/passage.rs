@@ -1,0 +1,144 @@
+//! The notes that a track plays from the top of the song, up to where it repeats or ends.
+
+use std::sync::Arc;
+
+use ictus_time::rhythm::{Divisions, Form};
+use ictus_time::{Frac, Span, TempoMap};
+
+use super::TimebaseError;
+use crate::notation::Pattern;
+use crate::play::{Music, Pace, Part, Stint};
+use crate::{Event, Gate, Message, Pass, Song, Track};
+
+/// The most notes, and the most cycles, in one passage.
+const MAX_COUNT: usize = 1 << 20;
+
+pub(super) struct Passage {
+    /// In order of onset.
+    pub notes: Vec<Note>,
+    /// The track's step, which becomes the unit of its fields.
+    pub step: Frac,
+    pub length: Frac,
+}
+
+#[derive(Clone, Copy)]
+pub(super) struct Note {
+    pub span: Span,
+    pub key: u8,
+    pub style: Style,
+}
+
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub(super) struct Style {
+    /// From 1.
+    pub channel: u8,
+    pub velocity: u8,
+    /// How many hundredths of its length the note is cut short by; negative if it lasts longer.
+    pub staccato: i64,
+}
+
+impl Passage {
+    /// One period of a track that repeats exactly.
+    pub fn repeating(song: &Song, track: &Track) -> Result<Self, TimebaseError> {
+        let irregular = |reason| TimebaseError::Irregular { track: track.name().into(), reason };
+        if song.form().sections().len() > 1 {
+            return Err(irregular("it begins afresh in each section"));
+        }
+        let stint = track.stint(0, Pass::default());
+        let cycle = steady_cycle(&stint).ok_or_else(|| irregular("its steps change in length"))?;
+        let cycles = period(stint.part).ok_or_else(|| irregular("it uses chance or `when`"))?;
+        let mut length = cycle.checked_mul(cycles);
+        if !stint.part.swing.is_straight() {
+            let bar = steady_bar(&stint).ok_or_else(|| irregular("it swings in changing bars"))?;
+            length = length.and_then(|length| length.checked_lcm(bar));
+        }
+
+        // Freed from the bars, the pattern can be followed past the end of a short song.
+        let part = Part { pace: Pace { level: None, rate: cycle.recip() }, ..stint.part.clone() };
+        let stint = Stint { part: &part, span: Span::new(Frac::ZERO, Form::ENDLESS), ..stint };
+        let length = length.ok_or(TimebaseError::TooLong)?;
+        Self::gather(song, track, length, |span, mut emit| stint.query(span, &mut emit))
+    }
+
+    /// All that a track plays of its `notes` before `end`.
+    pub fn whole(song: &Song, track: &Track, end: Frac) -> Result<Self, TimebaseError> {
+        Self::gather(song, track, end, |span, emit| {
+            track.query(span, Pass::default(), |event| {
+                let part = track.part_at(event.at);
+                if !part.muted && matches!(part.music, Music::Notes(_)) {
+                    emit(event);
+                }
+            });
+        })
+    }
+
+    fn gather(
+        song: &Song,
+        track: &Track,
+        length: Frac,
+        query: impl Fn(Span, &mut dyn FnMut(Event)),
+    ) -> Result<Self, TimebaseError> {
+        let (cycle, steps) = match (track.cycle_at(Frac::ZERO), &track.part_at(Frac::ZERO).music) {
+            (Some(cycle), Music::Notes(notes)) => (cycle.length(), notes.steps()),
+            _ => (Frac::ONE, 4.into()),
+        };
+        let mut notes = Vec::new();
+        // A cycle at a time, so that a track that is too long is found out early.
+        for index in 0..length.div_ceil(cycle) {
+            if notes.len().max(index as usize) > MAX_COUNT {
+                return Err(TimebaseError::TooLong);
+            }
+            let span = Span::new(cycle * index, length.min(cycle * (index + 1)));
+            query(span, &mut |event| notes.extend(Note::of(event, length, song.tempo_map())));
+        }
+        notes.sort_by_key(|note| note.span.start);
+        Ok(Self { notes, step: cycle / steps, length })
+    }
+}
+
+impl Note {
+    /// The note of `event`, if it is one. What lies past `limit` becomes legato.
+    fn of(event: Event, limit: Frac, tempo_map: &TempoMap) -> Option<Self> {
+        let Message::Note { key, velocity, gate } = event.message else { return None };
+        let span = Span::new(event.at, limit.min(event.at + event.length));
+        let share = match gate {
+            Gate::Until(end) => (end - event.at) / span.length(),
+            Gate::For(time) => {
+                Frac::new(time.0, (tempo_map.time_at(span.end) - tempo_map.time_at(span.start)).0)
+            }
+        };
+        let staccato = ((Frac::ONE - share) * 100).floor().clamp(-1_000, 99);
+        Some(Self { span, key, style: Style { channel: event.channel + 1, velocity, staccato } })
+    }
+}
+
+/// The length of every bar, if there is only one.
+fn steady_bar(stint: &Stint) -> Option<Frac> {
+    stint.meters.like_bars(0).is_none().then(|| stint.meters.bar(0).length)
+}
+
+/// The length of every cycle, if there is only one.
+fn steady_cycle(stint: &Stint) -> Option<Frac> {
+    let Pace { level, rate } = stint.part.pace;
+    let Some(level) = level else { return Some(rate.recip()) };
+    steady_bar(stint)?;
+    let units = stint.grid.units(level, stint.span).take(Divisions::MAX_PERIOD);
+    let mut lengths = units.map(|unit| unit.whole.length());
+    let first = lengths.next()?;
+    lengths.all(|length| length == first).then(|| first / rate)
+}
+
+/// The cycles after which the notes and all that shapes them repeat.
+fn period(part: &Part) -> Option<Frac> {
+    fn of<T: Copy>(pattern: &Option<Arc<Pattern<T>>>) -> Option<u64> {
+        pattern.as_ref().map_or(Some(1), |pattern| pattern.period())
+    }
+    let Music::Notes(notes) = &part.music else { return None };
+    let mut chances = part.chance.iter().flat_map(|chance| chance.values());
+    if part.when.is_some() || !chances.all(|chance| chance.is_integer()) {
+        return None;
+    }
+    [notes.period(), of(&part.velocity), of(&part.transpose), of(&part.gate), of(&part.chance)]
+        .into_iter()
+        .try_fold(Frac::ONE, |all, period| all.checked_lcm(Frac::int(period?.try_into().ok()?)))
+}
