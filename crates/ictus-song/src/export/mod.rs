@@ -1,1 +1,50 @@
-//! Songs written out for other programs: MIDI files, CSV and Bol Processor expressions.
+//! A song's events in time order, and Standard MIDI Files made from them.
+//!
+//! An [`Excerpt`] says how much of a song is wanted. It gives the [`Events`], and [`to_midi`]
+//! writes them as a type 1 file whose bar lines and real time are both right, in any meter.
+//! A [`Recording`] does the same for messages that were played, and [`write_csv`] spells a file
+//! out as text. Nothing here is for a real-time thread.
+//!
+//! ```
+//! use ictus_song::Song;
+//! use ictus_song::export::{Excerpt, MidiOptions, to_midi, write_csv};
+//!
+//! let song = Song::parse("meter = '7/11'\n[[track]]\nnotes = 'c4 e4'")?;
+//! let excerpt = Excerpt::new(&song, Some(2))?;
+//! assert_eq!(excerpt.events().count(), 4);
+//!
+//! let mut csv = Vec::new();
+//! write_csv(&to_midi(&excerpt, &MidiOptions::default(), |_| ())?, &mut csv)?;
+//! assert!(String::from_utf8(csv)?.contains("Time_signature, 7, 4,"));
+//! # Ok::<(), Box<dyn std::error::Error>>(())
+//! ```
+
+mod chunk;
+mod conductor;
+mod csv;
+mod error;
+mod events;
+mod excerpt;
+mod laps;
+mod markers;
+mod midi;
+mod recording;
+mod ruler;
+mod score;
+mod signature;
+mod tempo_list;
+
+pub use csv::write_csv;
+pub use error::ExportError;
+pub use events::{Events, TimedEvent};
+pub use excerpt::Excerpt;
+pub use midi::{MidiOptions, to_midi};
+pub use recording::Recording;
+
+/// The most ticks in a quarter note that a file's header can hold.
+pub const MAX_PPQ: u16 = 0x7fff;
+/// The largest MIDI file that is written, in bytes.
+pub const MAX_FILE_BYTES: usize = 256 << 20;
+
+/// A time in a file. Programs that read MIDI files count no further than this holds.
+type Tick = u32;

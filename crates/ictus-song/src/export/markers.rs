@@ -1,0 +1,81 @@
+//! A marker for each unit of the hierarchy.
+
+use std::fmt::{self, Write};
+
+use ictus_time::rhythm::{Grid, Level, Unit};
+use ictus_time::{Nanos, Span};
+
+use super::Excerpt;
+use super::chunk::Meta;
+use super::conductor::Entry;
+use super::ruler::Ruler;
+
+/// The markers of these levels in order of time, with a parent before its first child.
+pub(super) fn markers<'a>(
+    excerpt: &'a Excerpt<'a>,
+    ruler: &'a Ruler,
+    levels: &'a [Level],
+) -> impl Iterator<Item = Entry> {
+    let laps = if levels.is_empty() { 0 } else { excerpt.laps.count() };
+    (0..laps).flat_map(move |lap| {
+        let span = excerpt.laps.span(lap);
+        let sections = excerpt.song().form().sections().iter().enumerate();
+        let begun = sections.take_while(move |(_, section)| section.span().start < span.end);
+        begun.flat_map(move |(index, section)| {
+            let grid = excerpt.song().grid(excerpt.only(), index);
+            let tick = move |position| ruler.tick_at(excerpt.laps.start(lap) + position);
+            // The marker's text has no room for the name, so that goes in a cue point.
+            let name = section.name().filter(|_| levels.contains(&Level::Section));
+            let cue = name.map(|name| (tick(section.span().start), Meta::Cue, name.into()));
+            cue.into_iter().chain(units(grid, levels, span).map(move |unit| {
+                (tick(unit.span.start), Meta::Marker, text(excerpt, grid, lap, &unit).into())
+            }))
+        })
+    })
+}
+
+fn units<'a>(grid: Grid<'a>, levels: &[Level], span: Span) -> impl Iterator<Item = Unit> + use<'a> {
+    let wanted = Level::ALL.into_iter().filter(|level| levels.contains(level));
+    let mut series: Vec<_> = wanted.map(|level| grid.units(level, span).peekable()).collect();
+    std::iter::from_fn(move || {
+        let next = series.iter_mut().filter_map(|units| Some((units.peek()?.span.start, units)));
+        next.min_by_key(|&(start, _)| start)?.1.next()
+    })
+}
+
+/// `Bar 2/4 Length: 0:01.2727 (0:01.2727 - 0:02.5455) 7/11`
+fn text(excerpt: &Excerpt<'_>, grid: Grid<'_>, lap: i64, unit: &Unit) -> String {
+    let Span { start, end } = unit.span.intersect(excerpt.laps.span(lap));
+    let [from, to] = [start, end].map(|position| excerpt.laps.time_in(lap, position));
+    let count = unit.count.unwrap_or_else(|| phrases_in(excerpt, grid));
+    let mut text = format!(
+        "{} {}/{count} Length: {} ({} - {})",
+        unit.level,
+        unit.index + 1,
+        Clock(to - from),
+        Clock(from),
+        Clock(to)
+    );
+    text[..1].make_ascii_uppercase();
+    if unit.level <= Level::Bar {
+        let _ = write!(text, " {}", grid.meters().bar_at(start).meter);
+    }
+    text
+}
+
+/// An endless section has as many phrases as begin in the file.
+fn phrases_in(excerpt: &Excerpt<'_>, grid: Grid<'_>) -> i64 {
+    let at_end = grid.unit_at(Level::Phrase, excerpt.length());
+    at_end.ordinal + i64::from(at_end.span.start < excerpt.length())
+}
+
+/// Shows a time as minutes and seconds, to a tenth of a millisecond.
+struct Clock(Nanos);
+
+impl fmt::Display for Clock {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        let rounded = self.0.0.saturating_add(50_000) / 100_000;
+        let (seconds, decimals) = (rounded / 10_000, rounded % 10_000);
+        write!(f, "{}:{:02}.{decimals:04}", seconds / 60, seconds % 60)
+    }
+}

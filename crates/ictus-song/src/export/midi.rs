@@ -1,0 +1,143 @@
+//! An excerpt as a Standard MIDI File.
+
+use std::collections::HashMap;
+
+use ictus_time::rhythm::Level;
+use ictus_time::{Frac, Nanos};
+
+use super::chunk::assemble;
+use super::conductor::conductor;
+use super::markers::markers;
+use super::ruler::Ruler;
+use super::score::{NOTE_ON, Route, Score};
+use super::tempo_list::TempoList;
+use super::{Excerpt, ExportError, Tick, TimedEvent};
+use crate::{Gate, Message};
+
+/// How a MIDI file is written.
+#[derive(Clone, Debug, Default, PartialEq, Eq)]
+#[non_exhaustive]
+pub struct MidiOptions {
+    /// Ticks in a quarter note. The default is 960, doubled where a slow tempo or a short unit
+    /// needs more to keep every note within a millisecond and every bar line on a tick.
+    pub ppq: Option<u16>,
+    /// The levels whose units each get a marker.
+    pub markers: Vec<Level>,
+}
+
+/// The bytes of a type 1 file: a track of meters and tempos, and one for each of the excerpt's.
+///
+/// A meter that MIDI cannot name is written as its [stand-in](ictus_time::rhythm::StandIn), at
+/// a tempo that makes up the difference. `progress` is told now and then how much is done, from
+/// 0 to 1.
+pub fn to_midi(
+    excerpt: &Excerpt<'_>,
+    options: &MidiOptions,
+    mut progress: impl FnMut(f64),
+) -> Result<Vec<u8>, ExportError> {
+    let song = excerpt.song();
+    let ruler = Ruler::new(song.grid(excerpt.only(), 0).meters(), &excerpt.laps, options.ppq)?;
+    let tempos = TempoList::new(&ruler, &excerpt.laps)?;
+
+    let marker_share = if options.markers.is_empty() { 0.0 } else { 0.5 };
+    let share_of = |tick: Tick| f64::from(tick) / f64::from(ruler.end().max(1));
+    let markers = markers(excerpt, &ruler, &options.markers)
+        .inspect(|&(tick, ..)| progress(share_of(tick) * marker_share));
+    let conductor = conductor(song.title(), &ruler, &tempos, markers)?;
+
+    let mut writer = Writer::new(excerpt, &ruler, &tempos);
+    for timed in excerpt.events() {
+        writer.write(&timed);
+        if writer.score.settle()? {
+            progress(marker_share + share_of(tempos.tick_at(timed.time)) * (1.0 - marker_share));
+        }
+    }
+    assemble(ruler.ppq(), ruler.end(), conductor, writer.score.finish())
+}
+
+/// Turns timed events into ticks and bytes.
+struct Writer<'a> {
+    excerpt: &'a Excerpt<'a>,
+    ruler: &'a Ruler,
+    tempos: &'a TempoList,
+    score: Score<'a>,
+    /// For each of the song's tracks, the index of its track in the file.
+    lanes: Vec<usize>,
+    end_time: Nanos,
+    /// The bank's two halves and the program last set, by output and channel.
+    patches: HashMap<(u16, u8), [Option<u8>; 3]>,
+}
+
+impl<'a> Writer<'a> {
+    fn new(excerpt: &'a Excerpt<'a>, ruler: &'a Ruler, tempos: &'a TempoList) -> Self {
+        let (all, chosen) = (excerpt.song().tracks(), excerpt.tracks());
+        let mut outputs = chosen.iter().flat_map(|&track| all[track].outputs());
+        let has_ports = outputs.next().is_some_and(|first| outputs.any(|other| other != first));
+        let names = chosen.iter().map(|&track| all[track].name());
+        Self {
+            excerpt,
+            ruler,
+            tempos,
+            score: Score::new(names, has_ports, ruler.end()),
+            lanes: (0..all.len()).map(|track| chosen.partition_point(|&it| it < track)).collect(),
+            end_time: excerpt.duration(),
+            patches: HashMap::new(),
+        }
+    }
+
+    fn write(&mut self, timed: &TimedEvent) {
+        let (song, event) = (self.excerpt.song(), timed.event);
+        let is_delayed_past_end = timed.time >= self.end_time && event.delay > Nanos::ZERO;
+        if is_delayed_past_end || self.repeats_patch(timed) {
+            return;
+        }
+        let own_voice = song.tracks()[timed.track].has_own_voice();
+        let route = Route { lane: self.lanes[timed.track], out: event.out, own_voice };
+        let tick = self.tick_of(timed, Some(event.at), timed.time);
+        let (status, first, second) = match event.message {
+            Message::SysEx(id) => return self.score.sysex(route, tick, song.sysex(id)),
+            Message::Note { key, velocity, gate } => {
+                let end = match gate {
+                    Gate::Until(end) => Some(end.min(self.excerpt.laps.lap)),
+                    Gate::For(_) => None,
+                };
+                let off = self.tick_of(timed, end, timed.time + timed.duration);
+                return self.score.note(route, tick, [NOTE_ON | event.channel, key, velocity], off);
+            }
+            Message::KeyPressure { key, value } => (0xa0, key, value),
+            Message::Control { number, value } => (0xb0, number, value),
+            Message::Program(number) => (0xc0, number, 0),
+            Message::Pressure(value) => (0xd0, value, 0),
+            Message::Bend(value) => (0xe0, value as u8 & 0x7f, ((value + 8_192) >> 7) as u8),
+        };
+        self.score.message(route, tick, [status | event.channel, first, second]);
+    }
+
+    /// Goes by the position where there is one and no delay, and else by the time.
+    fn tick_of(&self, timed: &TimedEvent, position: Option<Frac>, time: Nanos) -> Tick {
+        match position.filter(|_| timed.event.delay == Nanos::ZERO) {
+            Some(position) if timed.pass == 0 => self.ruler.tick_at(position),
+            Some(position) => {
+                self.ruler.tick_at(self.excerpt.laps.start(timed.pass as i64) + position)
+            }
+            None => self.tempos.tick_at(time),
+        }
+    }
+
+    /// Whether this only selects again, as a loop comes round, the sound that is selected.
+    /// Some instruments swallow a note while they do that.
+    fn repeats_patch(&mut self, timed: &TimedEvent) -> bool {
+        let (slot, value) = match timed.event.message {
+            Message::Control { number: 0, value } => (0, value),
+            Message::Control { number: 32, value } => (1, value),
+            Message::Program(value) => (2, value),
+            _ => return false,
+        };
+        let patch = self.patches.entry((timed.event.out, timed.event.channel)).or_default();
+        if patch[slot].replace(value) == Some(value) {
+            return timed.pass > 0 && timed.event.at == Frac::ZERO;
+        }
+        patch[slot + 1..].fill(None);
+        false
+    }
+}

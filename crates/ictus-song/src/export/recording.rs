@@ -1,0 +1,160 @@
+//! Messages that were played, as a Standard MIDI File.
+
+use std::collections::HashMap;
+
+use ictus_time::rhythm::{Meter, MeterMap};
+use ictus_time::{Frac, Nanos, Tempo, TempoMap};
+
+use super::chunk::{assemble, check_size};
+use super::conductor::conductor;
+use super::laps::Laps;
+use super::ruler::Ruler;
+use super::score::{NOTE_ON, Route, Score};
+use super::tempo_list::TempoList;
+use super::{ExportError, Tick};
+use crate::{Song, TrackKey};
+
+/// A message, whose bytes are kept with all the others.
+#[derive(Clone, Copy, Debug)]
+struct Sent {
+    time: Nanos,
+    route: Route,
+    bytes: (u32, u32),
+}
+
+/// Gathers the messages of a performance, with its pauses, jumps and changes of tempo.
+///
+/// The file keeps their real time. Its meter and tempo are those with which the first song
+/// opens, and stay so, since a performance has no single line of bars.
+#[derive(Debug)]
+pub struct Recording {
+    title: Option<String>,
+    meter: Meter,
+    tempo: Tempo,
+    /// Every track of every song so far: its name, and whether it has a voice of its own.
+    known: HashMap<TrackKey, (String, bool)>,
+    /// The tracks that have played, and outputs that spoke for no track.
+    lanes: Vec<String>,
+    outputs: Vec<String>,
+    routes: HashMap<(TrackKey, u16), Route>,
+    /// Who last sent to each channel of each output.
+    last_on_channel: HashMap<(u16, u8), Route>,
+    sent: Vec<Sent>,
+    bytes: Vec<u8>,
+    end: Nanos,
+}
+
+impl Recording {
+    /// An empty recording of a performance that begins with `song`.
+    pub fn new(song: &Song) -> Self {
+        let meters = song.form().meters();
+        let opening = song.tempo_map().marks().iter().rfind(|mark| mark.position == Frac::ZERO);
+        let mut recording = Self {
+            title: song.title().map(str::to_owned),
+            meter: meters.bar(meters.pickup().is_some().into()).meter.clone(),
+            tempo: opening.map(|mark| mark.tempo).unwrap_or_default(),
+            known: HashMap::new(),
+            lanes: Vec::new(),
+            outputs: Vec::new(),
+            routes: HashMap::new(),
+            last_on_channel: HashMap::new(),
+            sent: Vec::new(),
+            bytes: Vec::new(),
+            end: Nanos::ZERO,
+        };
+        recording.learn_tracks(song);
+        recording
+    }
+
+    /// Takes note of the tracks of a song that is loaded along the way.
+    pub fn learn_tracks(&mut self, song: &Song) {
+        for track in song.tracks() {
+            self.known.insert(track.key(), (track.name().to_owned(), track.has_own_voice()));
+        }
+    }
+
+    /// Makes the recording last at least until `time`.
+    pub fn extend_to(&mut self, time: Nanos) {
+        self.end = self.end.max(time);
+    }
+
+    /// Adds one whole message that was heard at `time` on the output named `out`. One without a
+    /// track joins the track that last used its channel. Clock and time code are left out.
+    pub fn push(
+        &mut self,
+        time: Nanos,
+        out: &str,
+        track: Option<TrackKey>,
+        message: &[u8],
+    ) -> Result<(), ExportError> {
+        self.extend_to(time);
+        let Some(&status @ 0x80..=0xf0) = message.first() else { return Ok(()) };
+        let out_index = index_of(&mut self.outputs, out) as u16;
+        let channel = (out_index, if status == 0xf0 { status } else { status & 0x0f });
+        let route = match (track, self.last_on_channel.get(&channel)) {
+            (None, Some(&route)) => route,
+            _ => self.route(track.unwrap_or(TrackKey::of(out)), out_index),
+        };
+        self.last_on_channel.insert(channel, route);
+        let start = self.bytes.len() as u32;
+        self.bytes.extend(message);
+        self.sent.push(Sent { time, route, bytes: (start, self.bytes.len() as u32) });
+        check_size(self.bytes.len() + self.sent.len() * size_of::<Sent>())
+    }
+
+    /// The names of the file's tracks, in the order in which they first played.
+    pub fn tracks(&self) -> &[String] {
+        &self.lanes
+    }
+
+    /// The bytes of a type 1 file, with every track or only the one with this index.
+    pub fn to_midi(&self, only: Option<usize>, ppq: Option<u16>) -> Result<Vec<u8>, ExportError> {
+        let tempo = TempoMap::steady(self.tempo);
+        let laps = Laps::single(&tempo, tempo.position_at(self.end));
+        let ruler = Ruler::new(&MeterMap::steady(self.meter.clone()), &laps, ppq)?;
+        let tempos = TempoList::new(&ruler, &laps)?;
+        let conductor = conductor(self.title.as_deref(), &ruler, &tempos, std::iter::empty())?;
+
+        let names = self.lanes.iter().map(String::as_str);
+        let mut score = Score::new(names, self.outputs.len() > 1, ruler.end());
+        let mut in_order: Vec<&Sent> = self.sent.iter().collect();
+        in_order.sort_by_key(|sent| sent.time);
+        for sent in in_order {
+            self.write(&mut score, sent, tempos.tick_at(sent.time));
+            score.settle()?;
+        }
+        let chunks = score.finish().into_iter().enumerate();
+        let chosen = chunks.filter(|&(lane, _)| only.is_none_or(|only| only == lane));
+        assemble(ruler.ppq(), ruler.end(), conductor, chosen.map(|(_, chunk)| chunk).collect())
+    }
+
+    fn route(&mut self, key: TrackKey, out: u16) -> Route {
+        *self.routes.entry((key, out)).or_insert_with(|| {
+            let (name, own_voice) = match self.known.get(&key) {
+                Some((name, own_voice)) => (name, *own_voice),
+                None => (&self.outputs[usize::from(out)], false),
+            };
+            Route { lane: index_of(&mut self.lanes, name), out, own_voice }
+        })
+    }
+
+    fn write<'a>(&'a self, score: &mut Score<'a>, sent: &Sent, tick: Tick) {
+        let message = &self.bytes[sent.bytes.0 as usize..sent.bytes.1 as usize];
+        let data = |index: usize| message.get(index).map_or(0, |byte| byte & 0x7f);
+        let bytes = [message[0], data(1), data(2)];
+        match bytes[0] & 0xf0 {
+            0xf0 => score.sysex(sent.route, tick, message),
+            NOTE_ON if bytes[2] > 0 => score.note(sent.route, tick, bytes, Tick::MAX),
+            0x80 | NOTE_ON => score.release(sent.route, tick, bytes),
+            _ => score.message(sent.route, tick, bytes),
+        }
+    }
+}
+
+/// The index of `name`, which is added if it is new.
+fn index_of(names: &mut Vec<String>, name: &str) -> usize {
+    names.iter().position(|known| known == name).unwrap_or_else(|| {
+        names.push(name.to_owned());
+        names.len() - 1
+    })
+}

@@ -1,0 +1,182 @@
+//! From the song's positions to a file's ticks.
+
+use ictus_time::rhythm::MeterMap;
+use ictus_time::{Frac, Span};
+
+use super::laps::Laps;
+use super::signature::Signature;
+use super::{ExportError, MAX_FILE_BYTES, MAX_PPQ, Tick};
+
+/// The default resolution is this, doubled as often as it takes.
+const USUAL_PPQ: u16 = 960;
+/// The longest tick at the default resolution, in seconds. Half of it, plus the drift that the
+/// tempo list allows, stays under a millisecond.
+const LONGEST_TICK: f64 = 0.001_25;
+/// The 24 bits of a tempo event reach down to 3.58 quarter notes a minute.
+const SLOWEST_BPM: f64 = 3.6;
+/// Laying out more stretches than this would take more memory than the largest file.
+const MAX_STRETCHES: usize = MAX_FILE_BYTES / size_of::<Stretch>();
+
+/// Bars with one signature, up to the next stretch.
+#[derive(Clone, Copy, Debug)]
+pub(super) struct Stretch {
+    pub start: Frac,
+    pub signature: Signature,
+    /// Where it begins in the file, before rounding.
+    pub first_tick: Frac,
+    ticks_per_whole: Frac,
+}
+
+impl Stretch {
+    /// Rounds the absolute position, so that tuplets push nothing off the beat.
+    #[inline]
+    fn exact_tick_at(&self, position: Frac) -> Frac {
+        self.first_tick + (position - self.start) * self.ticks_per_whole
+    }
+}
+
+/// The ticks of a file, laid along an export.
+#[derive(Debug)]
+pub(super) struct Ruler {
+    ppq: u16,
+    /// Never empty.
+    stretches: Vec<Stretch>,
+    end: Tick,
+}
+
+impl Ruler {
+    /// With no `ppq` it takes one at which bar lines are on ticks and notes within a millisecond.
+    pub fn new(meters: &MeterMap, laps: &Laps<'_>, ppq: Option<u16>) -> Result<Self, ExportError> {
+        let mut stretches = lay_out(meters, laps)?;
+        while slowest_bpm(&stretches, laps) < SLOWEST_BPM {
+            stretches.iter_mut().for_each(|each| each.signature = each.signature.doubled());
+        }
+        let ppq = ppq.unwrap_or_else(|| default_ppq(&stretches, laps));
+        if !(1..=MAX_PPQ).contains(&ppq) {
+            return Err(ExportError::Ppq);
+        }
+        let mut before: Option<Stretch> = None;
+        for stretch in &mut stretches {
+            stretch.ticks_per_whole = stretch.signature.factor * (4 * i64::from(ppq));
+            stretch.first_tick = before.map_or(Frac::ZERO, |it| it.exact_tick_at(stretch.start));
+            before = Some(*stretch);
+        }
+        let end = before.map_or(0, |last| last.exact_tick_at(laps.length).round());
+        let end = end.try_into().map_err(|_| ExportError::TooManyTicks)?;
+        Ok(Self { ppq, stretches, end })
+    }
+
+    pub fn ppq(&self) -> u16 {
+        self.ppq
+    }
+
+    /// The tick on which the file ends.
+    pub fn end(&self) -> Tick {
+        self.end
+    }
+
+    pub fn stretches(&self) -> &[Stretch] {
+        &self.stretches
+    }
+
+    /// The nearest tick inside the file.
+    #[inline]
+    pub fn tick_at(&self, position: Frac) -> Tick {
+        self.nearest(self.stretch_at(position).exact_tick_at(position))
+    }
+
+    /// The nearest tick inside the file to one that is not yet rounded.
+    #[inline]
+    pub fn nearest(&self, tick: Frac) -> Tick {
+        tick.round().clamp(0, self.end.into()) as Tick
+    }
+
+    pub fn position_of(&self, tick: Tick) -> Frac {
+        let tick = Frac::int(tick.into());
+        let stretch = self.last_where(|stretch| stretch.first_tick <= tick);
+        stretch.start + (tick - stretch.first_tick) / stretch.ticks_per_whole
+    }
+
+    #[inline]
+    pub fn stretch_at(&self, position: Frac) -> &Stretch {
+        self.last_where(|stretch| stretch.start <= position)
+    }
+
+    /// Where the first stretch that begins after `position` does.
+    pub fn next_change(&self, position: Frac) -> Option<Frac> {
+        let after = self.stretches.partition_point(|stretch| stretch.start <= position);
+        self.stretches.get(after).map(|stretch| stretch.start)
+    }
+
+    #[inline]
+    fn last_where(&self, has_begun: impl FnMut(&Stretch) -> bool) -> &Stretch {
+        &self.stretches[self.stretches.partition_point(has_begun).saturating_sub(1)]
+    }
+}
+
+/// Finds where the signature changes. Ticks are filled in later.
+fn lay_out(meters: &MeterMap, laps: &Laps<'_>) -> Result<Vec<Stretch>, ExportError> {
+    let mut stretches: Vec<Stretch> = Vec::new();
+    for lap in 0..laps.count() {
+        for (start, signature) in signatures(meters, laps.span(lap), lap + 1 == laps.count()) {
+            if stretches.last().is_none_or(|last| last.signature != signature) {
+                let (start, unknown) = (laps.start(lap) + start, Frac::ZERO);
+                stretches.push(Stretch {
+                    start,
+                    signature,
+                    first_tick: unknown,
+                    ticks_per_whole: unknown,
+                });
+            }
+            if stretches.len() > MAX_STRETCHES {
+                return Err(ExportError::TooLarge);
+            }
+        }
+    }
+    Ok(stretches)
+}
+
+/// The first bar of each series of like ones in `span`, and always at least one.
+fn signatures(
+    meters: &MeterMap,
+    span: Span,
+    ends_file: bool,
+) -> impl Iterator<Item = (Frac, Signature)> {
+    let next = move |&index: &i64| {
+        let after = meters.like_bars(index).map_or(i64::MAX, |alike| index + alike);
+        // A wrap may cut the last bar, so that one is looked at by itself.
+        let last = meters.bar_at(span.end).index;
+        let next = if index < last { after.min(last) } else { after };
+        (next <= last && meters.bar(next).start < span.end).then_some(next)
+    };
+    std::iter::successors(Some(0), next).map(move |index| {
+        let bar = meters.bar(index);
+        // A file may end in the middle of a bar without a signature that says so.
+        let length = match bar.span().end >= span.end {
+            true if ends_file => bar.meter.length(),
+            true => span.end - bar.start,
+            false => bar.length,
+        };
+        (bar.start, Signature::new(bar.meter, length))
+    })
+}
+
+/// A tempo that the file's never falls below.
+fn slowest_bpm(stretches: &[Stretch], laps: &Laps<'_>) -> f64 {
+    let tempos = laps.tempo.marks().iter().map(|mark| mark.tempo.bpm());
+    let factors = stretches.iter().map(|stretch| stretch.signature.factor);
+    (tempos.min().unwrap_or(Frac::ONE) * factors.min().unwrap_or(Frac::ONE)).to_f64()
+}
+
+fn default_ppq(stretches: &[Stretch], laps: &Laps<'_>) -> u16 {
+    let longest_quarter = 60.0 / slowest_bpm(stretches, laps);
+    let finest_unit = stretches.iter().map(|stretch| stretch.signature.unit()).max().unwrap_or(1);
+    let is_enough = |ppq: u16| {
+        longest_quarter / f64::from(ppq) <= LONGEST_TICK && 4 * i64::from(ppq) % finest_unit == 0
+    };
+    let mut ppq = USUAL_PPQ;
+    while !is_enough(ppq) && ppq <= MAX_PPQ / 2 {
+        ppq *= 2;
+    }
+    ppq
+}
