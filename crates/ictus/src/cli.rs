@@ -6,6 +6,7 @@ use std::path::PathBuf;
 use clap::{Args, CommandFactory, Parser, Subcommand};
 
 use crate::config::Config;
+use crate::offline;
 use crate::print::Printer;
 
 /// A real-time sequencer with exact time, for MIDI hardware and the terminal.
@@ -18,6 +19,8 @@ pub struct Cli {
 
 #[derive(Subcommand)]
 enum Command {
+    #[command(flatten)]
+    Offline(offline::Command),
     /// Print the manual page
     #[command(hide = true)]
     Man,
@@ -57,6 +60,7 @@ impl Cli {
     /// Whether a failure should also be printed as JSON.
     pub fn wants_json(&self) -> bool {
         match &self.command {
+            Command::Offline(command) => command.common().json,
             Command::Man | Command::Completions { .. } => false,
         }
     }
@@ -64,6 +68,7 @@ impl Cli {
     /// Does what was asked.
     pub fn run(self) -> anyhow::Result<()> {
         match self.command {
+            Command::Offline(command) => command.run(),
             Command::Man => print_manual(),
             Command::Completions { shell } => print_completions(shell),
         }

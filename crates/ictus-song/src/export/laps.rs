@@ -40,8 +40,7 @@ impl<'a> Laps<'a> {
         if number == 0 {
             return self.tempo.time_at(position);
         }
-        let laps_before = self.tempo.nanos_at(self.lap) * number as f64;
-        Nanos::nearest(laps_before + self.tempo.nanos_at(position))
+        Nanos(self.tempo.time_at(self.lap).0.saturating_mul(number)) + self.tempo.time_at(position)
     }
 
     /// The time of a position of the export.
