@@ -97,6 +97,12 @@ impl TempoMap {
         Nanos::nearest(self.nanos_at(position))
     }
 
+    /// The time of `position` after the song has wrapped `laps` times at `end`, rounded once.
+    #[inline]
+    pub fn time_after_laps(&self, laps: u64, end: Frac, position: Frac) -> Nanos {
+        Nanos::nearest(laps as f64 * self.nanos_at(end) + self.nanos_at(position))
+    }
+
     /// The position at `time`: the simplest fraction that falls on that nanosecond.
     pub fn position_at(&self, time: Nanos) -> Frac {
         self.position_near(time.0 as f64, 0.5)
