@@ -1,0 +1,74 @@
+//! One pass of a pattern, drawn as a row of cells.
+//!
+//! Lanes share one scale of time where they can. Their playheads then move at one speed and wrap
+//! at different places, which is what shows layers drifting apart and meeting again.
+
+use ratatui::style::{Style, Stylize};
+use ratatui::text::Span;
+
+use crate::status::{Cycle, Mark};
+
+const HEIGHTS: [&str; 7] = ["▁", "▂", "▃", "▄", "▅", "▆", "▇"];
+/// The cells to a quarter note. From 12 up, both sixteenths and triplets fall evenly.
+const SCALES: [f64; 7] = [48.0, 36.0, 24.0, 16.0, 12.0, 8.0, 4.0];
+/// Keeps an onset that lies exactly on a cell's edge out of the cell before.
+const NUDGE: f64 = 1e-4;
+
+/// The cells to a quarter note at which all the cycles fit `room`, but for very long ones.
+pub fn common_scale<'a>(cycles: impl Iterator<Item = &'a Cycle>, room: usize) -> f64 {
+    let largest =
+        |cycle: &Cycle| SCALES.into_iter().find(|scale| scale * cycle.quarters <= room as f64);
+    cycles.filter_map(largest).fold(SCALES[0], f64::min)
+}
+
+/// The lane of `cycle`, at most `room` cells long.
+pub fn spans(cycle: &Cycle, scale: f64, room: usize, style: Style) -> Vec<Span<'static>> {
+    let count = cell_count(cycle, scale, room);
+    if count == 0 {
+        return Vec::new();
+    }
+    let edge = |share: f64| (share * count as f64 + NUDGE) as usize;
+    let cell = |share: f64| edge(share).min(count - 1);
+    let playhead = cell(cycle.phase);
+    let mut cells = vec!["·".dim(); count];
+    for note in &cycle.notes {
+        // A note stops a cell short, so that the next one stands apart.
+        let tail = cell(note.at)..edge(note.at + note.length).min(count);
+        if let Some((last, held)) = cells.get_mut(tail).and_then(<[_]>::split_last_mut) {
+            held.fill(Span::styled("─", style).dim());
+            *last = " ".into();
+        }
+    }
+    // Of the notes in one cell the tallest is drawn last, and shows.
+    let height = height_of(&cycle.notes);
+    let mut onsets: Vec<_> = cycle.notes.iter().map(|note| (height(note), cell(note.at))).collect();
+    onsets.sort_unstable();
+    for (height, index) in onsets {
+        cells[index] = Span::styled(HEIGHTS[height], style);
+    }
+    cells[playhead] = "┃".bold();
+    cells
+}
+
+/// The common scale, halved until the cycle fits or doubled until its notes have room.
+fn cell_count(cycle: &Cycle, scale: f64, room: usize) -> usize {
+    let (mut cells, room) = ((cycle.quarters * scale).clamp(1.0, 1e12), room as f64);
+    while cells > room + NUDGE && cells > 1.0 {
+        cells /= 2.0;
+    }
+    let onsets = cycle.notes.chunk_by(|left, right| left.at == right.at).count();
+    while cells < onsets.max(4) as f64 && cells * 2.0 <= room {
+        cells *= 2.0;
+    }
+    cells.round().min(room) as usize
+}
+
+/// Height shows pitch, or velocity if there is only one pitch.
+fn height_of(notes: &[Mark]) -> impl Fn(&Mark) -> usize {
+    let keys = || notes.iter().map(|note| usize::from(note.note));
+    let (low, high) = (keys().min().unwrap_or(0), keys().max().unwrap_or(0));
+    move |note| match high - low {
+        0 => usize::from(note.velocity.min(127)) * HEIGHTS.len() / 128,
+        range => 1 + ((usize::from(note.note) - low) * (HEIGHTS.len() - 2) + range / 2) / range,
+    }
+}
