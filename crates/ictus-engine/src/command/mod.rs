@@ -7,6 +7,7 @@ mod words;
 use std::fmt;
 use std::path::{Path, PathBuf};
 
+use ictus_song::Edit;
 use ictus_time::{Curve, Frac, Nanos, Tempo};
 pub use place::Place;
 use words::Quoted;
@@ -139,13 +140,9 @@ impl Command {
 
     /// Whether it names a file, which a sender that is not trusted must not do.
     pub fn names_file(&self) -> bool {
-        const FILE_KEYS: [&str; 5] = ["file", "sample", "kit", "backing", "soundfont"];
         match &self.verb {
             Verb::Load(_) | Verb::Reload(Some(_)) => true,
-            Verb::Set { key, .. } => key
-                .split(|c: char| !c.is_alphabetic())
-                .any(|part| FILE_KEYS.iter().any(|file| part.eq_ignore_ascii_case(file))),
-            _ => false,
+            _ => self.edit().is_some_and(|edit| edit.names_file()),
         }
     }
 
@@ -155,6 +152,11 @@ impl Command {
             *path = folder.join(&*path);
         }
         self
+    }
+
+    pub(crate) fn edit(&self) -> Option<Edit> {
+        let Verb::Set { track, key, value } = &self.verb else { return None };
+        Some(Edit::new(track, key, value))
     }
 
     pub(crate) fn changes_song(&self) -> bool {

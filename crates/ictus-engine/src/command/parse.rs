@@ -51,6 +51,11 @@ impl FromStr for Command {
 }
 
 impl Command {
+    /// Every verb's name, with how its arguments are written.
+    pub fn usages() -> impl Iterator<Item = (&'static str, &'static str)> {
+        USAGE.iter().map(|&(name, _, arguments)| (name, arguments.trim_start()))
+    }
+
     /// Reads a command that is already split into words, by a shell or as OSC arguments.
     pub fn from_words(words: &[impl AsRef<str>]) -> Result<Self, CommandError> {
         let words = words.iter().map(|word| Word { text: word.as_ref().to_owned(), quoted: false });

@@ -1,0 +1,350 @@
+//! The control thread's half of the engine. It may allocate, read files and wait.
+
+mod job;
+mod names;
+mod notice;
+mod snapshot;
+
+use std::sync::Arc;
+
+use ictus_song::Song;
+use ictus_time::Nanos;
+use job::Draft;
+pub use job::{Job, Loaded};
+pub use notice::{Change, Notice, Warning};
+use ringbuf::traits::{Consumer, Producer, Split};
+use ringbuf::{HeapCons, HeapProd, HeapRb};
+pub use snapshot::{Pending, Snapshot, TrackState};
+
+use crate::edition::{Edition, Order, OutputId};
+use crate::output::Feed;
+use crate::player::{ClockMessage, Player, Report};
+use crate::scheduler::{Heard, Reply, Reports, Request, Rings, When, silences};
+use crate::stage::MOST_OUTPUTS;
+use crate::{
+    Command, CommandError, Output, OutputSettings, Scheduler, Settings, SongVersion, Timing, Verb,
+    Wake,
+};
+
+const REPORTS: usize = 4_096;
+const CLOCK_MESSAGES: usize = 1_024;
+
+/// What the engine needs from the program around it.
+pub trait Host {
+    /// The output that a song means by `out`. Those with the same name are one.
+    fn describe(&mut self, out: &str) -> Result<OutputSettings, CommandError>;
+
+    /// Takes a new output to the thread that will drain it, and says how to wake that.
+    fn open(&mut self, settings: &OutputSettings, output: Output) -> Wake;
+
+    /// Has [`Scheduler::run`] called soon, and waits a little. Repeated until it has answered.
+    fn run_scheduler(&mut self);
+}
+
+/// Makes an engine that is stopped, with an empty song. The scheduler calls `wake_controller`
+/// whenever there are [notices](Controller::notices).
+pub fn engine(settings: Settings, wake_controller: Wake) -> (Controller, Scheduler) {
+    let playing = Edition::new(SongVersion::default(), Arc::new(Song::empty()), None, Vec::new());
+    let player = || Player::new(playing.clone(), settings.follow.is_some());
+    let (requests, far_requests) = HeapRb::new(1).split();
+    let (far_replies, replies) = HeapRb::new(1).split();
+    let (far_reports, reports) = HeapRb::new(REPORTS).split();
+    let (clock, far_clock) = HeapRb::new(CLOCK_MESSAGES).split();
+    let rings = Rings {
+        requests: far_requests,
+        replies: far_replies,
+        clock: far_clock,
+        reports: Reports { ring: far_reports, has_news: false },
+    };
+    let scheduler =
+        Scheduler::new([player(), player()], rings, settings.lookahead, wake_controller);
+    let controller = Controller {
+        requests,
+        replies,
+        reports,
+        clock_input: settings.follow.is_some().then_some(ClockInput(clock)),
+        spare_player: Some(Box::new(player())),
+        outputs: Vec::new(),
+        waiting_songs: Vec::new(),
+        lent_orders: Vec::new(),
+        lent_editions: vec![playing.clone()],
+        notices: Vec::new(),
+        last_ticket: 0,
+        last_version: SongVersion::default(),
+        job_reads_file: false,
+        load_error: None,
+        playing,
+        settings,
+    };
+    (controller, scheduler)
+}
+
+/// Takes commands to the [`Scheduler`], and brings back what has happened.
+pub struct Controller {
+    settings: Settings,
+    requests: HeapProd<Request>,
+    replies: HeapCons<Reply>,
+    reports: HeapCons<(Nanos, Report)>,
+    clock_input: Option<ClockInput>,
+    /// Goes to the scheduler to be filled, for each snapshot.
+    spare_player: Option<Box<Player>>,
+    /// Their names, by id.
+    outputs: Vec<String>,
+    playing: Edition,
+    /// The waiting orders that bring a song, in the sequence in which they will act.
+    waiting_songs: Vec<Arc<Order>>,
+    /// Kept until no real-time thread has them, so that they are freed here.
+    lent_orders: Vec<Arc<Order>>,
+    lent_editions: Vec<Edition>,
+    notices: Vec<Notice>,
+    last_ticket: u64,
+    last_version: SongVersion,
+    job_reads_file: bool,
+    load_error: Option<CommandError>,
+}
+
+impl Controller {
+    /// Does all of a command, loading included, and returns once it has acted or is waiting.
+    /// A command that fails changes nothing.
+    pub fn execute(&mut self, command: &Command, host: &mut dyn Host) -> Result<(), CommandError> {
+        self.execute_at(command, Nanos::MIN, host)
+    }
+
+    /// As [`execute`](Self::execute), from `instant` if the outputs still allow it. No later
+    /// command can act before it, so it should be only some milliseconds away.
+    pub fn execute_at(
+        &mut self,
+        command: &Command,
+        instant: Nanos,
+        host: &mut dyn Host,
+    ) -> Result<(), CommandError> {
+        match self.job_for(command)? {
+            Some(job) => self.finish_at(job.run(), When::Earliest(instant), host),
+            None => self.submit_plain(command, When::Earliest(instant), host),
+        }
+    }
+
+    /// Completes the command whose [`Job`] has run, or notes why it failed.
+    pub fn finish(
+        &mut self,
+        loaded: Result<Loaded, CommandError>,
+        host: &mut dyn Host,
+    ) -> Result<(), CommandError> {
+        self.finish_at(loaded, When::Earliest(Nanos::MIN), host)
+    }
+
+    /// Opens an output that no song need name, such as one that only takes clock.
+    pub fn add_output(&mut self, out: &str, host: &mut dyn Host) -> Result<(), CommandError> {
+        let settings = host.describe(out)?;
+        self.open(&settings, host).map(drop)
+    }
+
+    /// Where the followed input's messages go. There is one, if the settings name an input.
+    pub fn clock_input(&mut self) -> Option<ClockInput> {
+        self.clock_input.take()
+    }
+
+    /// The state as it is heard now.
+    pub fn snapshot(&mut self, host: &mut dyn Host) -> Snapshot {
+        let (mut player, now) = self.borrow_player(host);
+        let snapshot = Snapshot::new(&mut player, now);
+        self.spare_player = Some(player);
+        snapshot
+    }
+
+    /// What has happened since the last call, in order. Spent songs are freed here.
+    pub fn notices(&mut self) -> Vec<Notice> {
+        self.take_reports();
+        self.lent_orders.retain(|order| Arc::strong_count(order) > 1);
+        self.lent_editions.retain(|edition| !edition.is_last_reference());
+        std::mem::take(&mut self.notices)
+    }
+
+    /// Why the last load or reload failed, until one succeeds.
+    pub fn load_error(&self) -> Option<&CommandError> {
+        self.load_error.as_ref()
+    }
+
+    pub(crate) fn snapshot_at(&mut self, at: Nanos, host: &mut dyn Host) -> Snapshot {
+        let (mut player, _) = self.borrow_player(host);
+        player.advance(at, &mut ());
+        let snapshot = Snapshot::new(&mut player, at);
+        self.spare_player = Some(player);
+        snapshot
+    }
+
+    pub(crate) fn submit_plain(
+        &mut self,
+        command: &Command,
+        when: When,
+        host: &mut dyn Host,
+    ) -> Result<(), CommandError> {
+        if matches!(command.verb, Verb::Status | Verb::Watch) {
+            return Ok(());
+        }
+        let waiting = self.waiting_songs.iter().filter_map(|order| order.edition.as_ref());
+        let songs: Vec<&Arc<Song>> =
+            [&self.playing].into_iter().chain(waiting).map(|it| &it.song).collect();
+        let command = names::resolve(command.clone(), &songs)?;
+        let order = self.lend(None, command, None);
+        self.submit(order, Vec::new(), when, host)
+    }
+
+    pub(crate) fn finish_at(
+        &mut self,
+        loaded: Result<Loaded, CommandError>,
+        when: When,
+        host: &mut dyn Host,
+    ) -> Result<(), CommandError> {
+        let outcome = loaded.and_then(|Loaded { new, recompiled }| {
+            let order = self.wire(None, new, host)?;
+            let later =
+                recompiled.into_iter().map(|(ticket, draft)| self.wire(Some(ticket), draft, host));
+            let later = later.collect::<Result<Vec<Arc<Order>>, CommandError>>()?;
+            self.submit(order, later, when, host)
+        });
+        if self.job_reads_file {
+            self.load_error = outcome.clone().err();
+        }
+        outcome
+    }
+
+    /// Opens a draft's outputs, but only if all of them can be found.
+    fn wire(
+        &mut self,
+        ticket: Option<u64>,
+        Draft { command, song, version, slot }: Draft,
+        host: &mut dyn Host,
+    ) -> Result<Arc<Order>, CommandError> {
+        let names =
+            song.outputs().iter().map(|out| out.as_ref().unwrap_or(&self.settings.default_out));
+        let described = names.map(|out| host.describe(out)).collect::<Result<Vec<_>, _>>()?;
+        let outputs = described.iter().map(|it| self.open(it, host)).collect::<Result<_, _>>()?;
+        let edition = Edition::new(version, song, slot, outputs);
+        self.lent_editions.push(edition.clone());
+        Ok(self.lend(ticket, command, Some(edition)))
+    }
+
+    fn open(
+        &mut self,
+        settings: &OutputSettings,
+        host: &mut dyn Host,
+    ) -> Result<OutputId, CommandError> {
+        let known = self.outputs.iter().position(|name| *name == settings.name);
+        let id = known.unwrap_or(self.outputs.len());
+        if id >= MOST_OUTPUTS {
+            let message =
+                format!("cannot open {:?}: {MOST_OUTPUTS} outputs are open", settings.name);
+            return Err(CommandError::new("busy", message));
+        }
+        if known.is_none() {
+            self.outputs.push(settings.name.clone());
+            let feed = Feed::connect(settings, |output| host.open(settings, output));
+            self.ask(Request::Attach(feed), host);
+        }
+        Ok(id as OutputId)
+    }
+
+    fn lend(
+        &mut self,
+        ticket: Option<u64>,
+        command: Command,
+        edition: Option<Edition>,
+    ) -> Arc<Order> {
+        self.last_ticket += 1;
+        let order =
+            Arc::new(Order { ticket: ticket.unwrap_or(self.last_ticket), command, edition });
+        self.lent_orders.push(order.clone());
+        order
+    }
+
+    fn submit(
+        &mut self,
+        order: Arc<Order>,
+        recompiled: Vec<Arc<Order>>,
+        when: When,
+        host: &mut dyn Host,
+    ) -> Result<(), CommandError> {
+        let recompiled: Arc<[Arc<Order>]> = recompiled.into();
+        let request =
+            Request::Submit { order: order.clone(), recompiled: recompiled.clone(), when };
+        if let Reply::Done(Err(refusal)) = self.ask(request, host) {
+            return Err(refusal.explain(&order.command));
+        }
+        if order.edition.is_some() {
+            self.waiting_songs.retain(|old| recompiled.iter().all(|new| new.ticket != old.ticket));
+            self.waiting_songs.extend([order].into_iter().chain(recompiled.iter().cloned()));
+            self.waiting_songs.sort_by_key(|order| (order.command.waits_for(), order.ticket));
+        }
+        Ok(())
+    }
+
+    fn borrow_player(&mut self, host: &mut dyn Host) -> (Box<Player>, Nanos) {
+        let spare = self.spare_player.take().expect("each snapshot gives the player back");
+        match self.ask(Request::Copy(spare), host) {
+            Reply::Copy(player, now) => (player, now),
+            Reply::Done(_) => unreachable!("the scheduler answers each request in kind"),
+        }
+    }
+
+    fn ask(&mut self, request: Request, host: &mut dyn Host) -> Reply {
+        assert!(self.requests.try_push(request).is_ok(), "one request at a time");
+        loop {
+            host.run_scheduler();
+            if let Some(reply) = self.replies.try_pop() {
+                return reply;
+            }
+        }
+    }
+
+    fn take_reports(&mut self) {
+        while let Some((at, report)) = self.reports.try_pop() {
+            if let Report::Acted { order, .. } | Report::Failed(order, _) = &report {
+                self.waiting_songs.retain(|waiting| waiting.ticket != order.ticket);
+            }
+            let notice = match report {
+                Report::Acted { order, waited } => self.acted(at, &order, waited),
+                Report::Failed(order, refusal) => {
+                    let (command, error) = (order.command.clone(), refusal.explain(&order.command));
+                    Notice::Failed { at, command, error }
+                }
+                Report::Heard { message, arrived } => {
+                    Notice::Heard { at, arrived, bytes: message.to_bytes() }
+                }
+                Report::Transport(change, position) => Notice::Transport { at, change, position },
+                Report::Ended => Notice::Ended { at },
+                Report::Warning(warning) => Notice::Warning(warning),
+            };
+            self.notices.push(notice);
+        }
+    }
+
+    fn acted(&mut self, at: Nanos, order: &Order, waited: bool) -> Notice {
+        if let Some(edition) = &order.edition {
+            self.playing = edition.clone();
+        }
+        // A silence that waited also held back the notes that a negative delay would have put
+        // ahead of it. Given with `now`, it would not.
+        let held_back =
+            waited && silences(&order.command.verb) && self.playing.song.lead() > Nanos::ZERO;
+        let timing = Some(if held_back { order.command.waits_for() } else { Timing::Now });
+        let song = order.edition.as_ref().map(|edition| (edition.version, edition.song.clone()));
+        Notice::Acted { at, command: Command { verb: order.command.verb.clone(), timing }, song }
+    }
+}
+
+/// Carries the followed input's clock straight to the scheduler.
+pub struct ClockInput(HeapProd<Heard>);
+
+impl ClockInput {
+    /// Passes on a whole message that arrived at `at`, if it is one of the clock's. If so, wake the
+    /// scheduler. Never allocates or locks.
+    pub fn push(&mut self, at: Nanos, message: &[u8]) -> bool {
+        self.push_when(at, When::Earliest(at), message)
+    }
+
+    pub(crate) fn push_when(&mut self, arrived: Nanos, when: When, message: &[u8]) -> bool {
+        ClockMessage::parse(message)
+            .is_some_and(|message| self.0.try_push(Heard { message, arrived, when }).is_ok())
+    }
+}

@@ -1,0 +1,101 @@
+//! The audible present, for displays.
+
+use std::sync::Arc;
+
+use ictus_song::{Pass, Song, Track};
+use ictus_time::{Frac, Nanos, Span, State};
+
+use crate::player::Player;
+use crate::{ClockState, Command, SongVersion};
+
+/// The engine's state at one instant. Its position is the one heard, and never runs ahead.
+#[derive(Clone, Debug)]
+#[non_exhaustive]
+pub struct Snapshot {
+    /// The instant that it describes.
+    pub at: Nanos,
+    /// Started, also during a count-in, paused or stopped.
+    pub state: State,
+    /// In whole notes from the top.
+    pub position: Frac,
+    /// The time played since the last stop, through wraps. A seek sets it to its target's time.
+    pub seconds: Nanos,
+    /// The quarter notes a minute that are heard.
+    pub tempo: f64,
+    /// The factor set by `speed`.
+    pub speed: f64,
+    /// What is playing.
+    pub song: Arc<Song>,
+    /// Which version that is.
+    pub version: SongVersion,
+    /// The pass to query the song with.
+    pub pass: Pass,
+    /// The loop set by `loop`.
+    pub looped: Option<Span>,
+    /// Whether a count-in is sounding.
+    pub counting_in: bool,
+    /// The commands that wait, in the order in which they will act.
+    pub pending: Vec<Pending>,
+    /// One for each of the song's tracks.
+    pub tracks: Vec<TrackState>,
+    /// How things stand with the followed clock, if one is followed.
+    pub clock: Option<ClockState>,
+}
+
+/// A command that waits for its moment.
+#[derive(Clone, Debug)]
+#[non_exhaustive]
+pub struct Pending {
+    /// The command, with what it waits for.
+    pub command: Command,
+    /// When it will act, where that can be told.
+    pub due: Option<Nanos>,
+}
+
+/// Whether a track is heard, and why.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub struct TrackState {
+    /// It is muted, live or as written.
+    pub muted: bool,
+    /// It is one of the solo tracks.
+    pub solo: bool,
+    /// Neither its mute nor another track's solo silences it.
+    pub audible: bool,
+}
+
+impl Snapshot {
+    /// `player` is a copy, and has reached `at` or a cut a little after it.
+    pub(super) fn new(player: &mut Player, at: Nanos) -> Self {
+        if player.live.now == at {
+            player.settle(&mut ());
+        }
+        let (reading, edition) = (player.transport.at(at), player.transport.score_at(at));
+        let mix = &player.live.stance.mix;
+        let track_state = |track: &Track| TrackState {
+            muted: mix.is_muted(track, reading.position),
+            solo: mix.switches(track.key()).solo,
+            audible: mix.is_audible(track, reading.position),
+        };
+        let pending = player.waiting().map(|(order, due)| {
+            let timing = Some(order.command.waits_for());
+            Pending { command: Command { verb: order.command.verb.clone(), timing }, due }
+        });
+        Self {
+            at,
+            state: player.state_at(at),
+            position: reading.position,
+            seconds: reading.seconds,
+            tempo: player.tempo_at(at),
+            speed: player.live.pace.speed,
+            song: edition.song.clone(),
+            version: edition.version,
+            pass: player.live.pass,
+            looped: player.live.looped,
+            counting_in: player.live.count_in.is_some(),
+            pending: pending.collect(),
+            tracks: edition.song.tracks().iter().map(track_state).collect(),
+            clock: player.live.follower.as_ref().map(|follower| follower.state),
+        }
+    }
+}

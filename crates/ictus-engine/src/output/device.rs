@@ -1,0 +1,175 @@
+//! An output's picture of its device: what sounds, what is set, and whether its clock runs.
+
+use ictus_song::Message;
+use ictus_time::Nanos;
+
+use super::channel::Channel;
+use super::item::{Action, Item};
+use super::notes::{Note, Notes};
+use super::{Origin, Signal, Wire};
+use crate::midi::{self, ALL_NOTES_OFF, ALL_SOUND_OFF, CLOCK, CONTINUE, START, STOP, SUSTAIN};
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+enum Clock {
+    Stopped,
+    Running,
+    /// Running, but it has missed pulses and must be told where the song is.
+    Adrift,
+}
+
+#[derive(Debug)]
+pub struct Device {
+    notes: Notes,
+    channels: Vec<Channel>,
+    clock: Clock,
+    is_audio: bool,
+}
+
+impl Device {
+    pub fn new(is_audio: bool) -> Self {
+        let channels = (0..16).map(Channel::new).collect();
+        Self { notes: Notes::new(), channels, clock: Clock::Stopped, is_audio }
+    }
+
+    /// Returns whether there was room for it.
+    pub fn perform(&mut self, item: &Item, wire: &mut Wire<'_>) -> bool {
+        let origin = Origin { track: item.owner, serial: item.serial };
+        let is_owners = |other: Origin| other.track == item.owner;
+        match item.action {
+            Action::NoteOn { channel, key, velocity, own_voice } => {
+                let own_voice = own_voice && self.is_audio;
+                return self.notes.strike(Note { channel, key, origin, own_voice }, velocity, wire);
+            }
+            Action::NoteOff { note: serial, .. } => {
+                self.notes.release(|note| note.origin.serial == serial, wire);
+            }
+            Action::Setting { channel, message, restores } => {
+                self.channel(channel).set(message, origin, restores, item.due, wire);
+            }
+            Action::SysEx(ref edition, id) => {
+                // It may be a reset, and there is no telling.
+                self.forget();
+                wire.send(edition.song.sysex(id), item.owner);
+            }
+            Action::Lift => self.lift(|other, _| is_owners(other), wire),
+            Action::LiftUnrestored => {
+                self.lift(|other, at| is_owners(other) && at < item.due, wire)
+            }
+            Action::Hush => {
+                self.release(|other| origin.hushes(other), wire);
+                self.cue(Signal::Hush(item.owner), wire);
+            }
+            Action::Panic => {
+                self.release(|_| true, wire);
+                self.cut_all_sound(wire);
+            }
+            Action::Forget => self.forget(),
+            Action::Cue(signal) => self.cue(signal, wire),
+            Action::System(ref bytes) => self.system(bytes, wire),
+            Action::TimeCode(piece) => wire.send(&[midi::QUARTER_FRAME, piece], None),
+            Action::IdlePulse => wire.send(&[CLOCK], None),
+            Action::Pulse { sixteenth } => self.pulse(sixteenth, wire),
+            Action::Revoke => {}
+        }
+        true
+    }
+
+    pub fn miss_pulse(&mut self) {
+        if self.clock == Clock::Running {
+            self.clock = Clock::Adrift;
+        }
+    }
+
+    pub fn release_all(&mut self, wire: &mut Wire<'_>) {
+        self.release(|_| true, wire);
+        self.cue(Signal::Hush(None), wire);
+        if self.clock != Clock::Stopped {
+            self.system(&[STOP], wire);
+        }
+    }
+
+    pub fn rejoin(&mut self, wire: &mut Wire<'_>) {
+        self.notes.release(|_| true, wire);
+        self.cut_all_sound(wire);
+        self.channels.iter().for_each(|channel| channel.resend(wire));
+        self.miss_pulse();
+    }
+
+    pub fn pass_through(&mut self, bytes: &[u8], wire: &mut Wire<'_>) {
+        let Some(&status) = bytes.first() else { return };
+        let (channel, origin) = (status & 0x0F, Origin::BY_HAND);
+        let message = match (status & 0xF0, &bytes[1..]) {
+            (midi::NOTE_ON, &[key, velocity]) if velocity > 0 => {
+                self.notes.strike(Note { channel, key, origin, own_voice: false }, velocity, wire);
+                return;
+            }
+            (midi::NOTE_ON | midi::NOTE_OFF, &[key, _]) => {
+                let is_it =
+                    |note: &Note| (note.channel, note.key, note.origin) == (channel, key, origin);
+                return self.notes.release(is_it, wire);
+            }
+            (midi::CONTROL, &[number, value]) => Message::Control { number, value },
+            (midi::PROGRAM, &[program]) => Message::Program(program),
+            (midi::BEND, &[low, high]) => {
+                Message::Bend(midi::join(low, high).cast_signed() - midi::BEND_CENTRE)
+            }
+            _ => return wire.send(bytes, None),
+        };
+        self.channel(channel).set(message, origin, false, Nanos::MIN, wire);
+    }
+
+    fn channel(&mut self, number: u8) -> &mut Channel {
+        &mut self.channels[usize::from(number & 0x0F)]
+    }
+
+    fn release(&mut self, chosen: impl Fn(Origin) -> bool, wire: &mut Wire<'_>) {
+        self.notes.release(|note| chosen(note.origin), wire);
+        self.lift(|origin, _| chosen(origin), wire);
+    }
+
+    fn lift(&mut self, chosen: impl Fn(Origin, Nanos) -> bool, wire: &mut Wire<'_>) {
+        self.channels.iter_mut().for_each(|channel| channel.lift(&chosen, wire));
+    }
+
+    fn forget(&mut self) {
+        self.channels.iter_mut().for_each(Channel::forget);
+    }
+
+    /// For sound that the table does not know of. The pedal goes first, or its notes would stay.
+    fn cut_all_sound(&mut self, wire: &mut Wire<'_>) {
+        for channel in 0..16 {
+            for number in [SUSTAIN, ALL_NOTES_OFF, ALL_SOUND_OFF] {
+                wire.send(&[midi::CONTROL | channel, number, 0], None);
+            }
+        }
+        self.cue(Signal::Hush(None), wire);
+    }
+
+    fn cue(&self, signal: Signal<'_>, wire: &mut Wire<'_>) {
+        if self.is_audio {
+            wire.signal(signal);
+        }
+    }
+
+    fn system(&mut self, bytes: &[u8], wire: &mut Wire<'_>) {
+        match bytes {
+            [START | CONTINUE] => self.clock = Clock::Running,
+            [STOP] => self.clock = Clock::Stopped,
+            _ => {}
+        }
+        wire.send(bytes, None);
+    }
+
+    /// A device that is not in step waits for a sixteenth, the only place where it can join.
+    fn pulse(&mut self, sixteenth: Option<u32>, wire: &mut Wire<'_>) {
+        if self.clock != Clock::Running {
+            let Some(sixteenth) = sixteenth else { return };
+            self.system(&[STOP], wire);
+            if let Some(position) = midi::song_position(sixteenth) {
+                wire.send(&position, None);
+            }
+            self.system(&[CONTINUE], wire);
+        }
+        wire.send(&[CLOCK], None);
+    }
+}

@@ -1,0 +1,116 @@
+//! What a moment sends: releases for what ends, and settings for what begins.
+
+use ictus_song::Track;
+use ictus_time::Nanos;
+
+use super::Stage;
+use super::feeds::Route;
+use crate::Signal;
+use crate::output::Action;
+use crate::player::{Moment, Player, Stance};
+
+impl Stage {
+    pub(super) fn announce(&mut self, player: &Player, moment: &Moment) {
+        let (now, stance) = (player.live.now, &player.live.stance);
+        if moment.panic || moment.hush {
+            self.held.close(now, |_| true);
+            self.feeds
+                .broadcast(now, |_| Some(if moment.panic { Action::Panic } else { Action::Hush }));
+        } else if moment.before.is_playing {
+            self.release_tracks(now, stance, moment);
+        }
+        self.cue_audio(now, stance, moment);
+        if stance.is_playing {
+            self.restore_tracks(player, moment);
+        }
+    }
+
+    /// A jump ends each note by itself, at its track's own delay. A mute cannot wait for that.
+    fn release_tracks(&mut self, now: Nanos, stance: &Stance, moment: &Moment) {
+        let before = &moment.before;
+        for (index, track) in before.edition.song.tracks().iter().enumerate() {
+            let key = track.key();
+            let successor = stance.edition.track(key);
+            let is_silenced = successor.is_none_or(|track| stance.mix.silences(track));
+            if is_silenced && !before.mix.silences(track) {
+                self.held.close(now, |note| note.route.track == key);
+                self.feeds.broadcast_as(Some(key), now, Nanos::ZERO, |_| Some(Action::Hush));
+            } else if before.hears(track) && track.plays_at(before.position) {
+                let plays_on =
+                    |track: &Track| stance.hears(track) && track.plays_at(stance.position);
+                if moment.jump.is_some() || !successor.is_some_and(plays_on) {
+                    self.send_to_all_of(before, index, now, || Action::Lift);
+                } else if before.edition.version != stance.edition.version {
+                    self.send_to_all_of(before, index, now, || Action::LiftUnrestored);
+                }
+            }
+        }
+        if moment.jump.is_some() {
+            self.held.release(&mut self.feeds, |note| (note.struck < now).then_some(now));
+        }
+    }
+
+    /// Outputs skip what a device has already, so a wrap or a reload sends only what differs.
+    fn restore_tracks(&mut self, player: &Player, moment: &Moment) {
+        let (now, stance, before) = (player.live.now, &player.live.stance, &moment.before);
+        let song = player.song();
+        if moment.refresh {
+            self.feeds.broadcast_as(None, now, song.lead(), |_| Some(Action::Forget));
+        }
+        let is_anew = moment.jump.is_some() || before.edition.version != stance.edition.version;
+        for (index, track) in song.tracks().iter().enumerate() {
+            if stance.hears(track) && (is_anew || !before.hears(track)) {
+                song.restore(index, stance.position, player.live.pass, |event| {
+                    let (channel, message) = (event.channel, event.message);
+                    let action = Action::Setting { channel, message, restores: true };
+                    self.feeds.send(route(stance, index, event.out), now, action);
+                });
+            }
+        }
+    }
+
+    /// Backing tracks are not made of notes, so the built-in sound must know where the song is.
+    fn cue_audio(&mut self, now: Nanos, stance: &Stance, moment: &Moment) {
+        let before = &moment.before;
+        let mut cue = |signal: Signal<'static>| {
+            self.feeds.broadcast(now, |feed| feed.audio.then_some(Action::Cue(signal)));
+        };
+        let is_new_song = before.edition.version != stance.edition.version;
+        if is_new_song {
+            cue(Signal::Song(stance.edition.version));
+        }
+        for track in stance.edition.song.tracks() {
+            let audible = stance.hears(track);
+            if audible != (is_new_song || before.hears(track)) {
+                cue(Signal::Audible { track: track.key(), audible });
+            }
+        }
+        if stance.is_playing && (is_new_song || moment.jump.is_some()) {
+            cue(Signal::Locate(Some(stance.edition.song.tempo_map().time_at(stance.position))));
+        } else if before.is_playing && !stance.is_playing {
+            cue(Signal::Locate(None));
+        }
+    }
+
+    fn send_to_all_of(
+        &mut self,
+        stance: &Stance,
+        index: usize,
+        now: Nanos,
+        action: fn() -> Action,
+    ) {
+        for &out in track(stance, index).outputs() {
+            self.feeds.send(route(stance, index, out), now, action());
+        }
+    }
+}
+
+fn track(stance: &Stance, index: usize) -> &Track {
+    &stance.edition.song.tracks()[index]
+}
+
+fn route(stance: &Stance, track_index: usize, out: u16) -> Route {
+    let track = track(stance, track_index);
+    let (output, delay) = (stance.edition.output(out), track.delay_at(stance.position));
+    Route { output, track: track.key(), track_index, delay }
+}
