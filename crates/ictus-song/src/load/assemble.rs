@@ -6,7 +6,7 @@ use std::sync::Arc;
 use ictus_time::Nanos;
 use ictus_time::rhythm::{Form, Meter, MeterMap, RhythmError};
 
-use super::proof::Proof;
+use super::proof::{MAX_EVENT_RATE, Proof};
 use super::sections::plays;
 use super::tracks::TrackDraft;
 use super::{Draft, Played, Resources};
@@ -20,8 +20,6 @@ const MAX_PAIRS: usize = 4_000_000;
 const MAX_LAYER_PAIRS: usize = 1_000_000;
 /// The most controllers and patches that one track leaves, over all its outputs and channels.
 const MAX_TRACES: usize = 512;
-/// The most events a second at the written tempo.
-const MAX_EVENT_RATE: f64 = 50_000.0;
 
 /// The keys that set how many events a track has and where they fall, likeliest first.
 const TIMING_KEYS: [&str; 11] = [
@@ -53,67 +51,75 @@ pub fn check_size(
 }
 
 pub fn assemble(draft: Draft<'_>, resources: Resources<'_>) -> Result<Song, SongError> {
-    let stretches = draft.order.len() + draft.meter_changes;
-    check_size(draft.tracks.len(), stretches, &resources)?;
-    let divisions = draft.order.iter().map(|played| Arc::clone(&played.divisions)).collect();
+    let (drafts, order, only) = (&draft.tracks, &draft.order, &draft.only);
+    let stretches = order.len() + draft.meter_changes;
+    check_size(drafts.len(), stretches, &resources)?;
+    let divisions = order.iter().map(|played| Arc::clone(&played.divisions)).collect();
     let stage = Arc::new(Stage { form: draft.form, divisions, seed: draft.seed });
-    let proof = Proof::new(&stage.form, &draft.tempo_map);
     let mut layers = Layers { known: HashMap::new(), most: (MAX_LAYER_PAIRS / stretches).max(1) };
-    let (mut tracks, mut total_rate) = (Vec::new(), 0.0);
 
-    for (index, track) in draft.tracks.iter().enumerate() {
-        let blame = |part, message: &dyn std::fmt::Display| {
-            track.error(part, &TIMING_KEYS, message, &resources)
-        };
-        let layer = layers.of(track, &stage.form, &draft.order).map_err(|message| {
-            track
-                .error(0, &["meter"], message, &resources)
-                .with_hint("let it share the meter of another track")
+    let mut tracks = Vec::new();
+    for (index, track) in drafts.iter().enumerate() {
+        let layer = layers.of(track, &stage.form, order).map_err(|message| {
+            let error = track.error(0, &["meter"], message, &resources);
+            error.with_hint("let it share the meter of the song or of another track")
         })?;
-        let sections = draft.order.iter().map(|&Played { written, .. }| {
-            (
-                track.part_in(written) as u32,
-                !track.is_count_in && plays(draft.only[written].as_deref(), index),
-            )
+        let sections = order.iter().map(|&Played { written, .. }| {
+            let plays = !track.is_count_in && plays(only[written].as_deref(), index);
+            (track.part_in(written) as u32, plays)
         });
-        let compiled = compile(track, Schedule::new(track.parts.clone(), sections), layer, &stage);
-        if compiled.schedule.traces().len() > MAX_TRACES {
-            let message =
-                format!("it uses more than {MAX_TRACES} controllers over all its channels");
-            return Err(blame(0, &message).with_hint("give each channel a track of its own"));
-        }
-        let busiest = proof
-            .check(&compiled)
-            .map_err(|flaw| blame(flaw.part, &flaw.message).with_hint(flaw.hint))?;
-        total_rate += busiest.rate;
-        let rate = draft.counted_rate.unwrap_or(total_rate);
-        if rate > MAX_EVENT_RATE {
-            let message = format!(
-                "the song reaches {rate:.0} events a second, and the limit is {MAX_EVENT_RATE}"
-            );
-            return Err(blame(busiest.part, &message)
-                .with_hint("use fewer steps, longer ones or a lower speed"));
-        }
-        tracks.push(compiled);
+        tracks.push(compile(track, Schedule::new(track.parts.clone(), sections), layer, &stage));
     }
+    let proof = Proof::new(&stage.form, &draft.tempo_map);
+    let peak_rate = prove(&proof, drafts.iter().zip(&tracks), draft.counted_rate, &resources)?;
 
-    let parts = || draft.tracks.iter().flat_map(|track| &track.parts);
     Ok(Song {
         path: None,
         edits: Vec::new(),
         title: draft.title,
         loops: draft.loops,
         count_in_bars: draft.count_in_bars,
-        lead: parts().map(lead).fold(Nanos::ZERO, Nanos::max),
-        peak_rate: draft.counted_rate.unwrap_or(total_rate),
+        lead: drafts.iter().flat_map(|track| &track.parts).map(lead).fold(Nanos::ZERO, Nanos::max),
+        peak_rate,
         tempo_map: draft.tempo_map,
-        stage: Arc::clone(&stage),
+        stage,
         tracks,
         warnings: resources.warnings,
         sources: resources.sources,
         outputs: resources.outputs,
         sysex: resources.sysex,
     })
+}
+
+/// Shows that the tracks can be played together, and gives their most events a second.
+fn prove<'a>(
+    proof: &Proof<'_>,
+    tracks: impl Iterator<Item = (&'a TrackDraft<'a>, &'a Track)>,
+    counted_rate: Option<f64>,
+    resources: &Resources<'_>,
+) -> Result<f64, SongError> {
+    let mut total = 0.0;
+    for (draft, track) in tracks {
+        if track.schedule.traces().len() > MAX_TRACES {
+            let message =
+                format!("it uses more than {MAX_TRACES} controllers over all its channels");
+            let error = draft.error(0, &[], message, resources);
+            return Err(error.with_hint("give each channel a track of its own"));
+        }
+        let busiest = proof.check(track).map_err(|flaw| {
+            let keys = [flaw.key.as_slice(), &TIMING_KEYS].concat();
+            draft.error(flaw.part, &keys, flaw.message, resources).with_hint(flaw.hint)
+        })?;
+        total = counted_rate.unwrap_or(total + busiest.rate);
+        if total > MAX_EVENT_RATE {
+            let message = format!(
+                "the song reaches {total:.0} events a second, and the limit is {MAX_EVENT_RATE}"
+            );
+            let error = draft.error(busiest.part, &TIMING_KEYS, message, resources);
+            return Err(error.with_hint("use fewer steps, longer ones or a lower speed"));
+        }
+    }
+    Ok(total)
 }
 
 fn compile(

@@ -90,8 +90,6 @@ pub fn compile(
 }
 
 fn has_midi_ending(path: &Path) -> bool {
-    let is_midi = |ending| {
-        MIDI_ENDINGS.iter().any(|known| std::ffi::OsStr::eq_ignore_ascii_case(ending, known))
-    };
-    path.extension().is_some_and(is_midi)
+    let ending = path.extension().unwrap_or_default();
+    MIDI_ENDINGS.iter().any(|known| ending.eq_ignore_ascii_case(known))
 }

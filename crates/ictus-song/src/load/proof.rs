@@ -8,6 +8,8 @@ use crate::notation::Pattern;
 use crate::play::{GateValue, Music, Pace, Part, Ruler, Stint};
 use crate::{Pass, Track};
 
+/// The most events a second of a song, at its written tempo.
+pub const MAX_EVENT_RATE: f64 = 50_000.0;
 const SECONDS_A_YEAR: f64 = 366.0 * 24.0 * 3_600.0;
 /// The seconds of a whole note at one quarter note a minute.
 const WHOLE_NOTE_AT_ONE_BPM: f64 = 240.0;
@@ -30,6 +32,8 @@ pub struct Busiest {
 /// Why one of a track's parts cannot be played.
 pub struct Flaw {
     pub part: usize,
+    /// The key that is most to blame, if one stands out.
+    pub key: Option<&'static str>,
     pub message: String,
     pub hint: &'static str,
 }
@@ -59,17 +63,20 @@ impl<'a> Proof<'a> {
     pub fn check(&self, track: &Track) -> Result<Busiest, Flaw> {
         let demands: Vec<Vec<Demand>> = track.schedule.parts().iter().map(demands).collect();
         let mut busiest = Busiest::default();
-        for section in 0..self.form.sections().len() {
-            let stint = track.stint(section, Pass::default());
+        let stints =
+            (0..self.form.sections().len()).map(|section| track.stint(section, Pass::default()));
+        for stint in stints.filter(|stint| stint.run.plays) {
             let part = stint.run.part as usize;
-            if !stint.run.plays {
-                continue;
-            }
             let mut rate = 0.0;
             for demand in &demands[part] {
-                rate +=
-                    self.events_a_whole(&stint, demand).map_err(|error| Flaw::new(part, error))?
-                        * self.wholes_a_second;
+                let unit =
+                    demand.pace.level.map_or(1.0, |level| stint.grid.shortest(level).to_f64());
+                rate += demand.events_a_unit / unit * self.wholes_a_second;
+                // What is far too fast is also too fine, but its speed is the thing to tell.
+                if rate <= MAX_EVENT_RATE {
+                    self.check_exact(&stint, demand, unit)
+                        .map_err(|error| Flaw::new(&stint, error))?;
+                }
             }
             if rate > busiest.rate {
                 busiest = Busiest { rate, part };
@@ -78,47 +85,71 @@ impl<'a> Proof<'a> {
         Ok(busiest)
     }
 
-    /// Shows that `demand` can be met in a stint, and gives its most events in a whole note.
-    /// The floats here only compare sizes.
-    fn events_a_whole(&self, stint: &Stint<'_>, demand: &Demand) -> Result<f64, RhythmError> {
+    /// Shows that `demand` can be met in a stint whose shortest unit is `unit`. The floats here
+    /// only compare sizes, with a factor of two to spare.
+    fn check_exact(
+        &self,
+        stint: &Stint<'_>,
+        demand: &Demand,
+        unit: f64,
+    ) -> Result<(), RhythmError> {
         let (start, end) = (stint.span.start, stint.span.end.min(self.horizon));
         let inexact = || RhythmError::Inexact { bar: self.form.locate(start).bar as u64 };
         let parts = demand.parts.ok_or_else(inexact)?;
-        let unit = demand.pace.level.map_or(1.0, |level| stint.grid.shortest(level).to_f64());
-        let cycles = (end - start).to_f64() / unit * demand.pace.rate.to_f64();
-        let has_room = |size: f64, denominator: i64| {
-            (size + 2.0) * denominator as f64 <= (i64::MAX / 2) as f64
-        };
-        let is_exact = match demand.pace.level {
-            Some(level) => {
-                stint.grid.check(level, parts, end)?;
-                has_room(end.to_f64() + demand.overhang * unit, parts)
-            }
+        let grain = match demand.pace.level {
+            Some(level) => stint.grid.check(level, parts, end).map(|()| parts)?,
             None => {
                 let pickup =
                     stint.meters.pickup().map_or(1, |_| stint.meters.bar(0).length.denom());
-                let grain = [start.denom(), pickup].into_iter().try_fold(parts, lcm);
-                grain.is_some_and(|grain| has_room(end.to_f64() + demand.overhang, grain))
+                [start.denom(), pickup].into_iter().try_fold(parts, lcm).ok_or_else(inexact)?
             }
         };
-        if !is_exact || !has_room(cycles, demand.cycle_parts.max(Ruler::GRAIN)) {
-            return Err(inexact());
-        }
-        Ok(demand.events_a_unit / unit)
+        let cycles = (end.to_f64() - start.to_f64()) / unit * demand.pace.rate.to_f64();
+        let has_room = |size: f64, grain: i64| (size + 2.0) * grain as f64 <= (i64::MAX / 2) as f64;
+        let is_exact = has_room(end.to_f64() + demand.overhang * unit, grain)
+            && has_room(cycles, demand.cycle_parts.max(Ruler::GRAIN));
+        if is_exact { Ok(()) } else { Err(inexact()) }
     }
 }
 
 impl Flaw {
-    fn new(part: usize, error: RhythmError) -> Self {
-        let (message, hint) = match error {
-            RhythmError::Inexact { bar } => (
-                format!("its times from bar {bar} on cannot be held exactly"),
-                "use fewer unlike tuplets, speeds and meters, or shorter decimals, or give the song a length",
-            ),
-            other => (other.to_string(), "add `bars` at the top of the song, or sections"),
+    fn new(stint: &Stint<'_>, error: RhythmError) -> Self {
+        let part = stint.run.part as usize;
+        let RhythmError::Inexact { bar } = error else {
+            let hint = "add `bars` at the top of the song, or sections";
+            return Self { part, key: None, message: error.to_string(), hint };
         };
-        Self { part, message, hint }
+        Self {
+            part,
+            key: finest_key(stint.part),
+            message: format!("its times from bar {bar} on cannot be held exactly"),
+            hint: "write fractions such as \"2/3\" for long decimals, use fewer unlike tuplets and \
+                   speeds, or give the song `bars`",
+        }
     }
+}
+
+/// Which of a part's keys divides time most finely.
+fn finest_key(part: &Part) -> Option<&'static str> {
+    let notes = notes_demand(part).map(|demand| demand.cycle_parts);
+    let grains = [
+        (notes, "notes"),
+        (part.speed.map(|speed| speed.numer().max(speed.denom())), "speed"),
+        (gate_shares(part).map(Frac::denom).max(), "gate"),
+        (Some(part.swing.ratio.denom()), "swing"),
+    ];
+    grains.into_iter().max().filter(|&(grain, _)| grain > Some(100)).map(|(_, key)| key)
+}
+
+/// The shares of their steps for which a part's notes may sound.
+fn gate_shares(part: &Part) -> impl Iterator<Item = Frac> {
+    let written = part.gate.iter().flat_map(|gate| gate.values());
+    let shares = written.filter_map(|gate| match *gate {
+        GateValue::Share(share) => Some(share),
+        GateValue::Time(_) => None,
+    });
+    let is_replaced = part.gate.as_ref().is_some_and(|gate| gate.as_constant().is_some());
+    shares.chain((matches!(part.music, Music::Notes(_)) && !is_replaced).then(Part::default_gate))
 }
 
 fn lcm(left: i64, right: i64) -> Option<i64> {
@@ -190,29 +221,15 @@ impl Demand {
     }
 
     fn gated(self, part: &Part) -> Self {
-        let written = part.gate.iter().flat_map(|gate| gate.values());
-        let shares = written.filter_map(|gate| match *gate {
-            GateValue::Share(share) => Some(share),
-            GateValue::Time(_) => None,
-        });
-        let is_replaced = part.gate.as_ref().is_some_and(|gate| gate.as_constant().is_some());
-        let default =
-            (matches!(part.music, Music::Notes(_)) && !is_replaced).then(Part::default_gate);
         // A note has one gate, so the finest of them is what counts.
-        let (finest, longest) =
-            shares.chain(default).fold((1, Frac::ONE), |(finest, longest), share| {
-                (share.denom().max(finest), share.max(longest))
-            });
+        let finest = gate_shares(part).map(Frac::denom).max().unwrap_or(1);
+        let longest = gate_shares(part).fold(Frac::ONE, Frac::max);
         let parts = self.parts.and_then(|parts| parts.checked_mul(finest));
         Self { parts, overhang: self.overhang * longest.to_f64(), ..self }
     }
 
     fn swung(self, part: &Part) -> Self {
         let both = self.parts.zip(part.swing.shift());
-        let parts = both.and_then(|(parts, shift)| match self.pace.level {
-            Some(_) => parts.checked_mul(shift.denom()),
-            None => lcm(parts, shift.denom()),
-        });
-        Self { parts, ..self }
+        Self { parts: both.and_then(|(parts, shift)| lcm(parts, shift.denom())), ..self }
     }
 }

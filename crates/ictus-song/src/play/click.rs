@@ -1,11 +1,14 @@
 //! Clicks, count-ins and sync pulses.
 
+use std::sync::Arc;
+
 use ictus_time::rhythm::{Accent, Level, Meter};
 use ictus_time::{Frac, Nanos, Span};
 
 use super::notes::{Given, Note};
 use super::stint::Step;
-use super::{GateValue, Part, Stint};
+use super::{GateValue, Music, Part, Stint};
+use crate::notation::Pattern;
 use crate::{Event, Gate, Message};
 
 /// General MIDI's high and low wood blocks.
@@ -59,7 +62,7 @@ impl Stint<'_> {
 
 /// Gives the clicks with which `part` counts in `bars` bars of `meter`, from position zero.
 pub fn count_in(part: &Part, meter: &Meter, bars: i64, mut emit: impl FnMut(Event)) {
-    let first = |pattern: &Option<std::sync::Arc<crate::notation::Pattern<i16>>>| {
+    let first = |pattern: &Option<Arc<Pattern<i16>>>| {
         pattern.as_ref().and_then(|pattern| pattern.value_at(Frac::ZERO, 0))
     };
     let (loudest, shift) = (first(&part.velocity), first(&part.transpose).unwrap_or(0));
@@ -82,7 +85,7 @@ pub fn count_in(part: &Part, meter: &Meter, bars: i64, mut emit: impl FnMut(Even
     }
 }
 
-impl super::Music {
+impl Music {
     /// The lowest and highest key that `transpose` acts on.
     pub fn key_range(&self) -> Option<(u8, u8)> {
         match self {

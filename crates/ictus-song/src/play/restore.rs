@@ -1,5 +1,7 @@
 //! Bringing a synth to where it would stand had the song played from the top.
 
+use std::sync::Arc;
+
 use arrayvec::ArrayVec;
 use ictus_time::{Frac, Nanos};
 
@@ -87,9 +89,8 @@ impl<'a, F: FnMut(Event)> Restorer<'a, F> {
         let Some(stint) = stints.next() else { return };
         let Some(file) = stint.part.file() else { return };
         let reached = |stint: &Stint<'_>, end: Frac| stint.ruler().count_at(end) * file.length;
-        let is_same = |other: &Stint<'_>| {
-            other.part.file().is_some_and(|other| std::sync::Arc::ptr_eq(other, file))
-        };
+        let is_same =
+            |other: &Stint<'_>| other.part.file().is_some_and(|other| Arc::ptr_eq(other, file));
 
         let now = reached(&stint, self.position.min(stint.span.end));
         let before = stints.next().filter(is_same).map(|stint| reached(&stint, stint.span.end));

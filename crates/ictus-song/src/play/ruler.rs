@@ -1,6 +1,6 @@
 //! Between positions in the song and cycles of a pattern.
 
-use ictus_time::rhythm::{Grid, Level, MeterMap, Unit};
+use ictus_time::rhythm::{Grid, Level, MeterMap};
 use ictus_time::{Frac, Span};
 
 use super::Pace;
@@ -74,16 +74,9 @@ impl<'a> Ruler<'a> {
     pub fn count_at(&self, position: Frac) -> Frac {
         let units = match self.pace.level {
             None => position - self.section.start,
-            Some(level) if position < self.section.end => {
-                self.grid.unit_at(level, position).count_at(position)
-            }
-            Some(level) => self.last_unit(level).count_at(position),
+            Some(level) => self.grid.unit_at(level, position).count_at(position),
         };
         units * self.pace.rate + self.head_start
-    }
-
-    fn last_unit(&self, level: Level) -> Unit {
-        self.grid.unit_at(level, self.section.end)
     }
 
     pub fn position_of(&self, count: Frac) -> Frac {

@@ -1,5 +1,6 @@
 //! TOML's syntax, and the slips that people make in it.
 
+use std::ops::Range;
 use std::sync::Arc;
 
 use toml::de::DeTable;
@@ -18,7 +19,8 @@ const CURLY_QUOTES: [char; 8] = ['“', '”', '„', '‘', '’', '‚', '«',
 /// may be in any letter case, and a non-breaking space counts as a space.
 pub fn parse_toml(source: &Arc<Source>) -> Result<Table, Diagnostic> {
     let tidied = tidy(source)?;
-    let table = DeTable::parse(&tidied).map_err(|error| explain(source, &error))?;
+    let table = DeTable::parse(&tidied)
+        .map_err(|error| explain(source, error.span().unwrap_or_default(), error.message()))?;
     Ok(Table::from_toml(Place::new(source, 0..0), table.into_inner()))
 }
 
@@ -42,7 +44,12 @@ fn tidy(source: &Source) -> Result<String, Diagnostic> {
         }
         match next {
             '#' => tidied.push_str(&rest[..rest.find('\n').unwrap_or(rest.len())]),
-            '"' | '\'' => tidied.push_str(&rest[..string_length(rest, next)]),
+            '"' | '\'' => {
+                // The parser would blame the lines that follow.
+                let unclosed =
+                    || explain(source, tidied.len()..text.len(), "this text has no closing quote");
+                tidied.push_str(&rest[..string_length(rest, next).ok_or_else(unclosed)?]);
+            }
             _ if is_odd_space(next) => tidied.extend(std::iter::repeat_n(' ', next.len_utf8())),
             _ => tidied.push(next.to_ascii_lowercase()),
         }
@@ -50,33 +57,34 @@ fn tidy(source: &Source) -> Result<String, Diagnostic> {
     Ok(tidied)
 }
 
-/// The length of the string that opens `text` with `quote`, or of the text if it never closes.
-fn string_length(text: &str, quote: char) -> usize {
+/// The length of the string that opens `text` with `quote`, if it closes.
+fn string_length(text: &str, quote: char) -> Option<usize> {
     let triple = text.chars().take(3).eq([quote; 3]);
     let fence = &text[..if triple { 3 } else { 1 }];
     let mut characters = text.char_indices().skip(fence.len());
     while let Some((offset, character)) = characters.next() {
         if character == '\\' && quote == '"' {
             characters.next();
+        } else if character == '\n' && !triple {
+            break;
         } else if text[offset..].starts_with(fence) {
             // A long string may end in quotes of its own, just before its fence.
             let run = text[offset..].chars().take(5).take_while(|&next| next == quote).count();
-            return offset + if triple { run } else { 1 };
+            return Some(offset + if triple { run } else { 1 });
         }
     }
-    text.len()
+    None
 }
 
 /// Names the likely cause of a syntax error, where the parser only saw its effect.
-fn explain(source: &Source, error: &toml::de::Error) -> Diagnostic {
-    let Some(range) = error.span() else { return Diagnostic::new(source.name(), error.message()) };
+fn explain(source: &Source, range: Range<usize>, message: &str) -> Diagnostic {
     let line = source.line_around(range.start);
     let text = &source.text()[line.clone()];
-    if error.message().contains("duplicate key") {
+    if message.contains("duplicate key") {
         let hint = "give each key once; every track begins with a line `[[track]]` of its own";
         return source.error(range, "this key is given twice").with_hint(hint);
     }
-    if error.message().contains("recurs") {
+    if message.contains("recurs") {
         let hint = "a pattern goes in quotes: notes = \"[c4 e4]\"";
         return source.error(range, "the brackets nest too deeply").with_hint(hint);
     }
@@ -90,7 +98,7 @@ fn explain(source: &Source, error: &toml::de::Error) -> Diagnostic {
     slip.unwrap_or_else(|| {
         let hint =
             "a line is `key = value` or a heading such as `[[track]]`; text goes in \"quotes\"";
-        source.error(range, error.message()).with_hint(hint)
+        source.error(range, message).with_hint(hint)
     })
 }
 

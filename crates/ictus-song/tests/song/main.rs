@@ -1,0 +1,16 @@
+//! Songs, from the text of a file to their events.
+
+mod controls;
+mod edits;
+mod files_as_saved;
+mod laws;
+mod layers;
+mod limits;
+mod midi_files;
+mod mistakes;
+mod notes;
+mod restore;
+mod sections;
+mod shipped;
+mod sounds;
+mod support;

@@ -1,0 +1,58 @@
+//! The keys that choose a sound.
+
+use std::path::Path;
+
+use ictus_song::{Song, SoundSource};
+use ictus_time::Nanos;
+
+use crate::support::*;
+
+fn in_folder(text: &str) -> Song {
+    Folder(&[("set/song.toml", text.as_bytes())]).load().unwrap_or_else(|error| panic!("{error}"))
+}
+
+#[test]
+fn a_sample_has_a_root_a_level_and_a_place_on_the_card() {
+    let keys =
+        "notes = 'c'\nroot = 'a4'\ngain = '-4.5 dB'\nrelease = '50ms'\naudio_channels = [3, 4]";
+    let song = in_folder(&format!("[[track]]\nsample = 'é a.wav'\n{keys}"));
+    let sound = song.tracks()[0].sound();
+    assert_eq!(
+        sound.source,
+        SoundSource::Sample { path: "set/é a.wav".into(), root: 69, backing: None }
+    );
+    assert_eq!(
+        (sound.gain, sound.release, sound.channels),
+        (-4.5, Some(Nanos::from_millis(50)), Some((2, 3)))
+    );
+    assert!(song.tracks()[0].has_own_voice());
+}
+
+#[test]
+fn a_sample_with_no_notes_is_a_backing_track() {
+    let song = in_folder("[[track]]\nsample = 'band.flac'\naudio_channels = 2");
+    let sound = song.tracks()[0].sound();
+    assert!(matches!(sound.source, SoundSource::Sample { backing: Some(true), .. }));
+    assert_eq!((sound.channels, song.outputs()), (Some((1, 1)), &[Some("audio".into())][..]));
+}
+
+#[test]
+fn a_kit_has_a_file_for_each_note_and_groups_that_choke() {
+    for choke in ["['hh', 46]", "[['hh', 'oh']]"] {
+        let kit = "kit = { bd = 'a.wav', hh = 'b.wav', 46 = 'b.wav' }";
+        let song = in_folder(&format!("[[track]]\n{kit}\nchoke = {choke}"));
+        let SoundSource::Kit(pieces) = &song.tracks()[0].sound().source else { panic!("no kit") };
+        let groups: Vec<_> = pieces.iter().map(|piece| (piece.key, piece.choke)).collect();
+        assert_eq!(groups, [(36, None), (42, Some(0)), (46, Some(0))]);
+        assert_eq!(song.sound_files(), [Path::new("set/a.wav"), Path::new("set/b.wav")]);
+    }
+}
+
+#[test]
+fn the_songs_soundfont_serves_tracks_with_no_sound_of_their_own() {
+    let song =
+        in_folder("soundfont = 'gm.sf2'\ntrack = [{}, { soundfont = '/x.sf2' }, { click = true }]");
+    let sources: Vec<_> = song.tracks().iter().map(|track| track.sound().source.clone()).collect();
+    let font = |path: &str| SoundSource::SoundFont(path.into());
+    assert_eq!(sources, [font("set/gm.sf2"), font("/x.sf2"), SoundSource::Click]);
+}
