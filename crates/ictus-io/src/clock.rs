@@ -19,8 +19,13 @@ pub fn now() -> Nanos {
 }
 
 /// An instant of [`now`]'s clock as the kernel counts it.
-pub(crate) fn to_timespec(instant: Nanos) -> Timespec {
-    let nanos = origin().saturating_add(instant.0).max(0);
+pub(crate) fn kernel_instant(instant: Nanos) -> Timespec {
+    timespec(Nanos(origin()) + instant)
+}
+
+/// A duration in the kernel's form, or zero for a negative one.
+pub(crate) fn timespec(duration: Nanos) -> Timespec {
+    let nanos = duration.0.max(0);
     Timespec { tv_sec: nanos / PER_SECOND, tv_nsec: (nanos % PER_SECOND) as _ }
 }
 

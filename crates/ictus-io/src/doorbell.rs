@@ -9,7 +9,7 @@ use ictus_time::Nanos;
 use rustix::io::Errno;
 use rustix::thread::futex::{self, Flags};
 
-use crate::clock::to_timespec;
+use crate::clock::kernel_instant;
 
 const QUIET: u32 = 0;
 const ASLEEP: u32 = 1;
@@ -44,7 +44,7 @@ impl Doorbell {
     /// Sleeps until the bell rings or [`now`](crate::now) reaches `deadline`, and tells whether it
     /// rang. One thread at a time may wait.
     pub fn wait(&self, deadline: Option<Nanos>) -> bool {
-        let deadline = deadline.map(to_timespec);
+        let deadline = deadline.map(kernel_instant);
         if self.0.compare_exchange(QUIET, ASLEEP, AcqRel, Acquire).is_ok() {
             // The deadline is absolute, so a signal or a spurious wake-up only repeats the call.
             while self.0.load(Acquire) == ASLEEP && self.sleep(deadline.as_ref()) {}

@@ -24,22 +24,39 @@ pub enum Priority {
     Scheduler = 70,
 }
 
-/// What the system refuses, and how to allow it.
+/// What the system refuses. It displays as one line that says how to allow it.
 #[derive(Debug, thiserror::Error)]
+#[error("{}; to allow it, {}", self.consequence(), self.mend())]
 #[non_exhaustive]
 pub enum RealtimeError {
     /// `SCHED_FIFO` is not allowed.
-    #[error(
-        "real-time priority was refused, so timing may suffer under load; to allow it, join the \
-         audio group, put `@audio - rtprio 95` in /etc/security/limits.d/audio.conf and log in again"
-    )]
     Priority,
     /// Memory may not be locked without limit.
-    #[error(
-        "memory cannot be locked, so paging may delay notes; to allow it, join the audio group, \
-         put `@audio - memlock unlimited` in /etc/security/limits.d/audio.conf and log in again"
-    )]
     Memory,
+}
+
+impl RealtimeError {
+    /// What was refused, and what may come of that.
+    pub fn consequence(&self) -> &'static str {
+        match self {
+            Self::Priority => "real-time priority was refused, so timing may suffer under load",
+            Self::Memory => "memory cannot be locked, so paging may delay notes",
+        }
+    }
+
+    /// What the user can do about it.
+    pub fn mend(&self) -> &'static str {
+        match self {
+            Self::Priority => {
+                "join the audio group, put `@audio - rtprio 95` in \
+                 /etc/security/limits.d/audio.conf and log in again"
+            }
+            Self::Memory => {
+                "join the audio group, put `@audio - memlock unlimited` in \
+                 /etc/security/limits.d/audio.conf and log in again"
+            }
+        }
+    }
 }
 
 /// Gives the calling thread real-time priority, and tells whether that was allowed. If not, the

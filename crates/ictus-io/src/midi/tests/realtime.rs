@@ -1,0 +1,108 @@
+//! The work of the real-time threads, stepped by hand under a counting allocator.
+
+use ictus_engine::{CommandError, Host, Output, OutputSettings, Scheduler, Wake};
+use ictus_time::Nanos;
+use ringbuf::traits::{Consumer, Producer};
+
+use super::mock::Device;
+use super::{hex, settings_for, sysex};
+use crate::Doorbell;
+use crate::midi::Parser;
+use crate::midi::input::Router;
+use crate::midi::knocker::Knocker;
+use crate::midi::mailbox::mailbox;
+use crate::midi::output::worker::{Order, Worker};
+use crate::midi::pacer::Cable;
+use crate::midi::thru::Thru;
+
+const BUSY_SONG: &str = r#"
+    [[track]]
+    out = "synth"
+    program = 5
+    notes = "[c3, e3, g3]*8"
+    cc.64 = "127 0"
+    cc.74 = "[0 32 64 96]*64"
+    bend = "[0 4000]*32"
+"#;
+
+struct Bench {
+    scheduler: Scheduler,
+    output: Option<Output>,
+}
+
+impl Host for Bench {
+    fn describe(&mut self, out: &str) -> Result<OutputSettings, CommandError> {
+        let mut settings = OutputSettings::new(out);
+        settings.clock = true;
+        Ok(settings)
+    }
+
+    fn open(&mut self, _: &OutputSettings, output: Output) -> Wake {
+        self.output = Some(output);
+        Box::new(|| ())
+    }
+
+    fn run_scheduler(&mut self) {
+        self.scheduler.run(Nanos::ZERO);
+    }
+}
+
+fn after(commands: &[&str]) -> Bench {
+    let (mut controller, scheduler) =
+        ictus_engine::engine(settings_for(BUSY_SONG), Box::new(|| ()));
+    let mut bench = Bench { scheduler, output: None };
+    for command in commands {
+        controller.execute(&command.parse().unwrap(), &mut bench).unwrap();
+    }
+    bench
+}
+
+#[track_caller]
+fn without_allocating<T>(work: impl FnOnce() -> T) -> T {
+    let mut result = None;
+    let counted = allocation_counter::measure(|| result = Some(work()));
+    assert_eq!((counted.count_total, counted.count_current), (0, 0), "allocations, and unfreed");
+    result.unwrap()
+}
+
+#[test]
+fn outputs_and_inputs_neither_allocate_nor_free() {
+    for cable in [Cable::Din, Cable::Fast] {
+        let Bench { mut scheduler, output } = after(&["load song.toml", "start"]);
+        let (mut worker, mut remote) = Worker::new(output.unwrap(), Knocker::new().unwrap());
+        let (synth, keys, (thru, passed)) = (Device::new(), Device::new(), mailbox());
+        let thru = Thru::new(thru, Doorbell::new());
+        let (mut router, _heard) = Router::new(None, Some(thru), Knocker::new().unwrap());
+        let (mut source, mut parser) = (keys.source(), Parser::new());
+
+        let connect = || Order::Connect(Box::new(synth.clone()), cable);
+        let orders = [Order::PassThrough(passed), connect(), Order::Disconnect, connect()];
+        for (turn, order) in (0..).zip(orders) {
+            assert!(remote.orders.try_push(order).is_ok());
+            remote.loose.post(Nanos::ZERO, &sysex(1000));
+            keys.play(&[hex("91 3C F8 64 3C 00"), sysex(40)].concat());
+            without_allocating(|| {
+                router.read(&mut *source, &mut parser);
+                for at in (turn * 2000..(turn + 1) * 2000).map(Nanos::from_millis) {
+                    scheduler.run(at);
+                    worker.step(at);
+                }
+            });
+            assert!(remote.replies.try_pop().is_some());
+        }
+
+        let received = synth.received();
+        for wanted in [hex("90 30 64"), hex("F8"), hex("91 3C 64"), sysex(40), sysex(1000)] {
+            assert!(received.contains(&wanted), "{wanted:02X?}");
+        }
+    }
+}
+
+#[test]
+fn a_stopped_output_sleeps_until_it_is_woken() {
+    let Bench { mut scheduler, output } = after(&["load song.toml"]);
+    let (mut worker, _remote) = Worker::new(output.unwrap(), Knocker::new().unwrap());
+    scheduler.run(Nanos::ZERO);
+    let mut wakes = std::iter::successors(Some(Nanos::ZERO), |&at| worker.step(at));
+    assert_eq!(wakes.nth(100), None);
+}
