@@ -23,6 +23,8 @@ pub struct Settings {
     pub default_out: String,
     /// The input whose MIDI clock is followed, if any.
     pub follow: Option<String>,
+    /// Plays straight through, as a render does: no section holds, and there is no count-in.
+    pub as_written: bool,
     /// Where songs are read from.
     pub files: Arc<dyn Files>,
 }
@@ -34,6 +36,7 @@ impl Default for Settings {
             setlist: Vec::new(),
             default_out: OutputSettings::AUDIO.to_owned(),
             follow: None,
+            as_written: false,
             files: Arc::new(Disk),
         }
     }

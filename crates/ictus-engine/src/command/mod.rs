@@ -159,7 +159,8 @@ impl Command {
         Some(Edit::new(track, key, value))
     }
 
-    pub(crate) fn changes_song(&self) -> bool {
+    /// Whether it brings a song or a new version of one, and so has a [`Job`](crate::Job).
+    pub fn changes_song(&self) -> bool {
         use Verb::{Load, Next, Previous, Reload, Set};
         matches!(self.verb, Set { .. } | Load(_) | Reload(_) | Next | Previous)
     }

@@ -45,7 +45,7 @@ pub trait Host {
 /// whenever there are [notices](Controller::notices).
 pub fn engine(settings: Settings, wake_controller: Wake) -> (Controller, Scheduler) {
     let playing = Edition::new(SongVersion::default(), Arc::new(Song::empty()), None, Vec::new());
-    let player = || Player::new(playing.clone(), settings.follow.is_some());
+    let player = || Player::new(playing.clone(), &settings);
     let (requests, far_requests) = HeapRb::new(1).split();
     let (far_replies, replies) = HeapRb::new(1).split();
     let (far_reports, reports) = HeapRb::new(REPORTS).split();

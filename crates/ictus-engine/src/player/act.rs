@@ -68,7 +68,7 @@ impl Player {
             return follower.arm();
         }
         let length = self.song().count_in(self.live.stance.position, |_, _| {});
-        if self.state_at(now) == State::Stopped && length.is_positive() {
+        if self.state_at(now) == State::Stopped && length.is_positive() && !self.live.as_written {
             let nanos_per_whole = 240e9 / self.tempo_at(now);
             let end = now + Nanos((length.to_f64() * nanos_per_whole).round() as i64);
             self.live.count_in = Some(CountIn { window: now..end, nanos_per_whole });

@@ -26,6 +26,7 @@ use pace::Pace;
 pub use refusal::Refusal;
 pub use waiting::MOST_WAITING;
 
+use crate::Settings;
 use crate::controller::{Change, Warning};
 use crate::edition::{Edition, Order};
 use crate::midi::PULSES_PER_WHOLE;
@@ -91,6 +92,8 @@ pub struct Live {
     pub last_jump: (Nanos, Nanos),
     /// Whether any output takes clock.
     pub leads: bool,
+    /// No section holds, and there is no count-in.
+    as_written: bool,
     waiting: ArrayVec<Arc<Order>, MOST_WAITING>,
     /// The moment at `now`, until time moves on.
     moment: Option<Moment>,
@@ -101,7 +104,7 @@ pub struct Live {
 }
 
 impl Player {
-    pub fn new(edition: Edition, follows: bool) -> Self {
+    pub fn new(edition: Edition, settings: &Settings) -> Self {
         let transport = Transport::with_history(edition.clone(), HISTORY);
         let live = Live {
             now: Nanos::ZERO,
@@ -115,7 +118,8 @@ impl Player {
             looped: None,
             pace: Pace::default(),
             count_in: None,
-            follower: follows.then(Follower::default),
+            follower: settings.follow.is_some().then(Follower::default),
+            as_written: settings.as_written,
             odometer: Frac::ZERO,
             first_pulse: Frac::ZERO,
             last_jump: (Nanos::ZERO, Nanos::ZERO),

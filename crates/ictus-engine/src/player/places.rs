@@ -73,7 +73,8 @@ impl Player {
     /// The loops that bear on the section at `position`: the live one, a hold, the whole song.
     pub(super) fn loops_around(&self, position: Frac) -> impl Iterator<Item = Span> + use<> {
         let song = self.song();
-        let hold = self.section(position).filter(|section| section.holds()).map(Section::span);
+        let holds = |section: &&Section| section.holds() && !self.live.as_written;
+        let hold = self.section(position).filter(holds).map(Section::span);
         let whole = song.end().filter(|_| song.loops()).map(|end| Span::new(Frac::ZERO, end));
         [self.live.looped, hold, whole].into_iter().flatten()
     }
