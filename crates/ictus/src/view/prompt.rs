@@ -1,5 +1,6 @@
 //! The line after `:`, with history and completion.
 
+use ictus_engine::Command;
 use ratatui::crossterm::event::{KeyCode, KeyEvent, KeyModifiers};
 
 use crate::client::quoted;
@@ -70,7 +71,7 @@ impl Prompt {
     pub fn hint(&self, status: &Status) -> String {
         let (_, candidates) = self.candidates(status);
         let verb = self.before.split_whitespace().next().unwrap_or("");
-        let usage = USAGES.into_iter().find(|usage| usage.0.eq_ignore_ascii_case(verb));
+        let usage = Command::usages().find(|usage| usage.0.eq_ignore_ascii_case(verb));
         match usage {
             Some((verb, arguments)) if candidates.is_empty() || candidates == [verb] => {
                 format!("{verb} {}", arguments.trim())
@@ -122,7 +123,7 @@ impl Prompt {
         let start = last_word(&self.before);
         let earlier = self.before[..start].to_lowercase();
         let words: Vec<&str> = match earlier.split_whitespace().collect::<Vec<_>>()[..] {
-            [] => USAGES.into_iter().map(|(verb, _)| verb).collect(),
+            [] => Command::usages().map(|(verb, _)| verb).collect(),
             ["mute" | "unmute" | "solo" | "unsolo" | "set"] => {
                 status.tracks.iter().map(|track| track.name.as_str()).collect()
             }
@@ -144,30 +145,3 @@ fn last_word(text: &str) -> usize {
         _ => text.rfind(' ').map_or(0, |space| space + 1),
     }
 }
-
-const USAGES: [(&str, &str); 24] = [
-    ("start", ""),
-    ("pause", ""),
-    ("stop", ""),
-    ("seek", " POSITION"),
-    ("loop", " POSITION POSITION, or loop off"),
-    ("tempo", " BPM, or tempo reset"),
-    ("ramp", " BPM SECONDS [linear|exponential]"),
-    ("speed", " FACTOR"),
-    ("tap", ""),
-    ("nudge", " MILLISECONDS"),
-    ("mute", " TRACK"),
-    ("unmute", " TRACK"),
-    ("solo", " TRACK"),
-    ("unsolo", " TRACK"),
-    ("set", " TRACK KEY VALUE"),
-    ("cue", " SECTION"),
-    ("fill", " on|off"),
-    ("load", " FILE"),
-    ("reload", " [FILE]"),
-    ("next", ""),
-    ("previous", ""),
-    ("panic", ""),
-    ("status", ""),
-    ("watch", ""),
-];
