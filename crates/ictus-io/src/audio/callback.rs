@@ -1,0 +1,152 @@
+//! What runs on the card's thread. Nothing here allocates, frees, locks or logs.
+
+use std::sync::Arc;
+use std::sync::atomic::Ordering::{Relaxed, SeqCst};
+use std::thread;
+use std::time::Duration;
+
+use cpal::{ErrorKind, FromSample};
+use crossbeam_channel::Sender;
+use ictus_time::Nanos;
+
+use super::clock::CardClock;
+use super::player::Player;
+use super::shared::Shared;
+use crate::{Priority, now, promote};
+
+/// The most frames rendered at once. A longer buffer is filled in pieces.
+const PIECE_FRAMES: usize = 4_096;
+/// cpal retries after most errors with no pause. This many with no buffer between are a dead card.
+const MAX_ERRORS: u32 = 50;
+/// A device that has had nothing queued at this many callbacks in a row swallows what it is given.
+const EMPTY_CALLBACKS: u32 = 4;
+/// The buffers after which a card is under way and its clock is placed.
+pub const SETTLING_BUFFERS: u64 = 4;
+
+/// Has the player on loan, and sends it home when the stream drops it.
+pub struct Callback {
+    player: Option<Box<Player>>,
+    home: Sender<Box<Player>>,
+    shared: Arc<Shared>,
+    clock: CardClock,
+    piece: Vec<f32>,
+    underruns: u64,
+    /// When the last of the sound leaves the card, once it is closing.
+    silent_from: Option<Nanos>,
+    pacing: Pacing,
+}
+
+impl Callback {
+    pub fn new(player: Box<Player>, home: Sender<Box<Player>>, shared: Arc<Shared>) -> Self {
+        let format = player.format();
+        Self {
+            player: Some(player),
+            home,
+            clock: CardClock::new(format.rate()),
+            piece: vec![0.0; PIECE_FRAMES * usize::from(format.channels())],
+            underruns: shared.underruns.load(Relaxed),
+            shared,
+            silent_from: None,
+            pacing: Pacing::default(),
+        }
+    }
+
+    /// Fills a buffer that will sound once `queued` has been played.
+    pub fn run<T: FromSample<f32>>(&mut self, queued: Duration, out: &mut [T]) {
+        let began = now();
+        let lasts = self.fill(began, Nanos::from_secs_f64(queued.as_secs_f64()), out);
+        match self.pacing.judge(began, now(), !queued.is_zero(), lasts) {
+            Verdict::Carry => {}
+            Verdict::Promote => self.shared.is_realtime.store(promote(Priority::Audio), Relaxed),
+            Verdict::Wait(time) => thread::sleep(Duration::from_nanos(time.0.unsigned_abs())),
+        }
+    }
+
+    /// Returns how long the buffer lasts.
+    pub(super) fn fill<T: FromSample<f32>>(&mut self, now: Nanos, queued: Nanos, out: &mut [T]) -> Nanos {
+        let (Some(player), shared) = (&mut self.player, &self.shared) else { return Nanos::ZERO };
+        let (format, channels) = (player.format(), usize::from(player.format().channels()));
+        let frames = out.len() / channels; let lasts = format.time_of(frames as i64);
+        let underruns = shared.underruns.load(Relaxed);
+        if std::mem::replace(&mut self.underruns, underruns) != underruns {
+            self.clock.lose_place();
+        }
+        let mut timing = self.clock.advance(now + queued, frames);
+        for out in out.chunks_mut(self.piece.len()) {
+            let piece = &mut self.piece[..out.len()];
+            if !shared.is_closing.load(SeqCst) {
+                    player.fill(timing, piece);
+                } else if player.fade(piece) {
+                    self.silent_from.get_or_insert(now + queued + lasts);
+                }
+                timing = timing.after(PIECE_FRAMES);
+            out.iter_mut().zip(piece).for_each(|(out, sample)| *out = T::from_sample_(*sample));
+        }
+        shared.errors.store(0, Relaxed);
+        shared.buffer_frames.store(frames as u32, Relaxed);
+        let has_settled = shared.buffers.fetch_add(1, SeqCst) + 1 == SETTLING_BUFFERS;
+        let has_faded = self.silent_from.is_some_and(|time| time <= now);
+        shared.has_faded.store(has_faded, SeqCst);
+        if has_settled || has_faded {
+            shared.bell.ring();
+        }
+lasts
+    }
+
+    /// The stream's error handler, which runs on the same thread.
+    pub fn error_handler(&self) -> impl Fn(ErrorKind) + Send + use<> {
+        let shared = Arc::clone(&self.shared);
+        move |kind| {
+            shared.underruns.fetch_add((kind == ErrorKind::Xrun).into(), Relaxed);
+            if kind == ErrorKind::DeviceNotAvailable || shared.errors.fetch_add(1, Relaxed) >= MAX_ERRORS {
+                shared.is_lost.store(true, SeqCst);
+                shared.bell.ring();
+                // Or this thread would spin, at real-time priority, ahead of the keeper.
+                thread::sleep(Duration::from_millis(2));
+            }
+        }
+    }
+}
+
+impl Drop for Callback {
+    fn drop(&mut self) {
+        if let Some(player) = self.player.take() {
+            // If the keeper has gone, so may the player.
+            let _ = self.home.send(player);
+        }
+    }
+}
+
+#[derive(Debug, PartialEq, Eq)]
+pub enum Verdict {
+    Carry,
+    Promote,
+    Wait(Nanos),
+}
+
+/// Finds out whether the device makes its thread wait. One that does not, such as ALSA's `null`,
+/// would spin: it must be held to real time, and never have real-time priority.
+#[derive(Default)]
+pub struct Pacing {
+    last_ended: Option<Nanos>,
+    empty_callbacks: u32,
+    is_promoted: bool,
+    /// When a device that plays in real time would want its next buffer.
+    next_due: Nanos,
+}
+
+impl Pacing {
+    /// Judges a callback that ran from `began` to `ended` and made sound that `lasts` so long.
+    pub fn judge(&mut self, began: Nanos, ended: Nanos, has_queue: bool, lasts: Nanos) -> Verdict {
+        let has_waited = self.last_ended.replace(ended).is_some_and(|last| began - last > Nanos(lasts.0 / 4));
+        self.empty_callbacks = if has_queue { 0 } else { self.empty_callbacks.saturating_add(1) };
+        self.next_due = self.next_due.clamp(began - lasts, began + lasts) + lasts;
+        if self.empty_callbacks >= EMPTY_CALLBACKS && self.next_due > ended {
+            Verdict::Wait(self.next_due - ended)
+        } else if has_queue && has_waited && !std::mem::replace(&mut self.is_promoted, true) {
+            Verdict::Promote
+        } else {
+            Verdict::Carry
+        }
+    }
+}

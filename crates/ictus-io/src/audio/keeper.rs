@@ -1,0 +1,189 @@
+//! The thread that opens the card, watches it, and looks for it again.
+
+use std::convert::Infallible;
+use std::sync::Arc;
+use std::sync::atomic::Ordering::{Relaxed, SeqCst};
+
+use crossbeam_channel::Sender;
+use ictus_engine::Output;
+use ictus_sound::Format;
+use ictus_time::Nanos;
+
+use super::callback::{Callback, SETTLING_BUFFERS};
+use super::card::{Backend, Card};
+use super::player::Player;
+use super::shared::Shared;
+use super::{AudioHealth, AudioSettings, DEFAULT_RATE};
+use crate::now;
+
+/// Every command waits for what the card has already taken, so start small.
+const FIRST_BUFFER: u32 = 128;
+const LARGEST_BUFFER: u32 = 2_048;
+/// The time between looks at a card that is running, or for one that is missing.
+const ROUND: Nanos = Nanos::from_millis(600);
+/// A card that takes no buffer for this many rounds is dead.
+const DEAD_ROUNDS: u32 = 3;
+/// The buffer is doubled after this many underruns with no long calm between them.
+const TOO_MANY_UNDERRUNS: u64 = 3;
+const CALM_ROUNDS: u32 = 8;
+const FADE_PATIENCE: Nanos = Nanos::from_millis(500);
+
+/// Why a stream was closed.
+enum End {
+    Quit,
+    /// To be opened again with more channels or a larger buffer.
+    Outgrown,
+    Lost(String),
+}
+
+pub struct Keeper<B> {
+    backend: B,
+    settings: AudioSettings,
+    shared: Arc<Shared>,
+    buffer: u32,
+    /// `None` while the callback has it.
+    player: Option<Box<Player>>,
+    /// Dropped once the card is running or is known to be missing.
+    first_try: Option<Sender<Infallible>>,
+}
+
+impl<B: Backend> Keeper<B> {
+    pub fn new(backend: B, settings: AudioSettings, shared: Arc<Shared>, output: Output, first_try: Sender<Infallible>) -> Self {
+        let mut intake = shared.intake.lock();
+        let player = Player::new(output, intake.connect(shared.bell.clone()), Format::new(intake.rate(), 2));
+        drop(intake);
+        let buffer = settings.buffer.unwrap_or(FIRST_BUFFER);
+        Self { backend, settings, shared, buffer, player: Some(Box::new(player)), first_try: Some(first_try) }
+    }
+
+    pub fn run(mut self) {
+        if self.settings.is_off() {
+            self.shared.health.lock().problem = Some("audio is turned off".into());
+            return self.idle(None);
+        }
+        while !self.shared.is_closing.load(SeqCst) {
+            match self.play().unwrap_or_else(End::Lost) {
+                End::Quit | End::Outgrown => {}
+                End::Lost(problem) => {
+                    self.shared.report_missing(problem);
+                    self.idle(Some(now() + ROUND));
+                }
+            }
+        }
+    }
+
+    /// Stands in for the card until `deadline`.
+    fn idle(&mut self, deadline: Option<Nanos>) {
+        self.first_try = None;
+        while !self.shared.is_closing.load(SeqCst) && deadline.is_none_or(|deadline| now() < deadline) {
+            let due = self.player.as_mut().and_then(|player| player.idle(now()));
+            self.shared.intake.lock().tend();
+            self.shared.bell.wait(due.into_iter().chain(deadline).min());
+        }
+    }
+
+    /// Opens the card and plays on it for as long as that lasts.
+    fn play(&mut self) -> Result<End, String> {
+        let (shared, channels) = (Arc::clone(&self.shared), self.shared.channels_wanted.load(Relaxed));
+        let wish = Format::new(self.settings.rate.unwrap_or(DEFAULT_RATE), channels);
+        let card = self.backend.find(self.settings.device.as_deref(), wish)?;
+        let mut player = self.player.take().ok_or("the sound card's driver has hung")?;
+        player.reformat(card.format, &mut shared.intake.lock());
+        // What fell due while the card was being found is no longer wanted.
+        player.idle(now());
+
+        let (home, homecoming) = crossbeam_channel::bounded(1);
+        shared.is_lost.store(false, SeqCst);
+        shared.is_realtime.store(false, SeqCst);
+        shared.buffers.store(0, SeqCst);
+        shared.is_running.store(true, SeqCst);
+        let callback = Callback::new(player, home, Arc::clone(&shared));
+        // The stream is dropped, and with it the callback, at the end of the closure.
+        let end = self.backend.start(&card, self.buffer, callback).map(|_stream| self.watch(&card, channels));
+        shared.is_running.store(false, SeqCst);
+        self.player = homecoming.recv().ok();
+        end
+    }
+
+    fn watch(&mut self, card: &Card<B::Device>, channels: u16) -> End {
+        let shared = Arc::clone(&self.shared);
+        let mut vitals = Vitals::new(&shared);
+        let (mut next_round, mut is_announced) = (now() + ROUND, false);
+        loop {
+            shared.intake.lock().tend();
+            if !is_announced && shared.buffers.load(SeqCst) >= SETTLING_BUFFERS {
+                self.announce(card, channels);
+                is_announced = true;
+            }
+            if shared.is_lost.load(SeqCst) || vitals.still_rounds >= DEAD_ROUNDS {
+                return End::Lost(format!("lost the sound card \"{}\"", card.name));
+            }
+            if shared.is_closing.load(SeqCst) {
+                let deadline = now() + FADE_PATIENCE;
+                while !shared.has_faded.load(SeqCst) && shared.bell.wait(Some(deadline)) {}
+                return End::Quit;
+            }
+            let wants_channels = shared.channels_wanted.load(Relaxed) > channels.max(card.format.channels());
+            if wants_channels || vitals.recent_underruns >= TOO_MANY_UNDERRUNS && self.grow_buffer() {
+                return End::Outgrown;
+            }
+            shared.bell.wait(Some(next_round));
+            if now() >= next_round {
+                vitals.take_round(&shared);
+                next_round = now() + ROUND;
+            }
+        }
+    }
+
+    fn grow_buffer(&mut self) -> bool {
+        let larger = 2 * self.buffer.max(self.shared.buffer_frames.load(Relaxed));
+        let may_grow = self.settings.buffer.is_none() && larger <= LARGEST_BUFFER;
+        if may_grow {
+            tracing::warn!("the sound card keeps running dry; trying a buffer of {larger} frames");
+            self.buffer = larger;
+        }
+        may_grow
+    }
+
+    fn announce(&mut self, card: &Card<B::Device>, channels_wanted: u16) {
+        let (name, rate, channels) = (&card.name, card.format.rate(), card.format.channels());
+        let buffer = self.shared.buffer_frames.load(Relaxed);
+        let device = Some(name.clone());
+        let health = AudioHealth { connected: true, device, rate, buffer, channels, ..AudioHealth::default() };
+        let was_missing = std::mem::replace(&mut *self.shared.health.lock(), health).problem.is_some();
+        if was_missing {
+            tracing::info!("audio is on \"{name}\"");
+        }
+        if channels_wanted > channels.max(2) {
+            tracing::warn!("\"{name}\" has {channels} channels; tracks on higher ones will not be heard");
+        }
+        self.first_try = None;
+    }
+}
+
+/// What the last few rounds have shown of a card.
+struct Vitals {
+    buffers: u64,
+    underruns: u64,
+    still_rounds: u32,
+    calm_rounds: u32,
+    recent_underruns: u64,
+}
+
+impl Vitals {
+    fn new(shared: &Shared) -> Self {
+        let underruns = shared.underruns.load(Relaxed);
+        Self { buffers: 0, underruns, still_rounds: 0, calm_rounds: 0, recent_underruns: 0 }
+    }
+
+    fn take_round(&mut self, shared: &Shared) {
+        let (buffers, underruns) = (shared.buffers.load(SeqCst), shared.underruns.load(Relaxed));
+        self.still_rounds = if buffers == self.buffers { self.still_rounds + 1 } else { 0 };
+        self.calm_rounds = if underruns == self.underruns { self.calm_rounds.saturating_add(1) } else { 0 };
+        self.recent_underruns += underruns - self.underruns;
+        if self.calm_rounds >= CALM_ROUNDS {
+            self.recent_underruns = 0;
+        }
+        (self.buffers, self.underruns) = (buffers, underruns);
+    }
+}

@@ -1,0 +1,131 @@
+//! From the engine's output to samples, each event on its own frame.
+
+use std::sync::Arc;
+
+use ictus_engine::{Output, OutputStats, Signal};
+use ictus_song::TrackKey;
+use ictus_sound::{Format, Mixer, Streaming, TrackId};
+use ictus_time::Nanos;
+
+use super::clock::Timing;
+use super::racks::{Intake, Shelf};
+
+/// The mixer's name for a track.
+pub fn track_id(key: TrackKey) -> TrackId {
+    TrackId(key.bits())
+}
+
+/// Does to a mixer what a signal says, if it is about notes or mutes. A change of song or of place
+/// is left to the caller, who has the racks and the clock. Real-time safe.
+pub fn perform(mixer: &mut Mixer, signal: Signal<'_>) {
+    match signal {
+        Signal::Midi { bytes, track } => mixer.midi(bytes, track.map(track_id)),
+        Signal::Audible { track, audible } => mixer.set_audible(track_id(track), audible),
+        Signal::Hush(track) => mixer.hush(track.map(track_id)),
+        _ => {}
+    }
+}
+
+fn is_note_on(signal: Signal<'_>) -> bool {
+    matches!(signal, Signal::Midi { bytes: &[0x90..=0x9F, _, 1..=127], .. })
+}
+
+/// All of it but [`Player::reformat`] is real-time safe.
+pub struct Player {
+    output: Output,
+    stats: Arc<OutputStats>,
+    desk: Desk,
+}
+
+struct Desk {
+    mixer: Mixer,
+    shelf: Shelf,
+    /// What to add to the clock to get the song's written time, while it plays.
+    song_offset: Option<Nanos>,
+}
+
+impl Player {
+    pub fn new(output: Output, shelf: Shelf, format: Format) -> Self {
+        let desk = Desk { mixer: Mixer::new(format), shelf, song_offset: None };
+        Self { stats: output.stats(), output, desk }
+    }
+
+    pub fn format(&self) -> Format {
+        self.desk.mixer.format()
+    }
+
+    /// Gets ready for a card, from silence.
+    pub fn reformat(&mut self, format: Format, intake: &mut Intake) {
+        self.desk.shelf.remake(intake, format.rate());
+        if let Err(error) = self.desk.mixer.reformat(format, Streaming::Live) {
+            tracing::warn!("{error}");
+        }
+    }
+
+    /// Renders one buffer.
+    pub fn fill(&mut self, timing: Timing, out: &mut [f32]) {
+        let channels = usize::from(self.format().channels());
+        let (desk, frames, mut done) = (&mut self.desk, out.len() / channels, 0);
+        desk.shelf.tend(&mut desk.mixer);
+        desk.steer(timing.time_of(0.0));
+        // Whatever is nearer to a frame of this buffer than to one of the next.
+        let until = timing.time_of(frames as f64 - 0.5) - Nanos(1);
+        self.output.drain(timing.time_of(0.0), until, |due, signal| {
+            let frame = timing.frame_at(due).clamp(done, frames);
+            if frame > done {
+                desk.mixer.render(&mut out[done * channels..frame * channels]);
+                done = frame;
+            }
+            let heard = timing.time_of(frame as f64);
+            desk.take(due, signal);
+            if let Signal::Locate(_) = signal {
+                desk.steer(heard);
+            } else if is_note_on(signal) {
+                self.stats.record_lateness((heard - due).max(Nanos::ZERO));
+            }
+        });
+        if let Some(time) = self.output.next_locate() {
+            desk.mixer.expect(time);
+        }
+        desk.mixer.render(&mut out[done * channels..]);
+    }
+
+    /// With no card: keeps up with all but the notes. Returns when to come again.
+    pub fn idle(&mut self, now: Nanos) -> Option<Nanos> {
+        let desk = &mut self.desk;
+        desk.shelf.tend(&mut desk.mixer);
+        self.output.drain(now, now, |due, signal| {
+            if !is_note_on(signal) {
+                desk.take(due, signal);
+            }
+        });
+        self.output.next_due()
+    }
+
+    /// Renders one buffer of the fade at the end, and says whether that is over.
+    pub fn fade(&mut self, out: &mut [f32]) -> bool {
+        let mixer = &mut self.desk.mixer;
+        mixer.hush(None);
+        mixer.locate(None);
+        mixer.render(out);
+        mixer.is_silent()
+    }
+}
+
+impl Desk {
+    fn take(&mut self, due: Nanos, signal: Signal<'_>) {
+        match signal {
+            Signal::Song(version) => self.shelf.swap(version, &mut self.mixer),
+            Signal::Locate(time) => self.song_offset = time.map(|time| time - due),
+            _ => perform(&mut self.mixer, signal),
+        }
+    }
+
+    /// Keeps backing tracks where the song is at `time`, through drift, underruns and lost cards.
+    fn steer(&mut self, time: Nanos) {
+        match self.song_offset {
+            Some(offset) => self.mixer.steer(time + offset),
+            None => self.mixer.locate(None),
+        }
+    }
+}

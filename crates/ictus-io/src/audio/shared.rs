@@ -1,0 +1,49 @@
+//! What the control thread, the keeper and the callback tell each other.
+
+use std::sync::atomic::{AtomicBool, AtomicU16, AtomicU32, AtomicU64};
+
+use parking_lot::Mutex;
+
+use super::AudioHealth;
+use super::racks::Intake;
+use crate::Doorbell;
+
+/// The callback uses the atomics and the bell, and never a lock.
+#[derive(Default)]
+pub struct Shared {
+    /// Wakes the keeper.
+    pub bell: Doorbell,
+    pub intake: Mutex<Intake>,
+    pub health: Mutex<AudioHealth>,
+    pub channels_wanted: AtomicU16,
+    /// The callback has the player.
+    pub is_running: AtomicBool,
+    /// The card should fall silent and be closed.
+    pub is_closing: AtomicBool,
+    /// It has fallen silent, and the last of the sound has left it.
+    pub has_faded: AtomicBool,
+    pub is_realtime: AtomicBool,
+    /// The stream has failed for good.
+    pub is_lost: AtomicBool,
+    /// The buffers filled on this stream, and the frames in the last.
+    pub buffers: AtomicU64,
+    pub buffer_frames: AtomicU32,
+    pub underruns: AtomicU64,
+    /// Errors since the last buffer.
+    pub errors: AtomicU32,
+}
+
+impl Shared {
+    pub fn new(rate: u32) -> Self {
+        Self { intake: Mutex::new(Intake::new(rate)), channels_wanted: 2.into(), ..Self::default() }
+    }
+
+    /// Says once, and not at every retry, that there is no card.
+    pub fn report_missing(&self, problem: String) {
+        let mut health = self.health.lock();
+        if health.problem.is_none() {
+            tracing::warn!("{problem}; playing on without audio");
+        }
+        *health = AudioHealth { problem: Some(problem), ..AudioHealth::default() };
+    }
+}
