@@ -9,7 +9,7 @@ use super::{DRUM_BANK, Preset, SoundFont};
 use crate::bus::{BLOCK, Bus, SILENCE};
 use crate::channel::{Channel, DRUMS, Program, cc};
 use crate::error::Cause;
-use crate::voice::{HUSH_SECONDS, Note};
+use crate::voice::{DAMPING_SECONDS, Note, QUICK_FADE_SECONDS};
 use crate::{Frame, Part, Route, SoundError, TrackId};
 
 /// The synthesizer starts notes on multiples of this many frames.
@@ -48,8 +48,9 @@ pub struct FontPlayer {
     headroom: [f32; 16],
     /// Frames since anything was heard.
     quiet: u32,
-    /// What is left of a fade to silence.
-    fade: Option<f32>,
+    is_hushed: bool,
+/// Falls to 0 while it is hushed, and else returns to 1.
+level: f32,
 }
 
 impl FontPlayer {
@@ -74,7 +75,7 @@ impl FontPlayer {
             struck_by: vec![[None; 128]; 16],
             headroom: [f32::INFINITY; 16],
             quiet: u32::MAX,
-            fade: None,
+            is_hushed: false, level: 1.0,
         })
     }
 
@@ -93,17 +94,13 @@ impl FontPlayer {
 
     /// Fades out everything, reverb included.
     pub fn hush(&mut self) {
-        if !self.is_silent() {
-            self.fade.get_or_insert(1.0);
-        }
+        self.is_hushed = !self.is_silent();
+        self.synth.note_off_all(false);
+        self.down = [0; 16];
     }
 
     pub fn note_on(&mut self, note: Note, program: Program, state: &Channel) {
-        if self.fade.is_some() {
-            // A note that cannot wait for the fade takes over from what was sounding.
-            self.synth.note_off_all(false);
-            (self.fade, self.down) = (None, [0; 16]);
-        }
+        
         let is_drums = note.channel == DRUMS;
         let Preset { program, headroom } = *self.font.preset(program, is_drums);
         let rate_gap = 12.0 * (self.synth.get_sample_rate() as f32 / HEADROOM_RATE).log2();
@@ -115,7 +112,7 @@ impl FontPlayer {
         self.headroom[index] = self.headroom[index].min(headroom);
         self.down[index] |= 1 << note.key;
         self.struck_by[index][usize::from(note.key)] = note.track;
-        self.quiet = 0;
+        (self.quiet, self.is_hushed) = (0, false);
         self.follow(note.channel, state);
         // The synthesizer adds the drum bank by itself.
         let bank = i32::from(program.bank) - if is_drums { DRUM_BANK.into() } else { 0 };
@@ -173,13 +170,14 @@ impl FontPlayer {
     }
 
     fn advance_fade(&mut self) -> f32 {
-        let Some(left) = self.fade else { return 1.0 };
-        self.fade = Some(left - 1.0 / (HUSH_SECONDS * self.rate as f32)).filter(|&left| left > 0.0);
-        if self.fade.is_none() {
+        let seconds = if self.is_hushed { -DAMPING_SECONDS } else { QUICK_FADE_SECONDS };
+        let level = (self.level + 1.0 / (seconds * self.rate as f32)).clamp(0.0, 1.0);
+        self.level = level;
+        if level == 0.0 {
             self.synth.reset();
-            (self.down, self.quiet) = ([0; 16], u32::MAX);
+            (self.quiet, self.is_hushed, self.level) = (u32::MAX, false, 1.0);
         }
-        left
+        level * level
     }
 
     fn next_frame(&mut self) -> Frame {

@@ -13,7 +13,7 @@ use crate::channel::Channel;
 use crate::font::FontPlayer;
 use crate::rack::Strip;
 use crate::reverb::Reverb;
-use crate::voice::{HUSH_SECONDS, Pool, Source, Voice};
+use crate::voice::{DAMPING_SECONDS, HUSH_SECONDS, Pool, Source, Voice};
 use crate::{Band, Format, Rack, SoundError, Streaming, TrackId, sinc, synth};
 
 /// How many places in the song are kept ready for a jump.
@@ -22,8 +22,7 @@ pub(crate) const LANDINGS: usize = 4;
 const MAX_SLIP_SECONDS: f64 = 0.002;
 /// The time that easing takes to close most of a gap.
 const EASING_SECONDS: f64 = 0.5;
-/// Pitched voices take longer than others to fade at a stop, as if damped.
-const DAMPING_SECONDS: f32 = 0.12;
+
 
 /// Turns MIDI messages into samples.
 ///

@@ -23,6 +23,8 @@ pub type Tick = [f32; TICK];
 pub const QUICK_FADE_SECONDS: f32 = 0.005;
 /// The fade at a stop or a mute.
 pub const HUSH_SECONDS: f32 = 0.02;
+/// Pitched voices take longer, as if damped.
+pub const DAMPING_SECONDS: f32 = 0.15;
 /// The time that a voice takes to follow volume and pan most of the way.
 const GLIDE_SECONDS: f32 = 0.003;
 /// What reaches the reverb, for each step of its controller.

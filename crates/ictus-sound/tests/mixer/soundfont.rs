@@ -53,7 +53,7 @@ fn a_stop_fades_it_out_and_its_controllers_outlast_that() {
     mixer.midi(&[0x90, 45, 127], A);
     let usual = steepest(&left(&mut mixer, 5_000));
     mixer.hush(None);
-    assert!(steepest(&left(&mut mixer, 1_000)) < 1.5 * usual && mixer.is_silent());
+    assert!(steepest(&left(&mut mixer, SECOND / 5)) < 1.5 * usual && mixer.is_silent());
     mixer.midi(A4, A);
     let sides = channels(&mut mixer, 1_000);
     assert!(peak(&sides[0]) > 0.1 && peak(&sides[1]) == 0.0);
