@@ -1,1 +1,70 @@
+//! The engine playing on made-up cards.
 
+mod choosing;
+mod losing;
+mod timing;
+
+use std::sync::Arc;
+
+use ictus_engine::{CommandError, Controller, Host, Output, OutputSettings, Scheduler, Settings, Wake, engine};
+use ictus_song::{Song, TrackKey};
+use ictus_sound::{Band, Instrument, Part};
+use ictus_time::Nanos;
+
+use super::{Audio, track_id};
+
+/// An engine whose scheduler is run by hand, and whose one output is there for the taking.
+struct Sequencer {
+    controller: Controller,
+    world: World,
+}
+
+struct World {
+    scheduler: Scheduler,
+    now: Nanos,
+    output: Option<Output>,
+}
+
+impl Host for World {
+    fn describe(&mut self, out: &str) -> Result<OutputSettings, CommandError> {
+        Ok(OutputSettings::new(out))
+    }
+
+    fn open(&mut self, _: &OutputSettings, output: Output) -> Wake {
+        self.output = Some(output);
+        Box::new(|| {})
+    }
+
+    fn run_scheduler(&mut self) {
+        self.scheduler.run(self.now);
+    }
+}
+
+impl Sequencer {
+    fn new(now: Nanos) -> (Self, Output) {
+        let (mut controller, scheduler) = engine(Settings::default(), Box::new(|| {}));
+        let mut world = World { scheduler, now, output: None };
+        controller.add_output(OutputSettings::AUDIO, &mut world).unwrap();
+        let output = world.output.take().unwrap();
+        (Self { controller, world }, output)
+    }
+
+    /// Loads a song of one track.
+    fn load(&mut self, audio: &Audio, notes: &str, part: Part) {
+        let song = Song::parse(&format!("[[track]]\nnotes = '{notes}'")).unwrap();
+        let loaded = self.controller.job_for_song(Arc::new(song)).run().unwrap();
+        let band = Band::new([(track_id(TrackKey::of("track1")), part)], Part::new(Instrument::Synth));
+        audio.install(loaded.versions().next().unwrap().0, Arc::new(band));
+        self.controller.finish(Ok(loaded), &mut self.world).unwrap();
+    }
+
+    fn command(&mut self, line: &str, at: Nanos) {
+        self.controller.execute_at(&line.parse().unwrap(), at, &mut self.world).unwrap();
+    }
+
+    fn run(&mut self, now: Nanos) {
+        self.world.now = now;
+        self.world.run_scheduler();
+        self.controller.notices();
+    }
+}

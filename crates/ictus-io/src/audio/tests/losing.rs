@@ -1,0 +1,169 @@
+//! On real time, with a card that can be pulled out.
+
+use std::sync::Arc;
+use std::sync::atomic::AtomicBool;
+use std::sync::atomic::Ordering::SeqCst;
+use std::thread::{self, JoinHandle};
+use std::time::Duration;
+
+use cpal::ErrorKind;
+use ictus_engine::OutputStats;
+use ictus_sound::{Backing, Format, Instrument, Part, Route, SoundFile};
+use ictus_time::Nanos;
+use parking_lot::Mutex;
+
+use super::Sequencer;
+use crate::audio::callback::Callback;
+use crate::audio::card::{Backend, Card};
+use crate::audio::{Audio, AudioSettings};
+use crate::now;
+
+#[derive(Default)]
+struct Socket {
+    /// The rate of the card in it.
+    card: Option<u32>,
+    /// What the card's thread reports at each turn. Only after an underrun does it go on playing.
+    fault: Option<ErrorKind>,
+    searches: Vec<Nanos>,
+    /// The time and the value of the first sample of the last buffer.
+    heard: (Nanos, f32),
+}
+
+#[derive(Clone, Default)]
+struct Mock(Arc<Mutex<Socket>>);
+
+struct Stream(Arc<AtomicBool>, Option<JoinHandle<()>>);
+
+impl Drop for Stream {
+    fn drop(&mut self) {
+        self.0.store(false, SeqCst);
+        self.1.take().unwrap().join().unwrap();
+    }
+}
+
+impl Backend for Mock {
+    type Device = ();
+    type Stream = Stream;
+
+    fn find(&mut self, _: Option<&str>, wish: Format) -> Result<Card<()>, String> {
+        let mut socket = self.0.lock();
+        socket.searches.push(now());
+        let format = Format::new(socket.card.ok_or("no sound card")?, wish.channels());
+        Ok(Card { name: "Mock".into(), format, device: () })
+    }
+
+    fn start(&mut self, card: &Card<()>, buffer: u32, mut callback: Callback) -> Result<Stream, String> {
+        let (socket, format, is_open) = (Arc::clone(&self.0), card.format, Arc::new(AtomicBool::new(true)));
+        let stream = Arc::clone(&is_open);
+        let thread = thread::spawn(move || {
+            let mut out = vec![0.0_f32; buffer as usize * usize::from(format.channels())];
+            let (mut due, report) = (now(), callback.error_handler());
+            while is_open.load(SeqCst) {
+                let fault = socket.lock().fault;
+                fault.into_iter().for_each(&report);
+                if fault.is_none_or(|fault| fault == ErrorKind::Xrun) {
+                    due += callback.fill(due, Nanos::ZERO, &mut out);
+                    socket.lock().heard = (due, out[0]);
+                    thread::sleep(Duration::from_secs_f64((due - now()).as_secs_f64().max(0.0)));
+                }
+            }
+        });
+        Ok(Stream(stream, Some(thread)))
+    }
+}
+
+struct Stage {
+    audio: Audio,
+    sequencer: Sequencer,
+    socket: Arc<Mutex<Socket>>,
+    stats: Arc<OutputStats>,
+}
+
+impl Stage {
+    fn new(settings: AudioSettings, card: Option<u32>) -> Self {
+        let (audio, mock, (sequencer, output)) = (Audio::new(settings), Mock::default(), Sequencer::new(now()));
+        let (socket, stats) = (Arc::clone(&mock.0), output.stats());
+        socket.lock().card = card;
+        drop(audio.attach_to(mock, output));
+        Self { audio, sequencer, socket, stats }
+    }
+
+    fn plug(&self, card: Option<u32>, fault: Option<ErrorKind>) {
+        let mut socket = self.socket.lock();
+        (socket.card, socket.fault) = (card, fault);
+    }
+
+    #[track_caller]
+    fn play_until(&mut self, is_done: impl Fn(&Self) -> bool) {
+        let deadline = now() + Nanos::from_secs(60);
+        while !is_done(self) {
+            assert!(now() < deadline, "{:?}", self.audio.health());
+            self.sequencer.run(now());
+            self.audio.shared.bell.ring();
+            thread::sleep(Duration::from_millis(5));
+        }
+    }
+}
+
+/// A backing track whose value is the time: 0.004 for each second.
+fn ramp(folder: &tempfile::TempDir) -> Part {
+    let header = b"RIFF\0\0\0\0WAVEfmt \x10\0\0\0\x03\0\x01\0\xE8\x03\0\0\xA0\x0F\0\0\x04\0\x20\0data\xFF\xFF\xFF\xFF";
+    let samples = (0..200_000).flat_map(|millis| (millis as f32 * 4e-6).to_le_bytes());
+    let path = folder.path().join("ramp.wav");
+    std::fs::write(&path, header.iter().copied().chain(samples).collect::<Vec<_>>()).unwrap();
+    Part::new(Instrument::Backing(Backing::new(Arc::new(SoundFile::open(&path).unwrap()), vec![Nanos::ZERO])))
+}
+
+#[test]
+fn a_card_that_is_missing_or_lost_joins_at_the_present_and_is_not_sought_too_often() {
+    let (mut stage, folder) = (Stage::new(AudioSettings::default(), None), tempfile::tempdir().unwrap());
+    let start = now();
+    stage.sequencer.load(&stage.audio, "c4*16", ramp(&folder));
+    stage.sequencer.command("start", start);
+    // An unplugged card says so; a broken one only fails again and again.
+    for (rate, fault) in [(8_000, ErrorKind::DeviceNotAvailable), (11_025, ErrorKind::BackendError)] {
+        let searches = stage.socket.lock().searches.len();
+        stage.play_until(|stage| stage.socket.lock().searches.len() >= searches + 2);
+        assert_eq!(stage.audio.health().problem.as_deref(), Some("no sound card"));
+        stage.plug(Some(rate), None);
+        stage.play_until(|stage| {
+            let (time, value) = stage.socket.lock().heard;
+            let is_in_place = (f64::from(value) / 0.004 - (time - start).as_secs_f64()).abs() < 0.3;
+            stage.audio.health().rate == rate && is_in_place
+        });
+        assert!(stage.audio.health().connected && stage.audio.health().problem.is_none());
+        stage.plug(None, Some(fault));
+        stage.play_until(|stage| !stage.audio.health().connected);
+    }
+    assert!(stage.socket.lock().searches.windows(2).all(|pair| pair[1] - pair[0] > Nanos::from_millis(500)));
+}
+
+#[test]
+fn with_audio_off_no_card_is_sought_and_the_output_is_still_drained() {
+    let settings = AudioSettings { device: Some("None".into()), ..AudioSettings::default() };
+    let mut stage = Stage::new(settings, Some(8_000));
+    stage.sequencer.load(&stage.audio, "c4*64", Part::default());
+    stage.sequencer.command("start", now());
+    stage.play_until(|stage| stage.stats.late() > 0);
+    assert!(stage.socket.lock().searches.is_empty() && !stage.audio.health().connected);
+}
+
+#[test]
+fn the_stream_grows_to_the_channels_and_the_buffer_that_are_needed() {
+    let mut stage = Stage::new(AudioSettings::default(), Some(48_000));
+    stage.play_until(|stage| (stage.audio.health().channels, stage.audio.health().buffer) == (2, 128));
+    stage.sequencer.load(&stage.audio, "c4", Part::default().with_route(Route::new(4, 5)));
+    stage.play_until(|stage| stage.audio.health().channels == 6);
+    stage.plug(Some(48_000), Some(ErrorKind::Xrun));
+    stage.play_until(|stage| stage.audio.health().buffer > 128);
+}
+
+#[test]
+fn closing_fades_out_what_sounds() {
+    let mut stage = Stage::new(AudioSettings::default(), Some(48_000));
+    stage.sequencer.load(&stage.audio, "c4*4", Part::new(Instrument::Pulse));
+    stage.sequencer.command("start", now());
+    stage.play_until(|stage| stage.socket.lock().heard.1 > 0.0);
+    drop(stage.audio);
+    assert_eq!(stage.socket.lock().heard.1, 0.0);
+}
