@@ -75,7 +75,7 @@ impl Rack {
     /// Carries on with whatever `old` has in common with it, and fades out the rest of `old`.
     pub(crate) fn take_over(&mut self, old: &mut Self) {
         for ((track, _), strip) in self.band.parts().zip(&mut self.strips) {
-            *strip = Strip { programs: [None; 16], font: strip.font, ..old.strip(track).clone() };
+            *strip = Strip { font: strip.font, ..old.strip(track).clone() };
         }
         for player in &mut self.fonts {
             if let Some(twin) = old.fonts.iter_mut().find(|old| old.is_twin_of(player)) {

@@ -63,10 +63,16 @@ impl Callback {
     }
 
     /// Returns how long the buffer lasts.
-    pub(super) fn fill<T: FromSample<f32>>(&mut self, now: Nanos, queued: Nanos, out: &mut [T]) -> Nanos {
+    pub(super) fn fill<T: FromSample<f32>>(
+        &mut self,
+        now: Nanos,
+        queued: Nanos,
+        out: &mut [T],
+    ) -> Nanos {
         let (Some(player), shared) = (&mut self.player, &self.shared) else { return Nanos::ZERO };
         let (format, channels) = (player.format(), usize::from(player.format().channels()));
-        let frames = out.len() / channels; let lasts = format.time_of(frames as i64);
+        let frames = out.len() / channels;
+        let lasts = format.time_of(frames as i64);
         let underruns = shared.underruns.load(Relaxed);
         if std::mem::replace(&mut self.underruns, underruns) != underruns {
             self.clock.lose_place();
@@ -75,11 +81,11 @@ impl Callback {
         for out in out.chunks_mut(self.piece.len()) {
             let piece = &mut self.piece[..out.len()];
             if !shared.is_closing.load(SeqCst) {
-                    player.fill(timing, piece);
-                } else if player.fade(piece) {
-                    self.silent_from.get_or_insert(now + queued + lasts);
-                }
-                timing = timing.after(PIECE_FRAMES);
+                player.fill(timing, piece);
+            } else if player.fade(piece) {
+                self.silent_from.get_or_insert(now + queued + lasts);
+            }
+            timing = timing.after(PIECE_FRAMES);
             out.iter_mut().zip(piece).for_each(|(out, sample)| *out = T::from_sample_(*sample));
         }
         shared.errors.store(0, Relaxed);
@@ -90,7 +96,7 @@ impl Callback {
         if has_settled || has_faded {
             shared.bell.ring();
         }
-lasts
+        lasts
     }
 
     /// The stream's error handler, which runs on the same thread.
@@ -98,7 +104,9 @@ lasts
         let shared = Arc::clone(&self.shared);
         move |kind| {
             shared.underruns.fetch_add((kind == ErrorKind::Xrun).into(), Relaxed);
-            if kind == ErrorKind::DeviceNotAvailable || shared.errors.fetch_add(1, Relaxed) >= MAX_ERRORS {
+            if kind == ErrorKind::DeviceNotAvailable
+                || shared.errors.fetch_add(1, Relaxed) >= MAX_ERRORS
+            {
                 shared.is_lost.store(true, SeqCst);
                 shared.bell.ring();
                 // Or this thread would spin, at real-time priority, ahead of the keeper.
@@ -138,7 +146,8 @@ pub struct Pacing {
 impl Pacing {
     /// Judges a callback that ran from `began` to `ended` and made sound that `lasts` so long.
     pub fn judge(&mut self, began: Nanos, ended: Nanos, has_queue: bool, lasts: Nanos) -> Verdict {
-        let has_waited = self.last_ended.replace(ended).is_some_and(|last| began - last > Nanos(lasts.0 / 4));
+        let has_waited =
+            self.last_ended.replace(ended).is_some_and(|last| began - last > Nanos(lasts.0 / 4));
         self.empty_callbacks = if has_queue { 0 } else { self.empty_callbacks.saturating_add(1) };
         self.next_due = self.next_due.clamp(began - lasts, began + lasts) + lasts;
         if self.empty_callbacks >= EMPTY_CALLBACKS && self.next_due > ended {

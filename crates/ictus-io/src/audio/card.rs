@@ -17,7 +17,12 @@ pub trait Backend: Send + 'static {
 
     fn find(&mut self, name: Option<&str>, wish: Format) -> Result<Card<Self::Device>, String>;
 
-    fn start(&mut self, card: &Card<Self::Device>, buffer: u32, callback: Callback) -> Result<Self::Stream, String>;
+    fn start(
+        &mut self,
+        card: &Card<Self::Device>,
+        buffer: u32,
+        callback: Callback,
+    ) -> Result<Self::Stream, String>;
 }
 
 /// A card that has been found, and the format chosen for it.
@@ -46,16 +51,18 @@ pub struct AudioDevice {
 /// The default output if it works, and every card.
 pub fn devices() -> Vec<AudioDevice> {
     let describe = |Listing { name, id }, card: Option<Card<_>>, default| {
-        let (rate, channels) = card.map_or((0, 0), |card| (card.format.rate(), card.format.channels()));
+        let (rate, channels) =
+            card.map_or((0, 0), |card| (card.format.rate(), card.format.channels()));
         AudioDevice { name, id, channels, rate, default }
     };
     let default = Cpal.find(None, Format::new(DEFAULT_RATE, 2)).ok().map(|card| {
         describe(Listing { name: card.name.clone(), id: "default".into() }, Some(card), true)
     });
     let all = host().map(|host| outputs(&host)).unwrap_or_default();
-    let cards = all.into_iter().filter(|(listing, _)| listing.is_card()).map(|(listing, device)| {
-        describe(listing, probe(device, Format::new(DEFAULT_RATE, u16::MAX)).ok(), false)
-    });
+    let cards =
+        all.into_iter().filter(|(listing, _)| listing.is_card()).map(|(listing, device)| {
+            describe(listing, probe(device, Format::new(DEFAULT_RATE, u16::MAX)).ok(), false)
+        });
     default.into_iter().chain(cards).collect()
 }
 
@@ -67,33 +74,49 @@ impl Backend for Cpal {
 
     fn find(&mut self, name: Option<&str>, wish: Format) -> Result<Card<Self::Device>, String> {
         let host = host()?;
-        let Some(name) = name.map(str::trim).filter(|name| !name.eq_ignore_ascii_case("default")) else {
+        let Some(name) = name.map(str::trim).filter(|name| !name.eq_ignore_ascii_case("default"))
+        else {
             let device = host.default_output_device().ok_or("no sound card")?;
             return probe(device, wish).map_err(|error| match error.kind() {
                 cpal::ErrorKind::DeviceBusy => "the sound card is busy".into(),
-                cpal::ErrorKind::PermissionDenied => "no right to the sound card (join the group audio)".into(),
+                cpal::ErrorKind::PermissionDenied => {
+                    "no right to the sound card (join the group audio)".into()
+                }
                 _ => "no sound card".into(),
             });
         };
         let (listings, devices): (Vec<_>, Vec<_>) = outputs(&host).into_iter().unzip();
         let by_alsa_name = || host.device_by_id(&cpal::DeviceId::new(host.id(), name));
-        let by_id = |id: String| Some(devices[listings.iter().position(|listing| listing.id == id)?].clone());
+        let by_id = |id: String| {
+            Some(devices[listings.iter().position(|listing| listing.id == id)?].clone())
+        };
         let candidates: Vec<_> = match ids_for(name, &listings) {
             Ok(ids) => ids.into_iter().filter_map(by_id).collect(),
             Err(problem) => vec![by_alsa_name().ok_or(problem)?],
         };
         let mut cause = String::new();
-        let found = candidates.into_iter().find_map(|device| probe(device, wish).map_err(|error| cause = error.to_string()).ok());
+        let found = candidates
+            .into_iter()
+            .find_map(|device| probe(device, wish).map_err(|error| cause = error.to_string()).ok());
         found.ok_or_else(|| format!("cannot open the sound card {name:?}: {cause}"))
     }
 
-    fn start(&mut self, card: &Card<Self::Device>, buffer: u32, callback: Callback) -> Result<cpal::Stream, String> {
+    fn start(
+        &mut self,
+        card: &Card<Self::Device>,
+        buffer: u32,
+        callback: Callback,
+    ) -> Result<cpal::Stream, String> {
         let (device, offer) = &card.device;
         let buffer_size = match *offer.buffer_size() {
             SupportedBufferSize::Range { min, max } => BufferSize::Fixed(buffer.max(min).min(max)),
             SupportedBufferSize::Unknown => BufferSize::Default,
         };
-        let config = StreamConfig { channels: card.format.channels(), sample_rate: card.format.rate(), buffer_size };
+        let config = StreamConfig {
+            channels: card.format.channels(),
+            sample_rate: card.format.rate(),
+            buffer_size,
+        };
         let play = match offer.sample_format() {
             SampleFormat::I8 => play::<i8>,
             SampleFormat::I16 => play::<i16>,
@@ -106,7 +129,8 @@ impl Backend for Cpal {
             SampleFormat::F64 => play::<f64>,
             _ => play::<f32>,
         };
-        play(device, config, callback).map_err(|error| format!("cannot start the sound card \"{}\": {error}", card.name))
+        play(device, config, callback)
+            .map_err(|error| format!("cannot start the sound card \"{}\": {error}", card.name))
     }
 }
 
@@ -121,7 +145,8 @@ fn play<T: SizedSample + FromSample<f32>>(
         let times = info.timestamp();
         callback.run(times.playback.duration_since(times.callback), out);
     };
-    let stream = device.build_output_stream(config, on_buffer, move |error| on_error(error.kind()), None)?;
+    let stream =
+        device.build_output_stream(config, on_buffer, move |error| on_error(error.kind()), None)?;
     stream.play()?;
     Ok(stream)
 }
@@ -147,7 +172,11 @@ fn outputs(host: &cpal::Host) -> Vec<(Listing, cpal::Device)> {
     host.output_devices().into_iter().flatten().filter_map(listed).collect()
 }
 
-fn probe(device: cpal::Device, wish: Format) -> Result<Card<<Cpal as Backend>::Device>, cpal::Error> {
-    let (offer, format) = best_offer(device.supported_output_configs()?, wish).ok_or(cpal::ErrorKind::UnsupportedConfig)?;
+fn probe(
+    device: cpal::Device,
+    wish: Format,
+) -> Result<Card<<Cpal as Backend>::Device>, cpal::Error> {
+    let (offer, format) = best_offer(device.supported_output_configs()?, wish)
+        .ok_or(cpal::ErrorKind::UnsupportedConfig)?;
     Ok(Card { name: name_of(&device), format, device: (device, offer) })
 }

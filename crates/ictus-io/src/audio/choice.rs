@@ -36,10 +36,13 @@ pub fn ids_for(wish: &str, listings: &[Listing]) -> Result<Vec<String>, String> 
         return Ok(vec![listing.id.clone()]);
     }
     let is_exact = |listing: &Listing| {
-        listing.name.to_lowercase() == folded || listing.card().is_some_and(|card| card.to_lowercase() == folded)
+        listing.name.to_lowercase() == folded
+            || listing.card().is_some_and(|card| card.to_lowercase() == folded)
     };
     let contains = |listing: &Listing| listing.name.to_lowercase().contains(&folded);
-    let those = |test: &dyn Fn(&Listing) -> bool| -> Vec<&Listing> { listings.iter().filter(|listing| test(listing)).collect() };
+    let those = |test: &dyn Fn(&Listing) -> bool| -> Vec<&Listing> {
+        listings.iter().filter(|listing| test(listing)).collect()
+    };
     let tiers = [
         those(&|listing| listing.is_card() && is_exact(listing)),
         those(&|listing| listing.is_card() && contains(listing)),
@@ -47,7 +50,11 @@ pub fn ids_for(wish: &str, listings: &[Listing]) -> Result<Vec<String>, String> 
     ];
     let Some(found) = tiers.iter().find(|tier| !tier.is_empty()) else {
         let cards = those(&Listing::is_card);
-        let others = if cards.is_empty() { "there is none".into() } else { format!("there is {}", list(&cards)) };
+        let others = if cards.is_empty() {
+            "there is none".into()
+        } else {
+            format!("there is {}", list(&cards))
+        };
         return Err(format!("no sound card matches {wish:?} ({others})"));
     };
     if found.iter().any(|other| other.card() != found[0].card()) {
@@ -58,7 +65,8 @@ pub fn ids_for(wish: &str, listings: &[Listing]) -> Result<Vec<String>, String> 
 }
 
 fn list(listings: &[&Listing]) -> String {
-    let described: Vec<_> = listings.iter().map(|it| format!("\"{}\" at {}", it.name, it.id)).collect();
+    let described: Vec<_> =
+        listings.iter().map(|it| format!("\"{}\" at {}", it.name, it.id)).collect();
     described.join(", ")
 }
 
@@ -69,7 +77,8 @@ pub fn best_offer(
 ) -> Option<(SupportedStreamConfigRange, Format)> {
     let rated = offers.into_iter().filter_map(|offer| {
         let rate = wish.rate().max(offer.min_sample_rate()).min(offer.max_sample_rate());
-        let coarseness = SAMPLE_FORMATS.iter().position(|&format| format == offer.sample_format())?;
+        let coarseness =
+            SAMPLE_FORMATS.iter().position(|&format| format == offer.sample_format())?;
         let (has, wants) = (offer.channels(), wish.channels());
         let demerits = (wants.saturating_sub(has), has, rate.abs_diff(wish.rate()), coarseness);
         Format::RATES.contains(&rate).then(|| (demerits, (offer, Format::new(rate, has))))

@@ -48,9 +48,11 @@ impl Timing {
     }
 
     /// The timing of what follows this many frames.
-pub fn after(self, frames: usize) -> Self { Self { first: self.time_of(frames as f64), ..self } }
+    pub fn after(self, frames: usize) -> Self {
+        Self { first: self.time_of(frames as f64), ..self }
+    }
 
-/// The frame nearest to a time; the first if that has passed.
+    /// The frame nearest to a time; the first if that has passed.
     pub fn frame_at(self, time: Nanos) -> usize {
         ((time - self.first).as_secs_f64() / self.frame_seconds + 0.5) as usize
     }
@@ -59,7 +61,14 @@ pub fn after(self, frames: usize) -> Self { Self { first: self.time_of(frames as
 impl CardClock {
     pub fn new(rate: u32) -> Self {
         let nominal = 1.0 / f64::from(rate);
-        Self { nominal, drift: 0.0, next: (Nanos::ZERO, 0.0), readings: 0, jitter: 0.0, outliers: 0 }
+        Self {
+            nominal,
+            drift: 0.0,
+            next: (Nanos::ZERO, 0.0),
+            readings: 0,
+            jitter: 0.0,
+            outliers: 0,
+        }
     }
 
     /// After an underrun: the card keeps its rate, but where it is must be found again.
@@ -76,7 +85,8 @@ impl CardClock {
         // At first the line is the mean of the readings; then the loop takes over.
         let (mean, settled) = (1.0 / f64::from(self.readings), (2.0 * AGILITY * seconds).min(0.5));
         if mean <= settled {
-            self.drift = (self.drift + AGILITY * AGILITY * seconds * error).clamp(-MAX_DRIFT, MAX_DRIFT);
+            self.drift =
+                (self.drift + AGILITY * AGILITY * seconds * error).clamp(-MAX_DRIFT, MAX_DRIFT);
         }
         let first = self.step(error * mean.max(settled));
         self.step(seconds * (1.0 + self.drift));

@@ -48,12 +48,26 @@ pub struct Keeper<B> {
 }
 
 impl<B: Backend> Keeper<B> {
-    pub fn new(backend: B, settings: AudioSettings, shared: Arc<Shared>, output: Output, first_try: Sender<Infallible>) -> Self {
+    pub fn new(
+        backend: B,
+        settings: AudioSettings,
+        shared: Arc<Shared>,
+        output: Output,
+        first_try: Sender<Infallible>,
+    ) -> Self {
         let mut intake = shared.intake.lock();
-        let player = Player::new(output, intake.connect(shared.bell.clone()), Format::new(intake.rate(), 2));
+        let player =
+            Player::new(output, intake.connect(shared.bell.clone()), Format::new(intake.rate(), 2));
         drop(intake);
         let buffer = settings.buffer.unwrap_or(FIRST_BUFFER);
-        Self { backend, settings, shared, buffer, player: Some(Box::new(player)), first_try: Some(first_try) }
+        Self {
+            backend,
+            settings,
+            shared,
+            buffer,
+            player: Some(Box::new(player)),
+            first_try: Some(first_try),
+        }
     }
 
     pub fn run(mut self) {
@@ -75,7 +89,9 @@ impl<B: Backend> Keeper<B> {
     /// Stands in for the card until `deadline`.
     fn idle(&mut self, deadline: Option<Nanos>) {
         self.first_try = None;
-        while !self.shared.is_closing.load(SeqCst) && deadline.is_none_or(|deadline| now() < deadline) {
+        while !self.shared.is_closing.load(SeqCst)
+            && deadline.is_none_or(|deadline| now() < deadline)
+        {
             let due = self.player.as_mut().and_then(|player| player.idle(now()));
             self.shared.intake.lock().tend();
             self.shared.bell.wait(due.into_iter().chain(deadline).min());
@@ -84,7 +100,8 @@ impl<B: Backend> Keeper<B> {
 
     /// Opens the card and plays on it for as long as that lasts.
     fn play(&mut self) -> Result<End, String> {
-        let (shared, channels) = (Arc::clone(&self.shared), self.shared.channels_wanted.load(Relaxed));
+        let (shared, channels) =
+            (Arc::clone(&self.shared), self.shared.channels_wanted.load(Relaxed));
         let wish = Format::new(self.settings.rate.unwrap_or(DEFAULT_RATE), channels);
         let card = self.backend.find(self.settings.device.as_deref(), wish)?;
         let mut player = self.player.take().ok_or("the sound card's driver has hung")?;
@@ -99,7 +116,10 @@ impl<B: Backend> Keeper<B> {
         shared.is_running.store(true, SeqCst);
         let callback = Callback::new(player, home, Arc::clone(&shared));
         // The stream is dropped, and with it the callback, at the end of the closure.
-        let end = self.backend.start(&card, self.buffer, callback).map(|_stream| self.watch(&card, channels));
+        let end = self
+            .backend
+            .start(&card, self.buffer, callback)
+            .map(|_stream| self.watch(&card, channels));
         shared.is_running.store(false, SeqCst);
         self.player = homecoming.recv().ok();
         end
@@ -120,11 +140,15 @@ impl<B: Backend> Keeper<B> {
             }
             if shared.is_closing.load(SeqCst) {
                 let deadline = now() + FADE_PATIENCE;
-                while !shared.has_faded.load(SeqCst) && shared.bell.wait(Some(deadline)) {}
+                while !shared.has_faded.load(SeqCst) && now() < deadline {
+                    shared.bell.wait(Some(deadline));
+                }
                 return End::Quit;
             }
-            let wants_channels = shared.channels_wanted.load(Relaxed) > channels.max(card.format.channels());
-            if wants_channels || vitals.recent_underruns >= TOO_MANY_UNDERRUNS && self.grow_buffer() {
+            let wants_channels =
+                shared.channels_wanted.load(Relaxed) > channels.max(card.format.channels());
+            if wants_channels || vitals.recent_underruns >= TOO_MANY_UNDERRUNS && self.grow_buffer()
+            {
                 return End::Outgrown;
             }
             shared.bell.wait(Some(next_round));
@@ -149,13 +173,23 @@ impl<B: Backend> Keeper<B> {
         let (name, rate, channels) = (&card.name, card.format.rate(), card.format.channels());
         let buffer = self.shared.buffer_frames.load(Relaxed);
         let device = Some(name.clone());
-        let health = AudioHealth { connected: true, device, rate, buffer, channels, ..AudioHealth::default() };
-        let was_missing = std::mem::replace(&mut *self.shared.health.lock(), health).problem.is_some();
+        let health = AudioHealth {
+            connected: true,
+            device,
+            rate,
+            buffer,
+            channels,
+            ..AudioHealth::default()
+        };
+        let was_missing =
+            std::mem::replace(&mut *self.shared.health.lock(), health).problem.is_some();
         if was_missing {
             tracing::info!("audio is on \"{name}\"");
         }
         if channels_wanted > channels.max(2) {
-            tracing::warn!("\"{name}\" has {channels} channels; tracks on higher ones will not be heard");
+            tracing::warn!(
+                "\"{name}\" has {channels} channels; tracks on higher ones will not be heard"
+            );
         }
         self.first_try = None;
     }
@@ -179,7 +213,8 @@ impl Vitals {
     fn take_round(&mut self, shared: &Shared) {
         let (buffers, underruns) = (shared.buffers.load(SeqCst), shared.underruns.load(Relaxed));
         self.still_rounds = if buffers == self.buffers { self.still_rounds + 1 } else { 0 };
-        self.calm_rounds = if underruns == self.underruns { self.calm_rounds.saturating_add(1) } else { 0 };
+        self.calm_rounds =
+            if underruns == self.underruns { self.calm_rounds.saturating_add(1) } else { 0 };
         self.recent_underruns += underruns - self.underruns;
         if self.calm_rounds >= CALM_ROUNDS {
             self.recent_underruns = 0;

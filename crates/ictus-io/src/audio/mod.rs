@@ -98,7 +98,8 @@ impl Audio {
     fn attach_to(&self, backend: impl Backend, output: Output) -> Wake {
         let (tried, first_try) = crossbeam_channel::bounded(0);
         let shared = Arc::clone(&self.shared);
-        let keeper = Keeper::new(backend, self.settings.clone(), Arc::clone(&shared), output, tried);
+        let keeper =
+            Keeper::new(backend, self.settings.clone(), Arc::clone(&shared), output, tried);
         match thread::Builder::new().name("ictus-audio".into()).spawn(move || keeper.run()) {
             Ok(thread) => *self.keeper.lock() = Some(thread),
             Err(error) => shared.report_missing(format!("cannot start a thread: {error}")),

@@ -41,7 +41,8 @@ pub struct Shelf {
 }
 
 fn make_rack(version: SongVersion, band: Arc<Band>, rate: u32) -> Option<Versioned> {
-    let rack = Rack::new(band, rate, Streaming::Live).inspect_err(|error| tracing::warn!("{error}"));
+    let rack =
+        Rack::new(band, rate, Streaming::Live).inspect_err(|error| tracing::warn!("{error}"));
     Some((version, rack.ok()?))
 }
 
@@ -81,7 +82,8 @@ impl Intake {
         }
         let room = to_player.vacant_len().min(self.backlog.len());
         let bands = self.backlog.drain(..room);
-        to_player.push_iter(bands.filter_map(|(version, band)| make_rack(version, band, self.rate)));
+        to_player
+            .push_iter(bands.filter_map(|(version, band)| make_rack(version, band, self.rate)));
     }
 }
 
@@ -107,7 +109,8 @@ impl Shelf {
     pub fn swap(&mut self, version: SongVersion, mixer: &mut Mixer) {
         self.tend(mixer);
         while self.has_room()
-            && let Some((found, rack)) = self.waiting.pop_front_if(|(waiting, _)| *waiting <= version)
+            && let Some((found, rack)) =
+                self.waiting.pop_front_if(|(waiting, _)| *waiting <= version)
         {
             let spent = if found == version { mixer.install(rack) } else { Some(rack) };
             self.send_back(spent.map(Spent::Rack));
@@ -120,7 +123,8 @@ impl Shelf {
             intake.rate = rate;
             let racks: Vec<_> = self.waiting.drain(..).chain(self.arrivals.pop_iter()).collect();
             let newest = &racks[racks.len().saturating_sub(WAITING)..];
-            let remake = |(version, rack): &Versioned| make_rack(*version, Arc::clone(rack.band()), rate);
+            let remake =
+                |(version, rack): &Versioned| make_rack(*version, Arc::clone(rack.band()), rate);
             self.waiting.extend(newest.iter().filter_map(remake));
         }
     }

@@ -49,8 +49,8 @@ pub struct FontPlayer {
     /// Frames since anything was heard.
     quiet: u32,
     is_hushed: bool,
-/// Falls to 0 while it is hushed, and else returns to 1.
-level: f32,
+    /// Falls to 0 while it is hushed, and else returns to 1.
+    level: f32,
 }
 
 impl FontPlayer {
@@ -75,7 +75,8 @@ impl FontPlayer {
             struck_by: vec![[None; 128]; 16],
             headroom: [f32::INFINITY; 16],
             quiet: u32::MAX,
-            is_hushed: false, level: 1.0,
+            is_hushed: false,
+            level: 1.0,
         })
     }
 
@@ -100,7 +101,6 @@ impl FontPlayer {
     }
 
     pub fn note_on(&mut self, note: Note, program: Program, state: &Channel) {
-        
         let is_drums = note.channel == DRUMS;
         let Preset { program, headroom } = *self.font.preset(program, is_drums);
         let rate_gap = 12.0 * (self.synth.get_sample_rate() as f32 / HEADROOM_RATE).log2();

@@ -3,6 +3,7 @@
 use super::{Mixer, controllers};
 use crate::TrackId;
 use crate::channel::{Channel, Program, cc};
+use crate::rack::Strip;
 use crate::voice::{HUSH_SECONDS, Key, Note, Source, Voice};
 
 impl Mixer {
@@ -30,6 +31,22 @@ impl Mixer {
                 });
             }
             _ => {}
+        }
+    }
+
+    /// Returns every program and controller to its default.
+    pub fn reset(&mut self) {
+        for strip in &mut self.rack.strips {
+            *strip = Strip { font: strip.font, ..Strip::default() };
+        }
+        for channel in 0..16 {
+            self.change(None, channel, |state| *state = Channel::default());
+        }
+    }
+
+    pub(super) fn lift_pedals(&mut self) {
+        for channel in 0..16 {
+            self.change(None, channel, |state| state.control(cc::SUSTAIN, 0));
         }
     }
 

@@ -23,7 +23,6 @@ const MAX_SLIP_SECONDS: f64 = 0.002;
 /// The time that easing takes to close most of a gap.
 const EASING_SECONDS: f64 = 0.5;
 
-
 /// Turns MIDI messages into samples.
 ///
 /// Everything but [`Self::new`], [`Self::reformat`] and dropping it is real-time safe, as long as
@@ -84,12 +83,12 @@ impl Mixer {
     }
 
     /// Plays `rack`, made for this mixer's rate, from now on. Sounds that it shares with the rack
-    /// before go on; the others fade. Programs are forgotten. May return a spent rack, to be
+    /// before go on; the others fade. May return a spent rack, to be
     /// dropped on another thread.
     #[must_use = "dropping a rack frees memory"]
     pub fn install(&mut self, mut rack: Box<Rack>) -> Option<Box<Rack>> {
         rack.take_over(&mut self.rack);
-        self.channels.iter_mut().for_each(|channel| channel.program = Default::default());
+
         // A voice must never be the last to hold a sample, or its end would free it.
         self.voices.retain(|voice| can_play(&self.rack, voice));
         let orphans = self.voices.iter_mut().filter(|voice| !can_play(&rack, voice));
@@ -141,7 +140,8 @@ impl Mixer {
         decks.for_each(|(_, deck)| deck.audible = audible);
     }
 
-    /// Fades out the notes of one track or of all, even those that no note-off would end.
+    /// Fades out the notes of one track or of all, even those that no note-off would end. Hushing
+    /// all also lifts every sustain pedal.
     pub fn hush(&mut self, track: Option<TrackId>) {
         for voice in self.voices.iter_mut().filter(|voice| voice.belongs_to(track)) {
             let is_pitched = matches!(voice.source, Source::Tone(_));
@@ -150,6 +150,7 @@ impl Mixer {
         if track.is_none() {
             self.reverb.hushed = true;
             self.rack.fonts.iter_mut().for_each(FontPlayer::hush);
+            self.lift_pedals();
         }
     }
 

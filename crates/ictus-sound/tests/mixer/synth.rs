@@ -1,4 +1,4 @@
-use ictus_sound::{Format, Instrument, Mixer, Part, Route};
+use ictus_sound::{Format, Instrument, Mixer, Part, Route, Streaming};
 
 use crate::listen::*;
 
@@ -103,6 +103,20 @@ fn tracks_on_one_channel_keep_their_programs_and_the_rest_follow_the_channel() {
     let mut follower = playing(&[ORGAN]);
     follower.midi(A4, B);
     assert_eq!(left(&mut follower, 2_000), organ);
+}
+
+#[test]
+fn programs_outlast_a_new_rack_but_nothing_outlasts_a_reset() {
+    let mut mixer = playing(&[ORGAN]);
+    mixer.midi(&[0xC0, 40], B);
+    drop(mixer.install(rack(&[Part::default()], RATE, Streaming::Offline)));
+    mixer.midi(A4, A);
+    assert_eq!(left(&mut mixer, 500), left(&mut playing(&[ORGAN, A4]), 500));
+
+    let mut mixer = playing(&[ORGAN, &[0xB0, 7, 0], &[0xE0, 0, 0]]);
+    mixer.reset();
+    mixer.midi(A4, A);
+    assert_eq!(left(&mut mixer, 500), left(&mut playing(&[A4]), 500));
 }
 
 #[test]

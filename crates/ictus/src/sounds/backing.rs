@@ -13,7 +13,13 @@ const STRIDE: i64 = 4;
 
 /// The written times at which a track starts its file, or `None` if the file is to be a sample.
 /// `chosen` is what the song says, if it does.
-pub fn starts(song: &Song, track: usize, root: u8, duration: Nanos, chosen: Option<bool>) -> Option<Vec<Nanos>> {
+pub fn starts(
+    song: &Song,
+    track: usize,
+    root: u8,
+    duration: Nanos,
+    chosen: Option<bool>,
+) -> Option<Vec<Nanos>> {
     if !chosen.unwrap_or(duration > LONG) {
         return None;
     }

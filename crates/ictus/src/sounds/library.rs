@@ -10,7 +10,9 @@ use anyhow::anyhow;
 use ictus_io::audio::track_id;
 use ictus_song::text::printable;
 use ictus_song::{KitPiece, Song, SoundSource};
-use ictus_sound::{Backing, Band, Instrument, Pad, Part, Route, Sample, SoundError, SoundFile, SoundFont};
+use ictus_sound::{
+    Backing, Band, Instrument, Pad, Part, Route, Sample, SoundError, SoundFile, SoundFont,
+};
 
 use super::backing;
 
@@ -42,7 +44,10 @@ impl Library {
             let blame = |error| anyhow!("track \"{}\": {error}", printable(track.name()));
             let (sound, instrument) = (track.sound(), self.instrument(song, index).map_err(blame)?);
             let route = sound.channels.map_or(Route::MAIN, |(left, right)| Route::new(left, right));
-            let part = Part::new(instrument).with_route(route).with_gain(sound.gain).with_release(sound.release);
+            let part = Part::new(instrument)
+                .with_route(route)
+                .with_gain(sound.gain)
+                .with_release(sound.release);
             parts.push((track_id(track.key()), part));
         }
         let mut used = song.sound_files();
@@ -62,7 +67,9 @@ impl Library {
     fn instrument(&mut self, song: &Song, track: usize) -> Result<Instrument, SoundError> {
         Ok(match &song.tracks()[track].sound().source {
             SoundSource::Default => self.plain()?,
-            SoundSource::SoundFont(path) => Instrument::SoundFont(self.fonts.get(path, SoundFont::load)?),
+            SoundSource::SoundFont(path) => {
+                Instrument::SoundFont(self.fonts.get(path, SoundFont::load)?)
+            }
             SoundSource::Click => Instrument::Click,
             SoundSource::Pulse => Instrument::Pulse,
             &SoundSource::Sample { ref path, root, backing } => {
@@ -73,14 +80,17 @@ impl Library {
                 }
             }
             SoundSource::Kit(pieces) => {
-                let pad = |piece: &KitPiece| Ok(Pad::new(piece.key, self.sample(&piece.path)?, piece.choke));
+                let pad = |piece: &KitPiece| {
+                    Ok(Pad::new(piece.key, self.sample(&piece.path)?, piece.choke))
+                };
                 Instrument::Kit(pieces.iter().map(pad).collect::<Result<_, _>>()?)
             }
         })
     }
 
     fn sample(&mut self, path: &Path) -> Result<Arc<Sample>, SoundError> {
-        self.samples.get(path, |path| Sample::load(&*self.files.get(path, SoundFile::open)?, self.rate))
+        self.samples
+            .get(path, |path| Sample::load(&*self.files.get(path, SoundFile::open)?, self.rate))
     }
 }
 
@@ -96,7 +106,11 @@ impl<T> Default for Cache<T> {
 }
 
 impl<T> Cache<T> {
-    fn get(&mut self, path: &Path, read: impl FnOnce(&Path) -> Result<T, SoundError>) -> Result<Arc<T>, SoundError> {
+    fn get(
+        &mut self,
+        path: &Path,
+        read: impl FnOnce(&Path) -> Result<T, SoundError>,
+    ) -> Result<Arc<T>, SoundError> {
         let stamp = fs::metadata(path).and_then(|file| Ok((file.len(), file.modified()?))).ok();
         if let Some((_, kept)) = self.0.get(path).filter(|(known, _)| Some(*known) == stamp) {
             return Ok(Arc::clone(kept));

@@ -19,6 +19,7 @@ pub fn tempo_warning(band: &Band, command: &Command) -> Option<&'static str> {
         Verb::Speed(factor) => factor != Frac::ONE,
         _ => false,
     };
-    (changes_tempo && band.has_backing())
-        .then_some("a backing track keeps the written tempo, so it will drift from the other tracks")
+    (changes_tempo && band.has_backing()).then_some(
+        "a backing track keeps the written tempo, so it will drift from the other tracks",
+    )
 }

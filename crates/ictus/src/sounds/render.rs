@@ -6,7 +6,9 @@ use std::path::{Path, PathBuf};
 use std::sync::Arc;
 
 use anyhow::{bail, ensure};
-use ictus_engine::{Notice, OutputSettings, Record, Settings, Signal, SongVersion, Step, Verb, simulate};
+use ictus_engine::{
+    Notice, OutputSettings, Record, Settings, Signal, SongVersion, Step, Verb, simulate,
+};
 use ictus_song::{Song, Track, TrackKey};
 use ictus_sound::{Band, Format};
 use ictus_time::Nanos;
@@ -62,7 +64,10 @@ pub fn render_wav(
     let later = cast.songs.iter().filter(|(_, song)| !Arc::ptr_eq(song, &script.song));
     let bands = later.map(|(&version, song)| Ok((version, library.load(song, options.rate)?)));
     let bands: BTreeMap<_, _> = bands.collect::<anyhow::Result<_>>()?;
-    let format = Format::new(options.rate, bands.values().map(|band| band.channels()).fold(first.channels(), u16::max));
+    let format = Format::new(
+        options.rate,
+        bands.values().map(|band| band.channels()).fold(first.channels(), u16::max),
+    );
     script.check_length(format)?;
 
     let mut recorders = Vec::new();
@@ -75,7 +80,16 @@ pub fn render_wav(
         recorders.push(Recorder::create(path.to_owned(), format, None)?);
     }
     let end = format.frame_at(script.length());
-    let mut studio = Studio { recorders, format, bands, band: first, done: 0, end, progress: Progress::new() };
+    let mut studio = Studio {
+        recorders,
+        format,
+        first_out: None,
+        bands,
+        band: first,
+        done: 0,
+        end,
+        progress: Progress::new(),
+    };
     studio.install()?;
     script.run(&cast.outputs, |at, record| studio.take(at, record))?;
     studio.finish()
@@ -108,20 +122,33 @@ impl Script {
     }
 
     fn check_length(&self, format: Format) -> anyhow::Result<()> {
-        let [length, longest] = [self.length(), wav::longest(format) - MAX_TAIL].map(|time| time.as_secs_f64() / 60.0);
+        let [length, longest] =
+            [self.length(), wav::longest(format) - MAX_TAIL].map(|time| time.as_secs_f64() / 60.0);
         if length > longest {
-            bail!("that is {length:.0} minutes, and a WAV file of this rate and channels holds {longest:.0}");
+            bail!(
+                "that is {length:.0} minutes, and a WAV file of this rate and channels holds {longest:.0}"
+            );
         }
         Ok(())
     }
 
-    fn run(&self, rig: &[OutputSettings], mut take: impl FnMut(Nanos, Record<'_>) -> anyhow::Result<()>) -> anyhow::Result<()> {
+    fn run(
+        &self,
+        rig: &[OutputSettings],
+        mut take: impl FnMut(Nanos, Record<'_>) -> anyhow::Result<()>,
+    ) -> anyhow::Result<()> {
         let mut outcome = Ok(());
         let record = |at, record: Record<'_>| -> ControlFlow<()> {
             outcome = take(at, record);
             if outcome.is_ok() { Continue(()) } else { Break(()) }
         };
-        simulate(self.settings.clone(), rig, Arc::clone(&self.song), self.steps.iter().cloned(), record)?;
+        simulate(
+            self.settings.clone(),
+            rig,
+            Arc::clone(&self.song),
+            self.steps.iter().cloned(),
+            record,
+        )?;
         outcome
     }
 }
@@ -141,12 +168,18 @@ impl Cast {
         script.run(&script.rig, |_, record| {
             match record {
                 Record::Notice(Notice::Acted { song, .. }) => cast.songs.extend(song),
-                Record::Signal { signal: Signal::Midi { bytes: [0x90..=0x9F, ..], track }, .. } => cast.struck.extend(track),
+                Record::Signal {
+                    signal: Signal::Midi { bytes: [0x90..=0x9F, ..], track }, ..
+                } => cast.struck.extend(track),
                 _ => {}
             }
             Ok(())
         })?;
-        let named = cast.songs.values().chain([&script.song]).flat_map(|song| song.outputs().iter().flatten());
+        let named = cast
+            .songs
+            .values()
+            .chain([&script.song])
+            .flat_map(|song| song.outputs().iter().flatten());
         for name in named.chain([&script.settings.default_out]) {
             if !cast.outputs.iter().any(|known| known.name.to_lowercase() == name.to_lowercase()) {
                 let mut output = OutputSettings::new(name);
@@ -161,11 +194,13 @@ impl Cast {
     fn tracks<'a>(&'a self, first: &'a Arc<Song>) -> Vec<&'a Track> {
         let is_heard = |song: &Song, track: &Track| {
             let mut starts = song.form().sections().iter().map(|section| section.span().start);
-            self.struck.contains(&track.key()) || !track.is_count_in() && starts.any(|at| !track.muted_at(at))
+            self.struck.contains(&track.key())
+                || !track.is_count_in() && starts.any(|at| !track.muted_at(at))
         };
         let mut seen = HashSet::new();
         let songs = [first].into_iter().chain(self.songs.values());
-        let tracks = songs.flat_map(|song| song.tracks().iter().filter(move |track| is_heard(song, track)));
+        let tracks =
+            songs.flat_map(|song| song.tracks().iter().filter(move |track| is_heard(song, track)));
         tracks.filter(|track| seen.insert(track.key())).collect()
     }
 }
@@ -174,7 +209,9 @@ impl Cast {
 struct Studio {
     recorders: Vec<Recorder>,
     format: Format,
-    /// Those to come. Every output announces a song, and the first to do so takes its band.
+    /// Every output is told of songs, jumps and mutes, but the mixer must hear of each only once.
+    first_out: Option<String>,
+    /// Those to come.
     bands: BTreeMap<SongVersion, Arc<Band>>,
     band: Arc<Band>,
     /// In frames.
@@ -190,9 +227,12 @@ impl Studio {
 
     fn take(&mut self, at: Nanos, record: Record<'_>) -> anyhow::Result<()> {
         match record {
-            Record::Signal { signal, .. } => {
-                self.record_until(self.format.frame_at(at))?;
-                return self.signal(at, signal);
+            Record::Signal { out, signal } => {
+                let is_first = *self.first_out.get_or_insert_with(|| out.name.clone()) == out.name;
+                if is_first || matches!(signal, Signal::Midi { .. }) {
+                    self.record_until(self.format.frame_at(at))?;
+                    self.signal(at, signal)?;
+                }
             }
             Record::Notice(Notice::Acted { command, .. }) => {
                 if let Some(warning) = tempo_warning(&self.band, &command) {
@@ -238,7 +278,8 @@ impl Studio {
         while self.done < last && !self.recorders.iter().all(Recorder::is_silent) {
             self.record_until(last.min(self.done + self.format.frame_at(TAIL_STEP)))?;
         }
-        let finished: Vec<_> = self.recorders.into_iter().map(Recorder::finish).collect::<Result<_, _>>()?;
+        let finished: Vec<_> =
+            self.recorders.into_iter().map(Recorder::finish).collect::<Result<_, _>>()?;
         finished.into_iter().map(|(path, draft)| draft.commit().map(|()| path)).collect()
     }
 }

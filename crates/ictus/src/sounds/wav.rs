@@ -45,12 +45,14 @@ impl Recorder {
         };
         let draft = WholeFile::create(&path)?;
         let file = draft.file().try_clone().with_context(|| cannot_write(&path))?;
-        let writer = WavWriter::new(BufWriter::new(file), spec).with_context(|| cannot_write(&path))?;
+        let writer =
+            WavWriter::new(BufWriter::new(file), spec).with_context(|| cannot_write(&path))?;
         Ok(Self { path, solo, mixer: Mixer::new(format), samples: Vec::new(), writer, draft })
     }
 
     pub fn install(&mut self, band: &Arc<Band>) -> anyhow::Result<()> {
-        let band = self.solo.map_or_else(|| Arc::clone(band), |key| Arc::new(band.solo(track_id(key))));
+        let band =
+            self.solo.map_or_else(|| Arc::clone(band), |key| Arc::new(band.solo(track_id(key))));
         drop(self.mixer.install(Rack::new(band, self.mixer.format().rate(), Streaming::Offline)?));
         Ok(())
     }
@@ -62,7 +64,8 @@ impl Recorder {
     /// A stem leaves out the notes of other tracks, but not what they do to a shared channel.
     pub fn perform(&mut self, signal: Signal<'_>) {
         match signal {
-            Signal::Midi { bytes: [0x90..=0x9F, ..], track } if self.solo.is_some() && track != self.solo => {}
+            Signal::Midi { bytes: [0x90..=0x9F, ..], track }
+                if self.solo.is_some() && track != self.solo => {}
             _ => perform(&mut self.mixer, signal),
         }
     }

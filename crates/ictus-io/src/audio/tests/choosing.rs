@@ -28,7 +28,10 @@ fn a_card_is_found_by_part_of_its_name_and_an_exact_one_wins() {
 fn an_ambiguous_or_unknown_name_lists_the_candidates() {
     for (wish, fault) in [("usb", "more than one"), ("hdmi", "no sound card matches")] {
         let problem = choose(wish).unwrap_err();
-        assert!([fault, "CARD=Box", "CARD=B2"].iter().all(|part| problem.contains(part)), "{problem}");
+        assert!(
+            [fault, "CARD=Box", "CARD=B2"].iter().all(|part| problem.contains(part)),
+            "{problem}"
+        );
     }
 }
 

@@ -52,8 +52,14 @@ impl Backend for Mock {
         Ok(Card { name: "Mock".into(), format, device: () })
     }
 
-    fn start(&mut self, card: &Card<()>, buffer: u32, mut callback: Callback) -> Result<Stream, String> {
-        let (socket, format, is_open) = (Arc::clone(&self.0), card.format, Arc::new(AtomicBool::new(true)));
+    fn start(
+        &mut self,
+        card: &Card<()>,
+        buffer: u32,
+        mut callback: Callback,
+    ) -> Result<Stream, String> {
+        let (socket, format, is_open) =
+            (Arc::clone(&self.0), card.format, Arc::new(AtomicBool::new(true)));
         let stream = Arc::clone(&is_open);
         let thread = thread::spawn(move || {
             let mut out = vec![0.0_f32; buffer as usize * usize::from(format.channels())];
@@ -81,7 +87,8 @@ struct Stage {
 
 impl Stage {
     fn new(settings: AudioSettings, card: Option<u32>) -> Self {
-        let (audio, mock, (sequencer, output)) = (Audio::new(settings), Mock::default(), Sequencer::new(now()));
+        let (audio, mock, (sequencer, output)) =
+            (Audio::new(settings), Mock::default(), Sequencer::new(now()));
         let (socket, stats) = (Arc::clone(&mock.0), output.stats());
         socket.lock().card = card;
         drop(audio.attach_to(mock, output));
@@ -111,17 +118,22 @@ fn ramp(folder: &tempfile::TempDir) -> Part {
     let samples = (0..200_000).flat_map(|millis| (millis as f32 * 4e-6).to_le_bytes());
     let path = folder.path().join("ramp.wav");
     std::fs::write(&path, header.iter().copied().chain(samples).collect::<Vec<_>>()).unwrap();
-    Part::new(Instrument::Backing(Backing::new(Arc::new(SoundFile::open(&path).unwrap()), vec![Nanos::ZERO])))
+    Part::new(Instrument::Backing(Backing::new(
+        Arc::new(SoundFile::open(&path).unwrap()),
+        vec![Nanos::ZERO],
+    )))
 }
 
 #[test]
 fn a_card_that_is_missing_or_lost_joins_at_the_present_and_is_not_sought_too_often() {
-    let (mut stage, folder) = (Stage::new(AudioSettings::default(), None), tempfile::tempdir().unwrap());
+    let (mut stage, folder) =
+        (Stage::new(AudioSettings::default(), None), tempfile::tempdir().unwrap());
     let start = now();
     stage.sequencer.load(&stage.audio, "c4*16", ramp(&folder));
     stage.sequencer.command("start", start);
     // An unplugged card says so; a broken one only fails again and again.
-    for (rate, fault) in [(8_000, ErrorKind::DeviceNotAvailable), (11_025, ErrorKind::BackendError)] {
+    for (rate, fault) in [(8_000, ErrorKind::DeviceNotAvailable), (11_025, ErrorKind::BackendError)]
+    {
         let searches = stage.socket.lock().searches.len();
         stage.play_until(|stage| stage.socket.lock().searches.len() >= searches + 2);
         assert_eq!(stage.audio.health().problem.as_deref(), Some("no sound card"));
@@ -135,7 +147,14 @@ fn a_card_that_is_missing_or_lost_joins_at_the_present_and_is_not_sought_too_oft
         stage.plug(None, Some(fault));
         stage.play_until(|stage| !stage.audio.health().connected);
     }
-    assert!(stage.socket.lock().searches.windows(2).all(|pair| pair[1] - pair[0] > Nanos::from_millis(500)));
+    assert!(
+        stage
+            .socket
+            .lock()
+            .searches
+            .windows(2)
+            .all(|pair| pair[1] - pair[0] > Nanos::from_millis(500))
+    );
 }
 
 #[test]
@@ -151,7 +170,9 @@ fn with_audio_off_no_card_is_sought_and_the_output_is_still_drained() {
 #[test]
 fn the_stream_grows_to_the_channels_and_the_buffer_that_are_needed() {
     let mut stage = Stage::new(AudioSettings::default(), Some(48_000));
-    stage.play_until(|stage| (stage.audio.health().channels, stage.audio.health().buffer) == (2, 128));
+    stage.play_until(|stage| {
+        (stage.audio.health().channels, stage.audio.health().buffer) == (2, 128)
+    });
     stage.sequencer.load(&stage.audio, "c4", Part::default().with_route(Route::new(4, 5)));
     stage.play_until(|stage| stage.audio.health().channels == 6);
     stage.plug(Some(48_000), Some(ErrorKind::Xrun));

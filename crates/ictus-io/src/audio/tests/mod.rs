@@ -6,7 +6,9 @@ mod timing;
 
 use std::sync::Arc;
 
-use ictus_engine::{CommandError, Controller, Host, Output, OutputSettings, Scheduler, Settings, Wake, engine};
+use ictus_engine::{
+    CommandError, Controller, Host, Output, OutputSettings, Scheduler, Settings, Wake, engine,
+};
 use ictus_song::{Song, TrackKey};
 use ictus_sound::{Band, Instrument, Part};
 use ictus_time::Nanos;
@@ -53,7 +55,8 @@ impl Sequencer {
     fn load(&mut self, audio: &Audio, notes: &str, part: Part) {
         let song = Song::parse(&format!("[[track]]\nnotes = '{notes}'")).unwrap();
         let loaded = self.controller.job_for_song(Arc::new(song)).run().unwrap();
-        let band = Band::new([(track_id(TrackKey::of("track1")), part)], Part::new(Instrument::Synth));
+        let band =
+            Band::new([(track_id(TrackKey::of("track1")), part)], Part::new(Instrument::Synth));
         audio.install(loaded.versions().next().unwrap().0, Arc::new(band));
         self.controller.finish(Ok(loaded), &mut self.world).unwrap();
     }

@@ -26,7 +26,12 @@ struct Crystal {
 
 impl Crystal {
     fn new(rate: u32, ppm: f64, jitter: f64) -> Self {
-        Self { frame_seconds: 1.0 / (f64::from(rate) * (1.0 + ppm / 1e6)), time: 0.0, jitter, random: 1 }
+        Self {
+            frame_seconds: 1.0 / (f64::from(rate) * (1.0 + ppm / 1e6)),
+            time: 0.0,
+            jitter,
+            random: 1,
+        }
     }
 
     /// A reading of when the next frame sounds. One in 512 is from a callback that was held up.
@@ -61,7 +66,9 @@ fn the_clock_holds_for_an_hour_on_a_card_that_is_off_and_jitters() {
 
 #[test]
 fn the_clock_finds_its_place_after_a_gap_whether_or_not_it_is_told() {
-    for (gap, is_told) in [(0.003, true), (5.0, true), (0.004, false), (0.05, false), (-0.02, false), (5.0, false)] {
+    for (gap, is_told) in
+        [(0.003, true), (5.0, true), (0.004, false), (0.05, false), (-0.02, false), (5.0, false)]
+    {
         let (mut crystal, mut clock) = (Crystal::new(48_000, 100.0, 0.001), CardClock::new(48_000));
         crystal.worst_error(&mut clock, 128, 20.0);
         crystal.time += gap;
@@ -87,11 +94,13 @@ impl Stage {
     const QUEUED: Nanos = Nanos::from_millis(5);
 
     fn new(format: Format, crystal: Crystal, notes: &str) -> Self {
-        let audio = Audio::new(AudioSettings { rate: Some(format.rate()), ..AudioSettings::default() });
+        let audio =
+            Audio::new(AudioSettings { rate: Some(format.rate()), ..AudioSettings::default() });
         let (mut sequencer, output) = Sequencer::new(-Self::QUEUED);
         let shelf = audio.shared.intake.lock().connect(audio.shared.bell.clone());
         let player = Box::new(Player::new(output, shelf, format));
-        let callback = Callback::new(player, crossbeam_channel::bounded(1).0, Arc::clone(&audio.shared));
+        let callback =
+            Callback::new(player, crossbeam_channel::bounded(1).0, Arc::clone(&audio.shared));
         sequencer.load(&audio, notes, Part::new(Instrument::Click));
         sequencer.command("start", Nanos::from_secs(1));
         Self { audio, sequencer, callback, crystal, format }
@@ -103,13 +112,15 @@ impl Stage {
         let now = self.crystal.reading() - Self::QUEUED;
         let heap = allocation_counter::measure(|| _ = self.callback.fill(now, Self::QUEUED, out));
         assert_eq!((heap.count_total, heap.count_current), (0, 0));
-        self.crystal.time += (out.len() / usize::from(self.format.channels())) as f64 * self.crystal.frame_seconds;
+        self.crystal.time +=
+            (out.len() / usize::from(self.format.channels())) as f64 * self.crystal.frame_seconds;
     }
 
     /// The true times at which a sound begins after silence, up to `end`.
     fn onsets<T: Sample + FromSample<f32>>(&mut self, frames: usize, end: f64) -> Vec<f64> {
         let channels = usize::from(self.format.channels());
-        let (mut out, mut onsets, mut last_heard) = (vec![T::EQUILIBRIUM; frames * channels], Vec::new(), 0.0);
+        let (mut out, mut onsets, mut last_heard) =
+            (vec![T::EQUILIBRIUM; frames * channels], Vec::new(), 0.0);
         while self.crystal.time < end {
             let first = self.crystal.time;
             self.play(&mut out);
@@ -123,9 +134,14 @@ impl Stage {
     }
 }
 
-fn assert_on_the_nearest_frames<T: Sample + FromSample<f32>>(rate: u32, channels: u16, frames: usize) {
+fn assert_on_the_nearest_frames<T: Sample + FromSample<f32>>(
+    rate: u32,
+    channels: u16,
+    frames: usize,
+) {
     let mut stage = Stage::new(Format::new(rate, channels), Crystal::new(rate, 0.0, 0.0), "c4*7");
-    let heard = stage.onsets::<T>(frames, 2.8).into_iter().map(|time| (time * f64::from(rate)).round());
+    let heard =
+        stage.onsets::<T>(frames, 2.8).into_iter().map(|time| (time * f64::from(rate)).round());
     let wanted = (0..7).map(|step| ((1.0 + f64::from(step) * 2.0 / 7.0) * f64::from(rate)).round());
     assert_eq!(heard.collect::<Vec<_>>(), wanted.collect::<Vec<_>>());
 }
@@ -147,7 +163,10 @@ fn audio_stays_with_midi_for_ten_minutes_on_a_fast_card_and_through_an_underrun(
     onsets.extend(stage.onsets::<f32>(64, 600.75));
     assert_eq!((onsets.len(), stage.audio.health().underruns), (1_200, 1));
     for (beat, onset) in (0..).zip(onsets) {
-        assert!((onset - (1.0 + f64::from(beat) / 2.0)).abs() < HALF_A_MILLISECOND, "{beat}: {onset}");
+        assert!(
+            (onset - (1.0 + f64::from(beat) / 2.0)).abs() < HALF_A_MILLISECOND,
+            "{beat}: {onset}"
+        );
     }
 }
 
