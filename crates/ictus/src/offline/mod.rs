@@ -18,7 +18,7 @@ use ictus_song::export::{Excerpt, ExportError};
 use ictus_time::rhythm::MAX_BARS;
 
 pub use self::progress::Progress;
-pub use self::whole_file::WholeFile;
+pub use self::whole_file::{WholeFile, cannot_write};
 use crate::cli::Common;
 
 #[derive(Subcommand)]

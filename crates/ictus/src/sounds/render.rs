@@ -228,8 +228,9 @@ impl Studio {
     fn take(&mut self, at: Nanos, record: Record<'_>) -> anyhow::Result<()> {
         match record {
             Record::Signal { out, signal } => {
-                let is_first = *self.first_out.get_or_insert_with(|| out.name.clone()) == out.name;
-                if is_first || matches!(signal, Signal::Midi { .. }) {
+                if matches!(signal, Signal::Midi { .. })
+                    || *self.first_out.get_or_insert_with(|| out.name.clone()) == out.name
+                {
                     self.record_until(self.format.frame_at(at))?;
                     self.signal(at, signal)?;
                 }
