@@ -7,7 +7,7 @@ use std::thread::{self, JoinHandle};
 
 use rustix::process::{Resource, Rlimit, setrlimit};
 
-const STACK_BYTES: usize = 1 << 20;
+const STACK_BYTES: usize = 2 << 20;
 const STACK_BYTES_TOUCHED: usize = 64 << 10;
 
 /// A real-time thread's role. The nearer it is to the wire, the higher it runs.

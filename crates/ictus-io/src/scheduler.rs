@@ -17,7 +17,7 @@ const POLL: Duration = Duration::from_micros(50);
 /// Runs a [`Scheduler`] at real-time priority, below the outputs, until this is dropped.
 pub struct SchedulerThread {
     shared: Arc<Shared>,
-    thread: Option<JoinHandle<Scheduler>>,
+    thread: Option<JoinHandle<Box<Scheduler>>>,
 }
 
 #[derive(Default)]
@@ -30,10 +30,12 @@ struct Shared {
 
 impl SchedulerThread {
     /// Starts the thread. If real-time priority is refused, it logs how to allow it and goes on.
-    pub fn spawn(mut scheduler: Scheduler) -> io::Result<Self> {
+    pub fn spawn(scheduler: Scheduler) -> io::Result<Self> {
         if let Err(refusal) = realtime::realtime_permission() {
             tracing::warn!("{refusal}");
         }
+        // It is large, and would be copied from frame to frame on its way to the thread.
+        let mut scheduler = Box::new(scheduler);
         let shared = Arc::<Shared>::default();
         let theirs = Arc::clone(&shared);
         let thread = realtime::spawn("ictus-scheduler", Priority::Scheduler, move |_| {

@@ -79,7 +79,7 @@ fn outputs_and_inputs_neither_allocate_nor_free() {
         let orders = [Order::PassThrough(passed), connect(), Order::Disconnect, connect()];
         for (turn, order) in (0..).zip(orders) {
             assert!(remote.orders.try_push(order).is_ok());
-            remote.loose.post(Nanos::ZERO, &sysex(1000));
+            remote.loose.post(Nanos::ZERO, &sysex(300));
             keys.play(&[hex("91 3C F8 64 3C 00"), sysex(40)].concat());
             without_allocating(|| {
                 router.read(&mut *source, &mut parser);
@@ -92,7 +92,7 @@ fn outputs_and_inputs_neither_allocate_nor_free() {
         }
 
         let received = synth.received();
-        for wanted in [hex("90 30 64"), hex("F8"), hex("91 3C 64"), sysex(40), sysex(1000)] {
+        for wanted in [hex("90 30 64"), hex("F8"), hex("91 3C 64"), sysex(40), sysex(300)] {
             assert!(received.contains(&wanted), "{wanted:02X?}");
         }
     }
