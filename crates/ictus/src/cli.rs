@@ -1,13 +1,13 @@
 //! The command line.
 
-use std::io::Write;
+use std::env;
+use std::ffi::OsString;
 use std::path::PathBuf;
 
-use clap::{Args, CommandFactory, Parser, Subcommand};
+use clap::{Args, Parser, Subcommand};
 
 use crate::config::Config;
-use crate::offline;
-use crate::print::Printer;
+use crate::{ctl, learn, live, manual, offline, take};
 
 /// A real-time sequencer with exact time, for MIDI hardware and the terminal.
 #[derive(Parser)]
@@ -19,14 +19,22 @@ pub struct Cli {
 
 #[derive(Subcommand)]
 enum Command {
+    Play(live::Play),
+    Daemon(live::Daemon),
+    Ctl(ctl::Ctl),
+    Tui(ctl::Tui),
+    Learn(learn::Learn),
+    Replay(take::Replay),
     #[command(flatten)]
     Offline(offline::Command),
-    /// Print the manual page
+    /// Print the man page
     #[command(hide = true)]
     Man,
     /// Print the completions for a shell
     #[command(hide = true)]
-    Completions { shell: clap_complete::Shell },
+    Completions {
+        shell: clap_complete::Shell,
+    },
 }
 
 /// The options that every subcommand takes.
@@ -56,10 +64,37 @@ impl Common {
 #[error("{0}")]
 pub struct Usage(pub String);
 
+/// Put before a word of `ctl` such as `-5ms`, so that it is not taken for an option.
+const SHIELD: &str = " ";
+
+/// The word as it was typed.
+pub fn unshield(word: &str) -> &str {
+    word.strip_prefix(SHIELD).filter(|word| is_negative(word)).unwrap_or(word)
+}
+
+fn is_negative(word: &str) -> bool {
+    matches!(word.as_bytes(), [b'-', b'0'..=b'9' | b'.', ..])
+}
+
 impl Cli {
+    /// Reads the process's arguments. For `--help` or wrong usage, it prints and exits.
+    pub fn from_arguments() -> Self {
+        let is_ctl = env::args_os().nth(1).is_some_and(|subcommand| subcommand == "ctl");
+        Self::parse_from(env::args_os().map(|argument| match argument.to_str() {
+            Some(word) if is_ctl && is_negative(word) => OsString::from(format!("{SHIELD}{word}")),
+            _ => argument,
+        }))
+    }
+
     /// Whether a failure should also be printed as JSON.
     pub fn wants_json(&self) -> bool {
         match &self.command {
+            Command::Play(live::Play { common, .. })
+            | Command::Daemon(live::Daemon { common, .. })
+            | Command::Tui(ctl::Tui { common })
+            | Command::Learn(learn::Learn { common, .. })
+            | Command::Replay(take::Replay { common, .. }) => common.json,
+            Command::Ctl(command) => command.wants_json(),
             Command::Offline(command) => command.common().json,
             Command::Man | Command::Completions { .. } => false,
         }
@@ -68,45 +103,15 @@ impl Cli {
     /// Does what was asked.
     pub fn run(self) -> anyhow::Result<()> {
         match self.command {
+            Command::Play(command) => command.run(),
+            Command::Daemon(command) => command.run(),
+            Command::Ctl(command) => command.run(),
+            Command::Tui(command) => command.run(),
+            Command::Learn(command) => command.run(),
+            Command::Replay(command) => command.run(),
             Command::Offline(command) => command.run(),
-            Command::Man => print_manual(),
-            Command::Completions { shell } => print_completions(shell),
+            Command::Man => manual::print_page(),
+            Command::Completions { shell } => manual::print_completions(shell),
         }
     }
-}
-
-/// One page, with a section for each subcommand.
-fn print_manual() -> anyhow::Result<()> {
-    let mut top = Cli::command().disable_help_subcommand(true);
-    top.build();
-    let mut out = Printer::new();
-    let page = clap_mangen::Man::new(top.clone());
-    page.render_title(&mut out)?;
-    page.render_name_section(&mut out)?;
-    page.render_synopsis_section(&mut out)?;
-    page.render_description_section(&mut out)?;
-    page.render_options_section(&mut out)?;
-    writeln!(out, ".SH COMMANDS")?;
-    for command in top.get_subcommands().filter(|command| !command.is_hide_set()) {
-        writeln!(out, ".SS \"ictus {}\"", command.get_name())?;
-        let page = clap_mangen::Man::new(command.clone());
-        let mut text = Vec::new();
-        page.render_synopsis_section(&mut text)?;
-        page.render_description_section(&mut text)?;
-        page.render_options_section(&mut text)?;
-        for line in String::from_utf8(text)?.lines() {
-            writeln!(out, "{}", if line.starts_with(".SH") { ".PP" } else { line })?;
-        }
-    }
-    page.render_version_section(&mut out)?;
-    Ok(out.flush()?)
-}
-
-fn print_completions(shell: clap_complete::Shell) -> anyhow::Result<()> {
-    // Through a buffer, because the generator panics when it cannot write.
-    let mut script = Vec::new();
-    clap_complete::generate(shell, &mut Cli::command(), "ictus", &mut script);
-    let mut out = Printer::new();
-    out.write_all(&script)?;
-    Ok(out.flush()?)
 }

@@ -2,7 +2,7 @@
 
 use std::borrow::Cow;
 
-use crossbeam_channel::Receiver;
+use crossbeam_channel::{Receiver, Sender, bounded};
 
 use crate::status::{Failure, Status};
 
@@ -17,6 +17,9 @@ pub enum Update {
     Closed,
 }
 
+/// Updates that may wait for the view. While it is that far behind, further ones are dropped.
+const BACKLOG: usize = 64;
+
 /// Takes commands, and gives updates.
 pub struct Client {
     updates: Receiver<Update>,
@@ -24,9 +27,11 @@ pub struct Client {
 }
 
 impl Client {
-    /// A client whose commands go to `send`.
-    pub fn new(updates: Receiver<Update>, send: impl Fn(&str) + Send + 'static) -> Self {
-        Self { updates, send: Box::new(send) }
+    /// A client whose commands go to `send`, and the way to give it updates.
+    pub fn new(send: impl Fn(&str, &Sender<Update>) + Send + 'static) -> (Self, Sender<Update>) {
+        let (sender, updates) = bounded(BACKLOG);
+        let for_refusals = sender.clone();
+        (Self { updates, send: Box::new(move |line| send(line, &for_refusals)) }, sender)
     }
 
     /// Statuses and refusals as they come.

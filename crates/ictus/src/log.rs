@@ -1,10 +1,11 @@
 //! Where `tracing` events go: to standard error, from a thread of their own, so that a terminal or
 //! pipe that takes nothing more cannot hold up a command.
 
+use std::cmp::Ordering;
 use std::fmt::{self, Write as _};
 use std::io::{self, Write as _};
 use std::sync::LazyLock;
-use std::time::Duration;
+use std::time::{Duration, Instant};
 use std::{env, thread};
 
 use crossbeam_channel::{Sender, bounded};
@@ -17,6 +18,9 @@ use tracing_subscriber::util::SubscriberInitExt;
 
 /// Lines that may wait to be written. More are dropped.
 const BACKLOG: usize = 1024;
+/// At most this many messages are written in one [`BURST_LENGTH`], whatever a sender provokes.
+const BURST: u32 = 200;
+const BURST_LENGTH: Duration = Duration::from_secs(10);
 /// Warnings kept for after the view.
 const HELD: usize = 20;
 const FLUSH_PATIENCE: Duration = Duration::from_millis(250);
@@ -43,7 +47,7 @@ static HELD_BACK: Mutex<Option<Vec<String>>> = Mutex::new(None);
 /// Starts logging, at the level that `ICTUS_LOG` names or else at `info`.
 pub fn init() {
     let level = env::var("ICTUS_LOG").ok().and_then(|level| level.parse().ok());
-    let lines = Lines { journal: stderr_is_journal() };
+    let lines = Lines { journal: stderr_is_journal(), burst: Mutex::new((Instant::now(), 0)) };
     tracing_subscriber::registry().with(level.unwrap_or(LevelFilter::INFO)).with(lines).init();
 }
 
@@ -80,9 +84,26 @@ fn stderr_is_journal() -> bool {
 
 struct Lines {
     journal: bool,
+    /// When this burst began, and how many messages it has had.
+    burst: Mutex<(Instant, u32)>,
 }
 
 impl Lines {
+    fn write(&self, level: Level, message: &str) {
+        let (began, count) = &mut *self.burst.lock();
+        if began.elapsed() > BURST_LENGTH {
+            (*began, *count) = (Instant::now(), 0);
+        }
+        *count = count.saturating_add(1);
+        match (*count).cmp(&BURST) {
+            Ordering::Less => write_line(self.format(level, message)),
+            Ordering::Equal => {
+                write_line(self.format(Level::WARN, "too many messages; some are left out"))
+            }
+            Ordering::Greater => {}
+        }
+    }
+
     fn format(&self, level: Level, message: &str) -> String {
         let (priority, label) = match level {
             Level::ERROR => ("<3>", "error: "),
@@ -111,7 +132,7 @@ impl<S: Subscriber> Layer<S> for Lines {
             *LAST_WARNING.lock() = message.lines().next().map(str::to_owned);
         }
         match &mut *HELD_BACK.lock() {
-            None => write_line(self.format(level, &message)),
+            None => self.write(level, &message),
             Some(held) if level == Level::WARN && held.len() < HELD => {
                 held.push(self.format(level, &message));
             }

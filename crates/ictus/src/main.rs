@@ -3,25 +3,33 @@
 mod cli;
 mod client;
 mod config;
+mod ctl;
 mod devices;
+mod learn;
+mod live;
 mod log;
+mod manual;
+mod maps;
 mod offline;
+mod paths;
 mod print;
+mod socket;
 mod sounds;
 mod status;
+mod take;
 mod view;
 
 use std::io::{self, Write};
 use std::process::ExitCode;
 
-use clap::Parser;
+use ictus_song::text::Diagnostic;
 
 use crate::cli::{Cli, Usage};
 use crate::print::Printer;
 use crate::status::{Failure, Reply};
 
 fn main() -> ExitCode {
-    let cli = Cli::parse();
+    let cli = Cli::from_arguments();
     log::init();
     let json = cli.wants_json();
     let result = cli.run();
@@ -38,13 +46,27 @@ fn main() -> ExitCode {
 }
 
 fn report(error: &anyhow::Error, json: bool) -> io::Result<()> {
-    let text = format!("{error:#}");
+    let failure = describe(error);
+    let text = failure.details.as_ref().unwrap_or(&failure.message);
     let label = if text.starts_with("error") { "" } else { "error: " };
     writeln!(io::stderr(), "{label}{text}")?;
     if json {
         let mut out = Printer::new();
-        out.json(&Reply::from(Err(Failure { code: "failed".into(), message: text })))?;
+        out.json(&Reply::from(Err(failure)))?;
         out.flush()?;
     }
     Ok(())
+}
+
+fn describe(error: &anyhow::Error) -> Failure {
+    if let Some(failure) = error.downcast_ref::<Failure>() {
+        return failure.clone();
+    }
+    let text = format!("{error:#}");
+    match error.downcast_ref::<Diagnostic>() {
+        Some(mistake) => {
+            Failure { code: "bad-file".into(), message: mistake.summary(), details: Some(text) }
+        }
+        None => Failure { code: "failed".into(), message: text, details: None },
+    }
 }

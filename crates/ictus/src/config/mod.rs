@@ -1,14 +1,66 @@
 //! `ictus.toml`: what belongs to the rig and not to the song.
 
+mod map;
+mod read;
+
+use std::env;
+use std::net::SocketAddr;
 use std::path::{Path, PathBuf};
 
+use ictus_engine::{FrameRate, OutputSettings, Settings};
+use ictus_io::midi::{Endpoint, Pacing};
+use ictus_song::text::{self, Diagnostic, Source};
 use ictus_time::Nanos;
 
+/// The name of the sound card as an output.
+pub const AUDIO: &str = OutputSettings::AUDIO;
+
 /// The whole configuration, with paths resolved against its folder.
-#[derive(Clone, Debug, Default)]
+#[derive(Clone, Debug)]
 pub struct Config {
+    /// The file that it was read from, if any.
     pub path: Option<PathBuf>,
+    /// The song to begin with, if that is not the first of the set list.
+    pub song: Option<PathBuf>,
+    pub setlist: Vec<PathBuf>,
+    pub autoplay: bool,
+    pub lookahead: Nanos,
+    pub sync: Sync,
+    pub outputs: Vec<OutputConfig>,
+    pub inputs: Vec<InputConfig>,
+    pub maps: Vec<crate::maps::Map>,
     pub audio: AudioConfig,
+    pub osc: Option<SocketAddr>,
+}
+
+/// Whose time is kept.
+#[derive(Clone, Debug, Default, PartialEq, Eq)]
+pub enum Sync {
+    #[default]
+    Internal,
+    Link,
+    /// That of the MIDI clock on this input.
+    Input(String),
+}
+
+/// `[output.NAME]`.
+#[derive(Clone, Debug)]
+pub struct OutputConfig {
+    pub name: String,
+    pub endpoint: Endpoint,
+    pub pacing: Pacing,
+    pub clock: bool,
+    pub mtc: Option<FrameRate>,
+    pub latency: Nanos,
+}
+
+/// `[input.NAME]`.
+#[derive(Clone, Debug)]
+pub struct InputConfig {
+    pub name: String,
+    pub endpoint: Endpoint,
+    /// The output that it is passed through to.
+    pub thru: Option<String>,
 }
 
 /// `[audio]`.
@@ -21,9 +73,94 @@ pub struct AudioConfig {
     pub latency: Nanos,
 }
 
+impl Default for Config {
+    fn default() -> Self {
+        Self {
+            path: None,
+            song: None,
+            setlist: Vec::new(),
+            autoplay: false,
+            lookahead: Settings::default().lookahead,
+            sync: Sync::Internal,
+            outputs: Vec::new(),
+            inputs: Vec::new(),
+            maps: Vec::new(),
+            audio: AudioConfig::default(),
+            osc: None,
+        }
+    }
+}
+
 impl Config {
     /// Reads the file that was asked for, else the first one found, else gives the defaults.
     pub fn find(asked: Option<&Path>) -> anyhow::Result<Self> {
-        Ok(Self { path: asked.map(Path::to_owned), ..Self::default() })
+        let found = || usual_places().find(|path| path.exists());
+        let Some(path) = asked.map(Path::to_owned).or_else(found) else {
+            return Ok(Self::default());
+        };
+        let unreadable = |reason: String| Diagnostic::new(path.display(), reason);
+        let bytes = text::read_limited(&path, text::MAX_TEXT_BYTES)
+            .map_err(|error| unreadable(format!("cannot read the configuration: {error}")))?;
+        let text = text::decode(&bytes).map_err(|error| unreadable(error.to_string()))?;
+        let folder = path.parent().unwrap_or(Path::new(""));
+        let config = Self::parse(Source::new(path.display().to_string(), text), folder)?;
+        Ok(Self { path: Some(path), ..config })
     }
+
+    /// What the engine needs to know.
+    pub fn settings(&self) -> Settings {
+        let mut settings = Settings::default();
+        settings.lookahead = self.lookahead;
+        settings.setlist = self.setlist.clone();
+        settings.follow = self.followed().map(str::to_owned);
+        settings
+    }
+
+    /// The configured outputs and the sound card, as the engine sees them.
+    pub fn rig(&self) -> Vec<OutputSettings> {
+        self.outputs.iter().map(OutputConfig::settings).chain([self.audio.settings()]).collect()
+    }
+
+    /// The input whose clock is followed.
+    pub fn followed(&self) -> Option<&str> {
+        match &self.sync {
+            Sync::Input(name) => Some(name),
+            Sync::Internal | Sync::Link => None,
+        }
+    }
+}
+
+impl OutputConfig {
+    /// An output with nothing set but where it leads.
+    pub fn new(name: &str, endpoint: Endpoint) -> Self {
+        let (name, pacing) = (name.to_owned(), Pacing::Auto);
+        Self { name, endpoint, pacing, clock: false, mtc: None, latency: Nanos::ZERO }
+    }
+
+    /// The engine's part of it.
+    pub fn settings(&self) -> OutputSettings {
+        let mut settings = OutputSettings::new(&self.name);
+        (settings.clock, settings.mtc, settings.latency) = (self.clock, self.mtc, self.latency);
+        settings
+    }
+}
+
+impl AudioConfig {
+    /// The engine's part of it.
+    pub fn settings(&self) -> OutputSettings {
+        let mut settings = OutputSettings::new(AUDIO);
+        settings.latency = self.latency;
+        settings
+    }
+}
+
+fn usual_places() -> impl Iterator<Item = PathBuf> {
+    let xdg = env::var_os("XDG_CONFIG_HOME").map(PathBuf::from).filter(|path| path.is_absolute());
+    let own = xdg.or_else(|| Some(env::home_dir()?.join(".config")));
+    own.into_iter().chain(["/etc".into()]).map(|folder| folder.join("ictus/ictus.toml"))
+}
+
+/// Whether two names are the same but for letter case.
+pub fn same_name(one: &str, other: &str) -> bool {
+    one == other || one.to_lowercase() == other.to_lowercase()
 }

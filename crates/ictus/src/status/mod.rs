@@ -1,7 +1,13 @@
 //! What a running ictus says about itself. The field names are the JSON names, and a promise.
 
+mod frame;
+pub mod place;
+mod text;
+
 use std::fmt;
 
+pub use frame::{Detail, Frame};
+use ictus_engine::CommandError;
 use serde::{Deserialize, Serialize};
 
 use crate::print::Seconds;
@@ -27,6 +33,26 @@ pub struct Failure {
     /// A fixed word for scripts, such as `unknown-track`.
     pub code: String,
     pub message: String,
+    /// For a mistake in a file, the text underlined and a hint.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub details: Option<String>,
+}
+
+impl From<&CommandError> for Failure {
+    fn from(error: &CommandError) -> Self {
+        let message = error.to_string();
+        let details = Some(error.details().to_owned()).filter(|details| *details != message);
+        Self { code: error.code().into(), message, details }
+    }
+}
+
+/// A start, pause, stop or seek, as `watch` reports it.
+#[derive(Clone, Debug, Serialize, Deserialize)]
+pub struct TransportEvent {
+    pub event: String,
+    /// The instant at which it is heard.
+    pub at: Seconds,
+    pub quarters: f64,
 }
 
 /// Whether the transport moves.
@@ -37,6 +63,16 @@ pub enum State {
     Paused,
     #[default]
     Stopped,
+}
+
+impl From<ictus_time::State> for State {
+    fn from(state: ictus_time::State) -> Self {
+        match state {
+            ictus_time::State::Started => Self::Started,
+            ictus_time::State::Paused => Self::Paused,
+            ictus_time::State::Stopped => Self::Stopped,
+        }
+    }
 }
 
 impl fmt::Display for State {

@@ -1,0 +1,70 @@
+//! What `play` shows, from a thread of its own: the view on a terminal, and otherwise lines.
+
+mod lines;
+
+use std::io::{self, IsTerminal};
+use std::thread;
+use std::time::Duration;
+
+use crossbeam_channel::{Receiver, bounded};
+use ictus_engine::CommandError;
+
+use super::feeds::{Report, Reports};
+use super::handle::Handle;
+use crate::client::{Client, Update};
+use crate::socket::server::Request;
+use crate::status::Detail;
+use crate::{log, view};
+
+/// How long the end of the program waits for a terminal or pipe that takes nothing more.
+const CLOSE_PATIENCE: Duration = Duration::from_millis(300);
+
+/// The thread that shows the performance. When it ends, so does the session.
+pub struct Display(Receiver<anyhow::Result<()>>);
+
+impl Display {
+    pub fn open(session: &Handle, json: bool) -> io::Result<Self> {
+        let (done, result) = bounded(1);
+        let (session, reports) = (session.clone(), session.watch());
+        let interactive = !json && io::stdout().is_terminal() && io::stdin().is_terminal();
+        thread::Builder::new().name("display".into()).spawn(move || {
+            let _ = done.send(match interactive {
+                true => show_view(&session, reports),
+                false => lines::print(reports, json),
+            });
+            session.quit();
+        })?;
+        Ok(Self(result))
+    }
+
+    /// Lets it finish, after the session has ended.
+    pub fn close(self) -> anyhow::Result<()> {
+        self.0.recv_timeout(CLOSE_PATIENCE).unwrap_or(Ok(()))
+    }
+}
+
+fn show_view(session: &Handle, reports: Reports) -> anyhow::Result<()> {
+    let session = session.clone();
+    let (client, updates) = Client::new(move |line, updates| {
+        let updates = updates.clone();
+        let refuse =
+            move |error: CommandError| drop(updates.try_send(Update::Refused((&error).into())));
+        match Request::parse(line.as_bytes()) {
+            Ok(Request::Command(command)) => {
+                session.submit(command, |result| result.unwrap_or_else(refuse))
+            }
+            Ok(_) => {}
+            Err(error) => refuse(error),
+        }
+    });
+    thread::Builder::new().name("view-feed".into()).spawn(move || {
+        for report in reports {
+            if let Report::Frame(frame) = report {
+                let _ = updates.try_send(Update::Status(frame.status(Detail::Notes).into()));
+            }
+        }
+        let _ = updates.send(Update::Closed);
+    })?;
+    log::hold_back();
+    view::run(&client, view::Mode::Play)
+}

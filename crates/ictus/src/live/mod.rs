@@ -1,0 +1,162 @@
+//! `play` and `daemon`: the engine on the real clock, with everything that controls it.
+
+mod display;
+mod feeds;
+mod handle;
+mod lights;
+mod link;
+mod loader;
+mod rig;
+mod service;
+mod session;
+mod watcher;
+
+use std::path::PathBuf;
+use std::{panic, thread};
+
+use anyhow::Context;
+use clap::Args;
+pub use feeds::Report;
+pub use handle::Handle;
+use ictus_io::osc;
+
+use self::display::Display;
+use self::handle::logged;
+use self::rig::Unconfigured;
+use self::service::Watchdog;
+use self::session::{Options, Session};
+use crate::cli::Common;
+use crate::config::{Config, Sync};
+use crate::socket::{Socket, server};
+
+/// Play a song to its end, or until Ctrl-C
+#[derive(Args)]
+pub struct Play {
+    /// A song file or a Standard MIDI File
+    song: PathBuf,
+    /// Where tracks that name no output go: a configured output, or part of a port's name
+    #[arg(long, value_name = "NAME")]
+    out: Option<String>,
+    /// Send MIDI clock to the MIDI outputs in use
+    #[arg(long)]
+    clock: bool,
+    /// Record the performance, for `replay` and `render --take`
+    #[arg(long, value_name = "FILE")]
+    take: Option<PathBuf>,
+    #[command(flatten)]
+    pub common: Common,
+}
+
+/// Run with no screen, taking commands on a socket
+#[derive(Args)]
+pub struct Daemon {
+    /// The song to begin with, in place of the configuration's
+    song: Option<PathBuf>,
+    /// Record the performance, for `replay` and `render --take`
+    #[arg(long, value_name = "FILE")]
+    take: Option<PathBuf>,
+    #[command(flatten)]
+    pub common: Common,
+}
+
+impl Play {
+    pub fn run(self) -> anyhow::Result<()> {
+        let config = self.common.config()?;
+        let socket = match Socket::bind(self.common.socket.as_deref()) {
+            Err(error) if self.common.socket.is_none() => {
+                tracing::warn!("`ictus ctl` will not reach this player: {error:#}");
+                None
+            }
+            socket => Some(socket?),
+        };
+        let options = Options {
+            default_out: self.out,
+            unconfigured: Unconfigured { must_exist: true, clock: self.clock },
+            end_with_song: true,
+            take: self.take,
+            watchdog: None,
+        };
+        let (mut session, handle) = open(&config, options)?;
+        session.load(&self.song)?;
+        let _osc = attach(&mut session, &handle, &config)?;
+        socket.iter().try_for_each(|socket| socket.serve(handle.clone()))?;
+        let display = Display::open(&handle, self.common.json)?;
+        session.start();
+        let result = session.run();
+        result.and(display.close())
+    }
+}
+
+impl Daemon {
+    pub fn run(self) -> anyhow::Result<()> {
+        let config = self.common.config()?;
+        let socket = Socket::bind(self.common.socket.as_deref())?;
+        let options = Options {
+            take: self.take,
+            watchdog: Watchdog::from_environment(),
+            ..Options::default()
+        };
+        let (mut session, handle) = open(&config, options)?;
+        match (&self.song, config.song.as_ref().or(config.setlist.first())) {
+            (Some(song), _) => session.load(song)?,
+            // Nobody may be there to start it again, so it stays up for the song to be mended.
+            (None, Some(song)) => session.load(song).unwrap_or_else(|error| {
+                tracing::error!("{}", error.details.unwrap_or(error.message))
+            }),
+            (None, None) => {}
+        }
+        let _osc = attach(&mut session, &handle, &config)?;
+        if config.autoplay {
+            session.start();
+        }
+        socket.serve(handle)?;
+        tracing::info!("listening on {}", socket.path().display());
+        service::ready();
+        session.run()
+    }
+}
+
+/// A session that a signal, or a panic on any thread that matters, brings to an orderly end.
+fn open(config: &Config, options: Options) -> anyhow::Result<(Session, Handle)> {
+    let (handle, inbox) = Handle::new();
+    let on_signal = handle.clone();
+    ctrlc::set_handler(move || on_signal.quit()).context("cannot catch signals")?;
+
+    let (on_panic, report) = (handle.clone(), panic::take_hook());
+    panic::set_hook(Box::new(move |panic| {
+        report(panic);
+        if !matches!(thread::current().name(), Some(loader::THREAD | server::CLIENT_THREAD)) {
+            on_panic.crash();
+        }
+    }));
+
+    if let Err(error) = ictus_io::lock_memory() {
+        tracing::debug!("{error}");
+    }
+    Ok((Session::open(config, options, (handle.clone(), inbox))?, handle))
+}
+
+/// Adds Link, OSC and the take, once it is clear that there will be a performance.
+fn attach(
+    session: &mut Session,
+    handle: &Handle,
+    config: &Config,
+) -> anyhow::Result<Option<osc::Listener>> {
+    if config.sync == Sync::Link {
+        link::join(session)?;
+    }
+    let osc = config.osc.and_then(|address| {
+        let session = handle.clone();
+        let listener = osc::Listener::bind(address, move |command| match command {
+            Ok(command) => session.submit(command, logged("OSC")),
+            Err(error) => logged("OSC")(Err(error)),
+        });
+        match listener.as_ref().map(osc::Listener::address) {
+            Ok(bound) => tracing::info!("taking OSC on {}", bound.unwrap_or(address)),
+            Err(error) => tracing::warn!("cannot take OSC on {address}: {error}"),
+        }
+        listener.ok()
+    });
+    session.begin_take()?;
+    Ok(osc)
+}

@@ -1,0 +1,155 @@
+//! Commands on their way to the engine, some by way of the loader.
+
+use std::path::PathBuf;
+
+use ictus_engine::{Command, CommandError, Verb};
+use ictus_io::midi::{self, Direction};
+use ictus_io::now;
+
+use super::Session;
+use crate::live::handle::{Answer, busy, logged};
+use crate::live::loader::{Order, Outcome};
+use crate::maps::Control;
+use crate::paths::normal;
+use crate::sounds::tempo_warning;
+
+/// How many commands may wait for the loader.
+const MAX_QUEUED: usize = 64;
+
+impl Session {
+    pub(super) fn command(&mut self, command: Command, answer: Answer) {
+        tracing::debug!("{command}");
+        if command.changes_song() {
+            self.queue(command, answer);
+            return self.keep_loader_busy();
+        }
+        let result = self.controller.execute(&command, &mut self.rig);
+        if let (Ok(()), Some(band)) = (&result, &self.band)
+            && let Some(warning) = tempo_warning(band, &command)
+        {
+            tracing::warn!("{warning}");
+        }
+        self.unsettle(now());
+        answer(result);
+    }
+
+    fn queue(&mut self, command: Command, answer: Answer) {
+        // A knob sends values faster than songs compile, and only its last one matters.
+        let stale = self.queued.iter().rposition(|(queued, _)| supersedes(&command, queued));
+        if let Some((_, answer)) = stale.and_then(|index| self.queued.remove(index)) {
+            answer(Ok(()));
+        }
+        if self.queued.len() == MAX_QUEUED {
+            return answer(Err(busy()));
+        }
+        self.queued.push_back((command, answer));
+    }
+
+    fn keep_loader_busy(&mut self) {
+        while self.loading.is_none()
+            && let Some((mut command, answer)) = self.queued.pop_front()
+        {
+            let rereads = command.verb == Verb::Reload(None);
+            if let Some((song, _)) = self.unloaded.as_ref().filter(|_| rereads) {
+                command.verb = Verb::Load(song.clone());
+            }
+            if let Verb::Load(path) = &mut command.verb {
+                self.spell_as_listed(path);
+            }
+            let retry_on_save = rereads || self.unloaded.is_some();
+            match self.controller.job_for(&command) {
+                Ok(Some(job)) => {
+                    let order = Order { job, rate: self.rig.audio.rate(), retry_on_save };
+                    self.loading = self.loader.send(order).ok().map(|()| (command, answer));
+                }
+                Ok(None) => answer(self.controller.execute(&command, &mut self.rig)),
+                Err(error) => answer(Err(error)),
+            }
+        }
+    }
+
+    /// The engine finds a song's place in the set list by its path, letter for letter.
+    fn spell_as_listed(&self, path: &mut PathBuf) {
+        if let Some(listed) = self.setlist.iter().find(|listed| normal(listed) == normal(path)) {
+            path.clone_from(listed);
+        }
+    }
+
+    pub(super) fn loaded(&mut self, outcome: Outcome) {
+        let Some((command, answer)) = self.loading.take() else { return };
+        let result = self.install(outcome, &command);
+        if result.is_ok() && self.unloaded.take().is_some_and(|(_, start)| start) {
+            self.start();
+        }
+        self.unsettle(now());
+        answer(result);
+        self.keep_loader_busy();
+    }
+
+    fn install(&mut self, outcome: Outcome, command: &Command) -> Result<(), CommandError> {
+        let (loaded, bands) = match outcome {
+            Ok(ready) => ready,
+            Err(error) => return self.controller.finish(Err(error), &mut self.rig),
+        };
+        let song = loaded.versions().last().map(|(_, song)| song.clone());
+        for (version, band) in &bands {
+            self.rig.audio.install(*version, band.clone());
+        }
+        self.controller.finish(Ok(loaded), &mut self.rig)?;
+        self.band = bands.last().map(|(_, band)| band.clone());
+        if let Some(song) = song.filter(|_| !matches!(command.verb, Verb::Set { .. })) {
+            song.warnings().iter().for_each(|warning| tracing::warn!("{warning}"));
+            song.path().inspect(|path| tracing::info!("loaded {}", path.display()));
+        }
+        Ok(())
+    }
+
+    pub(super) fn saved(&mut self) {
+        let report = |result: Result<(), CommandError>| {
+            if let Err(error) = result {
+                tracing::warn!("the save changed nothing: {}", in_full(&error));
+            }
+        };
+        self.command(Verb::Reload(None).into(), Box::new(report));
+    }
+
+    pub(super) fn midi(&mut self, event: midi::Event) {
+        match event {
+            midi::Event::Message { input, bytes, .. } if Control::of(&bytes).is_some() => {
+                let (controller, rig) = (&mut self.controller, &mut self.rig);
+                let commands = self.mapper.commands(&input, &bytes, |switch| {
+                    let now = controller.snapshot(rig);
+                    switch.pending(&now).unwrap_or_else(|| switch.is_on(&now))
+                });
+                for command in commands {
+                    match command {
+                        Ok(command) => self.command(command, Box::new(logged("map"))),
+                        Err(error) => logged("map")(Err(error)),
+                    }
+                }
+            }
+            midi::Event::Message { .. } => {}
+            midi::Event::Connected { direction: Direction::Output, .. } => {
+                self.lights.forget();
+                self.unsettle(now());
+            }
+            _ => self.unsettle(now()),
+        }
+    }
+}
+
+/// The one-line account, and then the longer one if there is one.
+fn in_full(error: &CommandError) -> String {
+    let (summary, details) = (error.to_string(), error.details());
+    if details == summary { summary } else { format!("{summary}\n{details}") }
+}
+
+fn supersedes(later: &Command, earlier: &Command) -> bool {
+    later.timing == earlier.timing
+        && match (&later.verb, &earlier.verb) {
+            (Verb::Set { track, key, .. }, Verb::Set { track: same_track, key: same_key, .. }) => {
+                (track, key) == (same_track, same_key)
+            }
+            _ => false,
+        }
+}

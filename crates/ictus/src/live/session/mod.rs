@@ -1,0 +1,227 @@
+//! The control thread. Everything that can give a command leads here, and nothing here waits on a
+//! file, a client or a device.
+
+mod commands;
+mod reports;
+
+use std::collections::VecDeque;
+use std::path::{Path, PathBuf};
+use std::sync::Arc;
+
+use anyhow::bail;
+use crossbeam_channel::{Receiver, Sender};
+use ictus_engine::{Command, Controller, Host, Verb};
+use ictus_io::now;
+use ictus_sound::Band;
+use ictus_time::{Nanos, State};
+
+use super::feeds::Feed;
+use super::handle::{Answer, Event, Handle};
+use super::lights::Lights;
+use super::loader::{self, NotedFiles, Order};
+use super::rig::{Rig, Unconfigured};
+use super::service::Watchdog;
+use crate::config::Config;
+use crate::maps::Mapper;
+use crate::sounds::Library;
+use crate::status::Failure;
+use crate::take::Recorder;
+
+/// How long the end of the session waits for its `stop` to be heard.
+const STOP_PATIENCE: Nanos = Nanos::from_millis(100);
+/// How often the end of the session looks whether the last bytes have left.
+const DRAIN_POLL: Nanos = Nanos::from_millis(10);
+
+/// How `play` and `daemon` differ.
+#[derive(Default)]
+pub struct Options {
+    /// The output of tracks that name none, if that is not the sound card.
+    pub default_out: Option<String>,
+    pub unconfigured: Unconfigured,
+    pub end_with_song: bool,
+    pub take: Option<PathBuf>,
+    pub watchdog: Option<Watchdog>,
+}
+
+/// A running engine with all that surrounds it.
+pub struct Session {
+    rig: Rig,
+    controller: Controller,
+    handle: Handle,
+    inbox: Receiver<Event>,
+    options: Options,
+    default_out: String,
+    follow: Option<String>,
+    setlist: Vec<PathBuf>,
+
+    loader: Sender<Order>,
+    /// Whom to answer when the loader is done.
+    loading: Option<(Command, Answer)>,
+    /// Commands that wait for the loader.
+    queued: VecDeque<(Command, Answer)>,
+    /// The first song, for as long as it will not load, and whether to start it when it does.
+    unloaded: Option<(PathBuf, bool)>,
+    /// The sounds of the latest song.
+    band: Option<Arc<Band>>,
+
+    mapper: Mapper,
+    lights: Lights,
+    feeds: Vec<Feed>,
+    recorder: Option<Recorder>,
+    /// When lights and watchers are next brought up to date.
+    next_report: Nanos,
+    /// Until when a command may yet change what they show.
+    unsettled_until: Nanos,
+
+    /// When to leave, once the song has ended.
+    leave_at: Option<Nanos>,
+    quitting: bool,
+}
+
+impl Session {
+    /// Starts the engine with no song, and connects what the configuration names.
+    pub fn open(
+        config: &Config,
+        options: Options,
+        (handle, inbox): (Handle, Receiver<Event>),
+    ) -> anyhow::Result<Self> {
+        let files = Arc::new(NotedFiles::default());
+        let mut settings = config.settings();
+        settings.files = files.clone();
+        settings.default_out = options.default_out.clone().unwrap_or(settings.default_out);
+        let (default_out, follow) = (settings.default_out.clone(), settings.follow.clone());
+
+        let recorder = options.take.as_ref().map(|path| Recorder::new(path, &settings));
+
+        let (mut controller, scheduler) = ictus_engine::engine(settings, handle.doorbell.waker());
+        let mut rig = Rig::start(scheduler, config, options.unconfigured, handle.clone())?;
+        rig.describe(&default_out)?;
+        rig.connect(config, &mut controller)?;
+        let library = Library::new(config.audio.soundfont.clone());
+        Ok(Self {
+            rig,
+            controller,
+            loader: loader::spawn(files, library, handle.clone())?,
+            handle,
+            inbox,
+            options,
+            default_out,
+            follow,
+            setlist: config.setlist.clone(),
+            loading: None,
+            queued: VecDeque::new(),
+            unloaded: None,
+            band: None,
+            mapper: Mapper::new(&config.maps),
+            lights: Lights::new(config),
+            feeds: Vec::new(),
+            recorder,
+            next_report: Nanos::ZERO,
+            unsettled_until: Nanos::ZERO,
+            leave_at: None,
+            quitting: false,
+        })
+    }
+
+    /// Makes the take's file, if one was asked for. It begins with what has happened so far.
+    pub fn begin_take(&mut self) -> anyhow::Result<()> {
+        self.recorder.iter_mut().try_for_each(Recorder::begin)
+    }
+
+    /// Loads the first song, unless told to quit meanwhile.
+    pub fn load(&mut self, song: &Path) -> Result<(), Failure> {
+        let (answer, result) = crossbeam_channel::bounded(1);
+        self.unloaded = Some((song.to_owned(), false));
+        self.command(
+            Verb::Load(song.into()).into(),
+            Box::new(move |result| drop(answer.send(result))),
+        );
+        while result.is_empty() && !self.quitting {
+            self.step();
+        }
+        result.try_recv().unwrap_or(Ok(())).map_err(|error| Failure::from(&error))
+    }
+
+    /// Starts the song, or will when it has been mended. A followed clock gives its own start.
+    pub fn start(&mut self) {
+        match &mut self.unloaded {
+            _ if self.follow.is_some() || self.quitting => {}
+            Some((_, start)) => *start = true,
+            None => self.handle.submit(Verb::Start.into(), super::handle::logged("start")),
+        }
+    }
+
+    /// Runs until the end, and leaves nothing sounding.
+    pub fn run(mut self) -> anyhow::Result<()> {
+        while !self.quitting {
+            self.step();
+        }
+        super::service::stopping();
+        self.stop();
+        self.lights.put_out(&self.rig.midi);
+        let end = now();
+        drop(self.rig);
+        if let Some(recorder) = self.recorder {
+            recorder.finish(end);
+        }
+        if self.handle.has_crashed() {
+            bail!("a fault in ictus ended the performance; the notes were released");
+        }
+        Ok(())
+    }
+
+    /// Ends the music with a command, so that a take ends on the very same message.
+    fn stop(&mut self) {
+        let is_playing = |session: &mut Self| {
+            session.controller.snapshot(&mut session.rig).state != State::Stopped
+        };
+        let give_up = now() + STOP_PATIENCE;
+        if !self.handle.has_crashed() && is_playing(self) {
+            let _ = self.controller.execute(&Verb::Stop.into(), &mut self.rig);
+            while is_playing(self) && now() < give_up {
+                self.handle.doorbell.wait(Some(now() + DRAIN_POLL));
+            }
+        }
+        self.take_notices();
+    }
+
+    /// Sleeps until there is something to do, and does it.
+    fn step(&mut self) {
+        match self.inbox.try_recv() {
+            Ok(event) => self.dispatch(event),
+            Err(_) => drop(self.handle.doorbell.wait(self.deadline())),
+        }
+        self.take_notices();
+        let now = now();
+        if self.report_due().is_some_and(|due| due <= now) {
+            self.report(now);
+        }
+        if let Some(watchdog) = &mut self.options.watchdog {
+            watchdog.attend(now, &self.rig.scheduler);
+        }
+        if self.leave_at.is_some_and(|at| at <= now) {
+            self.quitting |= !self.rig.midi.is_sending();
+            self.leave_at = Some(now + DRAIN_POLL);
+        }
+    }
+
+    fn deadline(&self) -> Option<Nanos> {
+        let watchdog = self.options.watchdog.as_ref().map(|watchdog| watchdog.due);
+        [self.report_due(), watchdog, self.leave_at].into_iter().flatten().min()
+    }
+
+    fn dispatch(&mut self, event: Event) {
+        match event {
+            Event::Command(command, answer) => self.command(command, answer),
+            Event::Frame(answer) => drop(answer.send(self.frame())),
+            Event::Watch(feed) => {
+                self.feeds.push(feed);
+                self.next_report = Nanos::ZERO;
+            }
+            Event::Midi(event) => self.midi(event),
+            Event::Loaded(outcome) => self.loaded(*outcome),
+            Event::Saved => self.saved(),
+            Event::Quit => self.quitting = true,
+        }
+    }
+}

@@ -1,0 +1,180 @@
+//! Noticing that a song, or a file that it uses, has been saved.
+//!
+//! Editors replace files as often as they write to them, so it is folders that are watched. One
+//! save is many events, so nothing is reported until they have stopped.
+
+use std::collections::HashSet;
+use std::fs;
+use std::path::{Component, Path, PathBuf};
+use std::thread;
+use std::time::{Duration, Instant};
+
+use crossbeam_channel::{Receiver, RecvTimeoutError, Sender, unbounded};
+use notify::event::{AccessKind, ModifyKind};
+use notify::{
+    Config, Event, EventKind, EventKindMask, RecommendedWatcher, RecursiveMode, Watcher as _,
+};
+
+/// How long the files must be left alone for a save to count as done.
+const SETTLE: Duration = Duration::from_millis(200);
+/// The same while a file is missing, empty, or still open for writing.
+const SETTLE_UNFINISHED: Duration = Duration::from_secs(2);
+/// As many links as the kernel follows.
+const MAX_LINKS: usize = 40;
+
+enum Message {
+    Watch(Vec<PathBuf>, Sender<()>),
+    Changed(Event),
+    Quit,
+}
+
+/// Watches a set of files until it is dropped.
+pub struct Watcher(Sender<Message>);
+
+impl Watcher {
+    /// Calls `on_save`, on a thread of its own, after each save.
+    pub fn spawn(on_save: impl Fn() + Send + 'static) -> notify::Result<Self> {
+        let (sender, messages) = unbounded();
+        let changes = sender.clone();
+        let forward = move |event: notify::Result<Event>| {
+            let _ = event.map(|event| changes.send(Message::Changed(event)));
+        };
+        let kinds =
+            (EventKindMask::CORE | EventKindMask::ACCESS_CLOSE) - EventKindMask::MODIFY_META;
+        let notify = RecommendedWatcher::new(forward, Config::default().with_event_kinds(kinds))?;
+        let watch = Watch {
+            notify,
+            files: Vec::new(),
+            entries: HashSet::new(),
+            folders: HashSet::new(),
+            open: HashSet::new(),
+        };
+        thread::Builder::new()
+            .name("watcher".into())
+            .spawn(move || watch.run(&messages, on_save))?;
+        Ok(Self(sender))
+    }
+
+    /// Watches these files, which need not exist yet, in place of the earlier ones. No save after
+    /// it returns is missed.
+    pub fn watch(&self, files: Vec<PathBuf>) {
+        let (done, watching) = unbounded();
+        let _ = self.0.send(Message::Watch(files, done));
+        let _ = watching.recv();
+    }
+}
+
+impl Drop for Watcher {
+    fn drop(&mut self) {
+        let _ = self.0.send(Message::Quit);
+    }
+}
+
+struct Watch {
+    notify: RecommendedWatcher,
+    files: Vec<PathBuf>,
+    /// The folder entries that decide what the files hold: themselves, and links on the way.
+    entries: HashSet<PathBuf>,
+    folders: HashSet<PathBuf>,
+    /// Entries that have been written to and not yet closed.
+    open: HashSet<PathBuf>,
+}
+
+impl Watch {
+    fn run(mut self, messages: &Receiver<Message>, on_save: impl Fn()) {
+        let mut changed: Option<Instant> = None;
+        loop {
+            let settled = |at| at + if self.is_unfinished() { SETTLE_UNFINISHED } else { SETTLE };
+            let message = match changed.map(settled) {
+                Some(deadline) => messages.recv_deadline(deadline),
+                None => messages.recv().map_err(RecvTimeoutError::from),
+            };
+            match message {
+                Ok(Message::Watch(files, _done)) => {
+                    self.files = files;
+                    self.follow();
+                }
+                Ok(Message::Changed(event)) if self.note(&event) => changed = Some(Instant::now()),
+                Ok(Message::Changed(_)) => {}
+                Err(RecvTimeoutError::Timeout) => {
+                    changed = None;
+                    self.open.clear();
+                    on_save();
+                }
+                Ok(Message::Quit) | Err(RecvTimeoutError::Disconnected) => return,
+            }
+        }
+    }
+
+    fn is_unfinished(&self) -> bool {
+        let has_content = |file| fs::metadata(file).is_ok_and(|file| file.len() > 0);
+        !self.open.is_empty() || !self.files.iter().all(has_content)
+    }
+
+    /// Whether the event concerns our files.
+    fn note(&mut self, event: &Event) -> bool {
+        let is_ours =
+            |path: &&PathBuf| self.entries.contains(*path) || self.folders.contains(*path);
+        let ours: Vec<&PathBuf> = event.paths.iter().filter(is_ours).collect();
+        if ours.is_empty() && !event.need_rescan() {
+            return false;
+        }
+        if let EventKind::Modify(ModifyKind::Data(_)) = event.kind {
+            self.open.extend(ours.into_iter().cloned());
+            return true;
+        }
+        for path in ours {
+            self.open.remove(path);
+            // A folder that was moved or removed has taken its watch with it.
+            if self.folders.remove(path) {
+                let _ = self.notify.unwatch(path);
+            }
+        }
+        if !matches!(event.kind, EventKind::Access(AccessKind::Close(_))) {
+            self.follow();
+        }
+        true
+    }
+
+    /// Finds out afresh where the files are, and watches those folders.
+    fn follow(&mut self) {
+        self.entries = self.files.iter().flat_map(|file| entries_leading_to(file)).collect();
+        let folders: HashSet<PathBuf> =
+            self.entries.iter().filter_map(|entry| entry.parent()).map(Path::to_owned).collect();
+        for old in self.folders.difference(&folders) {
+            let _ = self.notify.unwatch(old);
+        }
+        for new in folders.difference(&self.folders) {
+            if let Err(error) = self.notify.watch(new, RecursiveMode::NonRecursive) {
+                tracing::warn!("saves in {} will not be noticed: {error}", new.display());
+            }
+        }
+        self.folders = folders;
+    }
+}
+
+/// Each link on the way to `file`, and then the file or the first part of its path that is missing.
+fn entries_leading_to(file: &Path) -> Vec<PathBuf> {
+    let mut entries = Vec::new();
+    let mut reached = PathBuf::new();
+    let mut ahead = std::path::absolute(file).unwrap_or_default();
+    while entries.len() <= MAX_LINKS {
+        let mut parts = ahead.components();
+        match parts.next() {
+            None => break,
+            Some(Component::CurDir) => {}
+            Some(Component::ParentDir) => drop(reached.pop()),
+            Some(part) => reached.push(part),
+        }
+        ahead = parts.as_path().to_owned();
+        if let Ok(target) = fs::read_link(&reached) {
+            entries.push(reached.clone());
+            reached.pop();
+            ahead = target.join(ahead);
+        } else if !reached.exists() {
+            break;
+        }
+    }
+    entries.push(reached);
+    entries
+}

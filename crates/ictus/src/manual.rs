@@ -1,0 +1,46 @@
+//! The man page and shell completions, made from the command line's own definition.
+
+use std::io::Write;
+
+use clap::CommandFactory;
+use clap_complete::Shell;
+
+use crate::cli::Cli;
+use crate::print::Printer;
+
+/// Prints the man page, with a section for each subcommand.
+pub fn print_page() -> anyhow::Result<()> {
+    let mut top = Cli::command().disable_help_subcommand(true);
+    top.build();
+    let mut out = Printer::new();
+    let page = clap_mangen::Man::new(top.clone());
+    page.render_title(&mut out)?;
+    page.render_name_section(&mut out)?;
+    page.render_synopsis_section(&mut out)?;
+    page.render_description_section(&mut out)?;
+    page.render_options_section(&mut out)?;
+    writeln!(out, ".SH COMMANDS")?;
+    for command in top.get_subcommands().filter(|command| !command.is_hide_set()) {
+        writeln!(out, ".SS \"ictus {}\"", command.get_name())?;
+        let page = clap_mangen::Man::new(command.clone());
+        let mut text = Vec::new();
+        page.render_synopsis_section(&mut text)?;
+        page.render_description_section(&mut text)?;
+        page.render_options_section(&mut text)?;
+        for line in String::from_utf8(text)?.lines() {
+            writeln!(out, "{}", if line.starts_with(".SH") { ".PP" } else { line })?;
+        }
+    }
+    page.render_version_section(&mut out)?;
+    Ok(out.flush()?)
+}
+
+/// Prints the completion script for a shell.
+pub fn print_completions(shell: Shell) -> anyhow::Result<()> {
+    // Through a buffer, because the generator panics when it cannot write.
+    let mut script = Vec::new();
+    clap_complete::generate(shell, &mut Cli::command(), "ictus", &mut script);
+    let mut out = Printer::new();
+    out.write_all(&script)?;
+    Ok(out.flush()?)
+}

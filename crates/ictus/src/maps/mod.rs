@@ -1,0 +1,145 @@
+//! Controllers: from notes, knobs and program changes to commands, and back to lit pads.
+
+mod switch;
+mod template;
+
+use ictus_engine::{Command, CommandError};
+pub use switch::Switch;
+pub use template::Template;
+
+/// One `[[map]]`.
+#[derive(Clone, Debug)]
+pub struct Map {
+    pub input: String,
+    pub control: Control,
+    pub action: Action,
+    pub light: Option<Light>,
+}
+
+/// The kinds of message that can be mapped.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Kind {
+    Note,
+    Controller,
+    Program,
+}
+
+impl Kind {
+    pub const ALL: [Self; 3] = [Self::Note, Self::Controller, Self::Program];
+
+    /// Its key in a `[[map]]`.
+    pub const fn key(self) -> &'static str {
+        match self {
+            Self::Note => "note",
+            Self::Controller => "cc",
+            Self::Program => "program",
+        }
+    }
+}
+
+/// A pad, knob or button.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub struct Control {
+    pub kind: Kind,
+    pub number: u8,
+    /// From 0; none for any.
+    pub channel: Option<u8>,
+}
+
+impl Control {
+    /// The control that sent a message, and its value, which is 0 for a release.
+    pub fn of(message: &[u8]) -> Option<(Self, u8)> {
+        let (status, data) = message.split_first()?;
+        let (kind, number, value) = match (status & 0xF0, data) {
+            (0x80, &[key, _]) => (Kind::Note, key, 0),
+            (0x90, &[key, velocity]) => (Kind::Note, key, velocity),
+            (0xB0, &[number, value]) => (Kind::Controller, number, value),
+            (0xC0, &[program]) => (Kind::Program, program, 127),
+            _ => return None,
+        };
+        Some((Self { kind, number, channel: Some(status & 0x0F) }, value))
+    }
+
+    /// The message that sets its light to `level`.
+    pub fn lighting(self, level: u8) -> [u8; 3] {
+        let status = if self.kind == Kind::Note { 0x90 } else { 0xB0 };
+        [status | self.channel.unwrap_or(0), self.number, level]
+    }
+
+    fn covers(self, touched: Self) -> bool {
+        self == touched || self == Self { channel: None, ..touched }
+    }
+}
+
+/// What a control does.
+#[derive(Clone, Debug)]
+pub enum Action {
+    /// One command a push. With `toggle`, its opposite while it is in force.
+    Button { push: Command, toggle: bool, release: Option<Command> },
+    /// A command for every value.
+    Knob(Template),
+}
+
+impl Action {
+    /// What a light on this control would show.
+    pub fn switch(&self) -> Option<Switch<'_>> {
+        match self {
+            Self::Button { push, .. } => Switch::of(&push.verb),
+            Self::Knob(_) => None,
+        }
+    }
+}
+
+/// The values that light a pad, which most controllers read as colours.
+#[derive(Clone, Copy, Debug)]
+pub struct Light {
+    pub off: u8,
+    pub on: u8,
+    /// While the command waits for its bar.
+    pub waiting: u8,
+}
+
+/// The maps, and where each control stands.
+pub struct Mapper {
+    maps: Vec<(Map, u8)>,
+}
+
+impl Mapper {
+    /// Begins with every button up.
+    pub fn new(maps: &[Map]) -> Self {
+        Self { maps: maps.iter().map(|map| (map.clone(), 0)).collect() }
+    }
+
+    /// The commands for one whole message from `input`. `is_on` is asked only for toggles.
+    pub fn commands(
+        &mut self,
+        input: &str,
+        message: &[u8],
+        mut is_on: impl FnMut(Switch<'_>) -> bool,
+    ) -> Vec<Result<Command, CommandError>> {
+        let Some((touched, value)) = Control::of(message) else { return Vec::new() };
+        let respond = |(map, last): &mut (Map, u8)| {
+            if map.input != input || !map.control.covers(touched) {
+                return None;
+            }
+            let before = std::mem::replace(last, value);
+            // A controller that slides from one value to another is still the same push. The
+            // same value again is a new one, from a button that never reports its release.
+            let slides = touched.kind == Kind::Controller && before != 0 && before != value;
+            match &map.action {
+                Action::Knob(_) if touched.kind == Kind::Note && value == 0 => None,
+                Action::Knob(template) => Some(template.command(value)),
+                Action::Button { release, .. } if value == 0 => {
+                    release.clone().filter(|_| before != 0).map(Ok)
+                }
+                Action::Button { .. } if slides => None,
+                Action::Button { push, toggle, .. } => {
+                    let in_force = map.action.switch().filter(|&switch| *toggle && is_on(switch));
+                    let verb = in_force.and_then(Switch::undoing).unwrap_or(push.verb.clone());
+                    Some(Ok(Command { verb, timing: push.timing }))
+                }
+            }
+        };
+        self.maps.iter_mut().filter_map(respond).collect()
+    }
+}

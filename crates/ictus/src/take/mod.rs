@@ -1,0 +1,93 @@
+//! Takes: a performance as a text file of timed commands, and the same music again from it.
+//!
+//! Lines that begin with `#:` are comments to any other reader, and hold what a recorded take needs
+//! besides its commands: its format, its configuration and where its copies of songs came from.
+
+mod copies;
+mod read;
+mod record;
+mod replay;
+mod steps;
+mod writer;
+
+use std::ops::ControlFlow;
+use std::path::Path;
+use std::sync::Arc;
+
+use ictus_engine::{Command, CommandError, OutputSettings, Record, Settings, Step, Verb};
+use ictus_song::{Files, Song};
+use ictus_time::Nanos;
+pub use record::Recorder;
+pub use replay::Replay;
+
+use self::read::Take;
+use crate::cli::Common;
+use crate::status::Failure;
+
+/// The version of the format that is written, and the newest that is read.
+const FORMAT: u32 = 1;
+/// How a recorded take begins.
+const HEADING: &str = "# ictus take\n";
+
+/// A take that is ready for the engine.
+pub struct Performance {
+    pub settings: Settings,
+    pub rig: Vec<OutputSettings>,
+    /// The song that it begins with.
+    pub song: Arc<Song>,
+    pub steps: Vec<(Nanos, Step)>,
+    /// Lines that hold no command that could ever act.
+    refused: Vec<(Nanos, CommandError)>,
+}
+
+impl Performance {
+    /// Reads a take of `song`. A recorded take brings its own configuration and its own copy of the
+    /// song, which may have been edited since.
+    pub fn read(song: &Path, take: &Path, common: &Common) -> anyhow::Result<Self> {
+        let mut take = Take::read(take)?;
+        let config = take.config.take().map_or_else(|| common.config(), Ok)?;
+        let files = Arc::new(std::mem::take(&mut take.copies));
+        let mut settings = config.settings();
+        settings.files = files.clone();
+        settings.default_out = take.default_out.take().unwrap_or(settings.default_out);
+
+        let song = match take.first_command().filter(|_| take.recorded) {
+            Some(Command { verb: Verb::Load(copy), .. }) => first_song(copy, song, &*files)?,
+            _ if take.recorded => Song::empty(),
+            _ => Song::load(song)?,
+        };
+        let (steps, refused) = steps::resolve(&take, &config, &song)?;
+        Ok(Self { settings, rig: config.rig(), song: Arc::new(song), steps, refused })
+    }
+
+    /// Runs it on a virtual clock, passing on everything that happens in time order.
+    pub fn run(
+        self,
+        mut record: impl FnMut(Nanos, Record<'_>) -> ControlFlow<()>,
+    ) -> anyhow::Result<()> {
+        let mut refused = self.refused.into_iter().peekable();
+        let mut flow = ControlFlow::Continue(());
+        let merge = |now, happened: Record<'_>| {
+            while let Some((at, error)) = refused.next_if(|(at, _)| *at <= now) {
+                flow = record(at, Record::Error(error));
+                flow?;
+            }
+            flow = record(now, happened);
+            flow
+        };
+        ictus_engine::simulate(self.settings, &self.rig, self.song, self.steps, merge)
+            .map_err(|error| Failure::from(&error))?;
+        if flow.is_continue() {
+            let _ = refused.try_for_each(|(at, error)| record(at, Record::Error(error)));
+        }
+        Ok(())
+    }
+}
+
+fn first_song(copy: &Path, song: &Path, files: &dyn Files) -> anyhow::Result<Song> {
+    if copy.exists() {
+        return Ok(Song::load_with(copy, files)?);
+    }
+    tracing::warn!("the take's copy of the song is missing, so {} stands in", song.display());
+    Ok(Song::load(song)?)
+}
