@@ -40,7 +40,7 @@ impl<'a> Laps<'a> {
         if number == 0 {
             return self.tempo.time_at(position);
         }
-        Nanos(self.tempo.time_at(self.lap).0.saturating_mul(number)) + self.tempo.time_at(position)
+        self.tempo.time_after_laps(number as u64, self.lap, position)
     }
 
     /// The time of a position of the export.

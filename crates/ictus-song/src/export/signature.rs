@@ -7,7 +7,7 @@ use ictus_time::rhythm::Meter;
 const MAX_COUNT: i64 = 255;
 /// The shortest unit that is a whole number of ticks at the finest default resolution.
 const FINEST_UNIT: i64 = 8_192;
-/// The unit in which a bar that has no usable signature is measured.
+/// The shortest unit in which a bar that has no usable signature is measured.
 const ROUGH_UNIT: i64 = 64;
 /// MIDI clock pulses in a whole note, in which a signature gives the metronome's beat.
 const CLOCKS: i64 = 96;
@@ -34,11 +34,12 @@ impl Signature {
         let count = (written * unit).numer();
         let exact = Self { count, unit, click, factor: stand_in.factor }.reduced();
         let is_cut = length < meter.length();
-        let is_usable = unit.count_ones() == 1 && exact.unit <= FINEST_UNIT;
+        let is_usable = written.denom().count_ones() == 1 && exact.unit <= FINEST_UNIT;
         if is_usable && !(is_cut && exact.count > MAX_COUNT) {
             return exact;
         }
-        let rough = Frac::new((written * ROUGH_UNIT).round().max(1), ROUGH_UNIT);
+        let unit = 1 << Frac::int(MAX_COUNT).div_floor(written).clamp(1, ROUGH_UNIT).ilog2();
+        let rough = Frac::new((written * unit).round().max(1), unit);
         Self { count: rough.numer(), unit: rough.denom(), click, factor: rough / length }
     }
 
@@ -70,11 +71,12 @@ impl Signature {
         self.count % Frac::new(self.count, MAX_COUNT).ceil() == 0
     }
 
-    fn reduced(mut self) -> Self {
-        let is_too_large = |bar: Self| bar.count > MAX_COUNT || bar.unit > FINEST_UNIT;
-        while is_too_large(self) && self.count % 2 == 0 && self.unit % 2 == 0 {
-            (self.count, self.unit) = (self.count / 2, self.unit / 2);
+    /// In lowest terms, if it cannot be written as it stands.
+    fn reduced(self) -> Self {
+        if self.count <= MAX_COUNT && self.unit <= FINEST_UNIT {
+            return self;
         }
-        self
+        let length = Frac::new(self.count, self.unit);
+        Self { count: length.numer(), unit: length.denom(), ..self }
     }
 }

@@ -6,6 +6,7 @@ mod meter;
 mod progress;
 mod render;
 mod stems;
+mod timebase;
 mod whole_file;
 
 use std::path::Path;
@@ -31,6 +32,8 @@ pub enum Command {
     Render(render::Render),
     /// Show a meter's length, beats and MIDI stand-in, and where it meets others
     Meter(meter::Describe),
+    /// Print a song's step tracks as one Bol Processor expression
+    Timebase(timebase::Timebase),
 }
 
 impl Command {
@@ -41,6 +44,7 @@ impl Command {
             Self::Events(command) => &command.common,
             Self::Render(command) => &command.common,
             Self::Meter(command) => &command.common,
+            Self::Timebase(command) => &command.common,
         }
     }
 
@@ -51,6 +55,7 @@ impl Command {
             Self::Events(command) => command.run(),
             Self::Render(command) => command.run(),
             Self::Meter(command) => command.run(),
+            Self::Timebase(command) => command.run(),
         }
     }
 }

@@ -1,0 +1,41 @@
+use serde_json::json;
+
+use crate::Desk;
+
+#[test]
+fn a_good_song_is_summed_up() {
+    let desk = Desk::with_song(
+        "title = 'Night bus'\nmeter = '7/8'\nbars = 4
+         [[track]]\nname = 'bass'\nnotes = 'c2'\nout = 'no such synth'\nmeter = '5/8'",
+    );
+    let printed = desk.run("check song.toml");
+    for part in ["song.toml: ok", "Night bus", "4 bars, 7 s", "bass, in 5/8, to no such synth"] {
+        assert!(printed.contains(part), "{printed}");
+    }
+    let summary = &desk.json("check song.toml")[0];
+    assert_eq!(json!([summary["ok"], summary["bars"], summary["seconds"]]), json!([true, 4, 7.0]));
+}
+
+#[test]
+fn a_mistake_is_shown_in_its_place() {
+    let message = Desk::with_song("tempo = 90\nmeter = '2.25/4'").fail("check song.toml", 1);
+    assert!(message.contains("song.toml:2:") && message.contains("half"), "{message}");
+}
+
+#[test]
+fn a_bar_that_cannot_be_held_exactly_is_named() {
+    let change = |(bar, unit)| format!("[[change]]\nbar = {bar}\nmeter = '1/{unit}'\n");
+    let changes = (1..).zip([10_007, 10_009, 10_037, 10_039, 10_061]).map(change);
+    let message = Desk::with_song(&changes.collect::<String>()).fail("check song.toml", 1);
+    assert!(message.contains("bar 5 cannot be held exactly"), "{message}");
+}
+
+#[test]
+fn names_stay_text() {
+    let desk = Desk::with_song(
+        "title = \"a\\u001b[2J\"\nbars = 1\n[[track]]\nname = \"b\\u001b[2J\\n\"\nnotes = 'c4'",
+    );
+    let printed = desk.run("check song.toml") + &desk.run("events song.toml");
+    assert_eq!((printed.matches("␛[2J").count(), printed.contains('\u{1b}')), (3, false));
+    assert_eq!(desk.json("events song.toml")[0]["track"], "b\u{1b}[2J\n");
+}
