@@ -12,8 +12,7 @@ use ictus_song::text::printable;
 use ictus_time::rhythm::{Level, UnknownLevel};
 
 use super::stems::Stems;
-use super::whole_file::cannot_write;
-use super::{Progress, WholeFile, bar_count, excerpt, load};
+use super::{Progress, WholeFile, bar_count, cannot_write, excerpt, load};
 use crate::cli::{Common, Usage};
 use crate::print::Printer;
 

@@ -33,9 +33,9 @@ fn a_bar_that_cannot_be_held_exactly_is_named() {
 #[test]
 fn names_stay_text() {
     let desk = Desk::with_song(
-        "title = \"a\\u001b[2J\"\nbars = 1\n[[track]]\nname = \"b\\u001b[2J\\n\"\nnotes = 'c4'",
+        "title = \"a\\u001b[2J\"\nbars = 1\n[[track]]\nname = \"b\\n\\u001b[2J\"\nnotes = 'c4'",
     );
     let printed = desk.run("check song.toml") + &desk.run("events song.toml");
     assert_eq!((printed.matches("␛[2J").count(), printed.contains('\u{1b}')), (3, false));
-    assert_eq!(desk.json("events song.toml")[0]["track"], "b\u{1b}[2J\n");
+    assert_eq!(desk.json("events song.toml")[0]["track"], "b\n\u{1b}[2J");
 }
