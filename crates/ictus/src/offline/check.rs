@@ -2,6 +2,7 @@
 
 use std::io::{self, Write};
 use std::path::PathBuf;
+use std::sync::Arc;
 
 use ictus_song::Song;
 use ictus_song::text::printable;
@@ -11,6 +12,7 @@ use serde::Serialize;
 use super::{counted, load, rounded};
 use crate::cli::Common;
 use crate::print::{Printer, Seconds};
+use crate::sounds::{Library, WavOptions};
 
 #[derive(clap::Args)]
 pub struct Check {
@@ -48,7 +50,9 @@ struct TrackSummary<'a> {
 
 impl Check {
     pub fn run(self) -> anyhow::Result<()> {
-        let song = load(&self.song)?;
+        let song = Arc::new(load(&self.song)?);
+        let soundfont = self.common.config()?.audio.soundfont;
+        Library::new(soundfont).load(&song, WavOptions::default().rate)?;
 
         let summary = Summary::of(&song);
         let mut out = Printer::new();

@@ -5,7 +5,6 @@ mod events;
 mod meter;
 mod progress;
 mod render;
-mod stems;
 mod timebase;
 mod whole_file;
 

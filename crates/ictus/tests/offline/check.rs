@@ -31,6 +31,14 @@ fn a_bar_that_cannot_be_held_exactly_is_named() {
 }
 
 #[test]
+fn a_sound_file_that_cannot_be_played_is_named() {
+    let desk = Desk::with_song("bars = 1\n[[track]]\nnotes = 'c4'\nsample = 'kick.wav'");
+    desk.write("kick.wav", "not audio");
+    assert!(desk.fail("check song.toml", 1).contains("kick.wav"));
+    assert_eq!(desk.json("events song.toml").len(), 1);
+}
+
+#[test]
 fn names_stay_text() {
     let desk = Desk::with_song(
         "title = \"a\\u001b[2J\"\nbars = 1\n[[track]]\nname = \"b\\n\\u001b[2J\"\nnotes = 'c4'",

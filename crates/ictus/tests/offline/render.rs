@@ -122,6 +122,8 @@ fn wrong_usage_writes_nothing() {
     let mistakes = [
         ("-o out.mp3", ".mid, .csv or .wav"),
         ("-o out.mid --markers bar,tick", "subsubdivision"),
+        ("-o out.wav --markers bar", "are for .mid"),
+        ("-o out.mid --rate 44100", "is for .wav"),
         ("-o out.mid --ppq 0", "32767"),
         ("-o out.mid --ppq 32768", "32767"),
     ];

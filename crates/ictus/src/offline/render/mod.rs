@@ -1,20 +1,23 @@
 //! `ictus render`.
 
-use std::fs;
+mod destination;
+
 use std::io::{BufWriter, Write};
 use std::path::{Path, PathBuf};
+use std::sync::Arc;
 
-use anyhow::{Context, bail, ensure};
+use anyhow::{Context, ensure};
 use clap::value_parser;
 use ictus_song::Song;
-use ictus_song::export::{self, MAX_PPQ, MidiOptions};
+use ictus_song::export::{self, ExportError, MAX_PPQ, MidiOptions};
 use ictus_song::text::printable;
 use ictus_time::rhythm::{Level, UnknownLevel};
 
-use super::stems::Stems;
+use self::destination::Destination;
 use super::{Progress, WholeFile, bar_count, cannot_write, excerpt, load};
 use crate::cli::{Common, Usage};
 use crate::print::Printer;
+use crate::sounds::{self, WavOptions};
 
 #[derive(clap::Args)]
 pub struct Render {
@@ -36,6 +39,9 @@ pub struct Render {
     /// Ticks in a quarter note [default: 960, or more for a slow tempo]
     #[arg(long, value_name = "N", value_parser = value_parser!(u16).range(1..=MAX_PPQ.into()))]
     ppq: Option<u16>,
+    /// Samples a second in a WAV file [default: 48000]
+    #[arg(long, value_name = "HZ", value_parser = value_parser!(u32).range(8_000..=384_000))]
+    rate: Option<u32>,
     #[command(flatten)]
     pub(super) common: Common,
 }
@@ -57,12 +63,14 @@ impl Levels {
 enum Format {
     Midi,
     Csv,
+    Wav,
 }
 
 impl Render {
     pub fn run(self) -> anyhow::Result<()> {
         let format = self.format()?;
-        let written = self.render_song(format)?;
+        let written =
+            if format == Format::Wav { self.render_wav()? } else { self.render_song(format)? };
         let mut out = Printer::new();
         for path in written.iter().map(|path| path.to_string_lossy()) {
             if self.common.json {
@@ -81,9 +89,17 @@ impl Render {
         let format = match ending.to_str() {
             Some("mid" | "midi") => Format::Midi,
             Some("csv") => Format::Csv,
+            Some("wav") => Format::Wav,
             _ => return refuse("the file to write must end in .mid, .csv or .wav"),
         };
-        Ok(format)
+        let has_markers = !self.levels().is_empty();
+        match format {
+            Format::Wav if has_markers || self.ppq.is_some() => {
+                refuse("--markers and --ppq are for .mid and .csv files")
+            }
+            Format::Midi | Format::Csv if self.rate.is_some() => refuse("--rate is for .wav files"),
+            _ => Ok(format),
+        }
     }
 
     fn levels(&self) -> &[Level] {
@@ -103,6 +119,29 @@ impl Render {
         })
     }
 
+    fn render_wav(&self) -> anyhow::Result<Vec<PathBuf>> {
+        let song = Arc::new(load(&self.song)?);
+        let performance = sounds::Performance::Through(excerpt(&song, self.bars)?.duration());
+        let defaults = WavOptions::default();
+        let options = WavOptions {
+            rate: self.rate.unwrap_or(defaults.rate),
+            split: self.split,
+            soundfont: self.common.config()?.audio.soundfont,
+            ..defaults
+        };
+        let destination = Destination::new(&self.output, &song);
+        if !self.split {
+            destination.whole()?;
+        }
+        sounds::render_wav(
+            song,
+            performance,
+            &self.output,
+            &|name| destination.stem(name),
+            &options,
+        )
+    }
+
     /// Writes one file, or with `--split` one for each of `tracks`, and keeps all or none.
     /// `midi` makes the file for an index into `tracks`, or for all of them.
     fn write_files(
@@ -110,13 +149,15 @@ impl Render {
         song: &Song,
         tracks: &[&str],
         format: Format,
-        mut midi: impl FnMut(Option<usize>, &mut dyn FnMut(f64)) -> Result<Vec<u8>, export::ExportError>,
+        mut midi: impl FnMut(Option<usize>, &mut dyn FnMut(f64)) -> Result<Vec<u8>, ExportError>,
     ) -> anyhow::Result<Vec<PathBuf>> {
         ensure!(!(self.split && tracks.is_empty()), "there is no track to write: none is heard");
-        let stems = Stems::new(&self.output);
-        let stem_paths = tracks.iter().map(|track| stems.path_of(track));
-        let paths = if self.split { stem_paths.collect() } else { vec![self.output.clone()] };
-        spare_sources(song, &paths)?;
+        let destination = Destination::new(&self.output, song);
+        let paths = if self.split {
+            tracks.iter().map(|track| destination.stem(track)).collect::<Result<_, _>>()?
+        } else {
+            vec![destination.whole()?]
+        };
 
         let mut progress = Progress::new();
         let mut drafts = Vec::new();
@@ -128,17 +169,6 @@ impl Render {
         drafts.into_iter().try_for_each(WholeFile::commit)?;
         Ok(paths)
     }
-}
-
-/// Refuses to write over a file that the song is made from.
-fn spare_sources(song: &Song, paths: &[PathBuf]) -> anyhow::Result<()> {
-    let sources = song.sources().iter().map(|source| source.path()).chain(song.sound_files());
-    let sources: Vec<PathBuf> = sources.filter_map(|path| fs::canonicalize(path).ok()).collect();
-    let is_source = |path: &&PathBuf| fs::canonicalize(path).is_ok_and(|it| sources.contains(&it));
-    if let Some(path) = paths.iter().find(is_source) {
-        bail!("{}: the song is made from that file; choose another name", cannot_write(path));
-    }
-    Ok(())
 }
 
 fn draft(path: &Path, midi: &[u8], format: Format) -> anyhow::Result<WholeFile> {

@@ -1,31 +1,51 @@
-//! The file names of `--split`.
+//! The paths that a render writes to.
 
 use std::cell::RefCell;
+use std::fs;
 use std::path::{Path, PathBuf};
 
+use anyhow::bail;
+use ictus_song::Song;
 use ictus_song::text::printable;
+
+use crate::offline::cannot_write;
 
 /// The most bytes of a track's name that go into a file's.
 const LONGEST_NAME: usize = 100;
 
-/// Gives each track a `STEM-TRACK.EXT` of its own, in the folder of the file that was asked for.
-pub struct Stems<'a> {
+/// Names the files of a render, and refuses any that the song is made from.
+pub struct Destination<'a> {
     whole: &'a Path,
+    sources: Vec<PathBuf>,
     /// Each track so far, with the name that it got.
     given: RefCell<Vec<(String, String)>>,
 }
 
-impl<'a> Stems<'a> {
-    pub fn new(whole: &'a Path) -> Self {
-        Self { whole, given: RefCell::default() }
+impl<'a> Destination<'a> {
+    pub fn new(whole: &'a Path, song: &Song) -> Self {
+        let sources = song.sources().iter().map(|source| source.path()).chain(song.sound_files());
+        let sources = sources.filter_map(|path| fs::canonicalize(path).ok()).collect();
+        Self { whole, sources, given: RefCell::default() }
     }
 
-    /// The same track always gets the same path.
-    pub fn path_of(&self, track: &str) -> PathBuf {
+    /// The file that was asked for.
+    pub fn whole(&self) -> anyhow::Result<PathBuf> {
+        self.unless_source(self.whole.to_owned())
+    }
+
+    /// `STEM-TRACK.EXT` beside it, which no other track gets.
+    pub fn stem(&self, track: &str) -> anyhow::Result<PathBuf> {
         let mut name = self.whole.file_stem().unwrap_or_default().to_owned();
         name.push(format!("-{}.", self.name_of(track)));
         name.push(self.whole.extension().unwrap_or_default());
-        self.whole.with_file_name(name)
+        self.unless_source(self.whole.with_file_name(name))
+    }
+
+    fn unless_source(&self, path: PathBuf) -> anyhow::Result<PathBuf> {
+        if fs::canonicalize(&path).is_ok_and(|real| self.sources.contains(&real)) {
+            bail!("{}: the song is made from that file; choose another name", cannot_write(&path));
+        }
+        Ok(path)
     }
 
     fn name_of(&self, track: &str) -> String {
