@@ -7,7 +7,7 @@ use std::path::PathBuf;
 use clap::{Args, Parser, Subcommand};
 
 use crate::config::Config;
-use crate::{ctl, learn, live, manual, offline, take};
+use crate::{ctl, devices, learn, live, manual, offline, take};
 
 /// A real-time sequencer with exact time, for MIDI hardware and the terminal.
 #[derive(Parser)]
@@ -27,6 +27,8 @@ enum Command {
     Replay(take::Replay),
     #[command(flatten)]
     Offline(offline::Command),
+    #[command(flatten)]
+    Devices(devices::Command),
     /// Print the man page
     #[command(hide = true)]
     Man,
@@ -96,6 +98,7 @@ impl Cli {
             | Command::Replay(take::Replay { common, .. }) => common.json,
             Command::Ctl(command) => command.wants_json(),
             Command::Offline(command) => command.common().json,
+            Command::Devices(command) => command.common().json,
             Command::Man | Command::Completions { .. } => false,
         }
     }
@@ -110,6 +113,7 @@ impl Cli {
             Command::Learn(command) => command.run(),
             Command::Replay(command) => command.run(),
             Command::Offline(command) => command.run(),
+            Command::Devices(command) => command.run(),
             Command::Man => manual::print_page(),
             Command::Completions { shell } => manual::print_completions(shell),
         }

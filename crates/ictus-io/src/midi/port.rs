@@ -67,14 +67,22 @@ impl Port {
 
     /// What to ask for to get this port and none of `others`.
     pub fn wish_among(&self, others: &[Port]) -> String {
-        let is_twin = |other: &&Port| other.direction == self.direction && other.is_named_as(self);
-        let twins = || others.iter().filter(is_twin).filter(|twin| twin.address != self.address);
+        let twins = || self.twins_among(others);
         // Cheap devices often share one serial number.
         let serial = self.serial().filter(|_| twins().all(|twin| twin.serial != self.serial));
         match serial.or(self.usb_socket()) {
             Some(mark) if twins().next().is_some() => format!("{self} @{mark}"),
             _ => self.name(),
         }
+    }
+
+    /// The other ports of this name and direction.
+    pub(super) fn twins_among<'a>(&self, ports: &'a [Port]) -> impl Iterator<Item = &'a Port> {
+        ports.iter().filter(|other| {
+            other.direction == self.direction
+                && other.is_named_as(self)
+                && other.address != self.address
+        })
     }
 
     pub(super) fn is_named_as(&self, other: &Port) -> bool {

@@ -44,12 +44,12 @@ impl Wish {
 
     /// Notes that `port` is in use while all of `ports` are present.
     pub fn remember(&mut self, port: &Port, ports: &[Port]) {
-        let beside = ports.iter().filter(|other| {
-            other.direction == port.direction
-                && other.is_named_as(port)
-                && other.address != port.address
-        });
-        self.twins = beside.cloned().collect();
+        // A twin that has left is still known by its USB socket or serial, but not by its address.
+        self.twins.retain(|twin| twin.usb_socket.is_some());
+        for twin in port.twins_among(ports) {
+            self.twins.retain(|known| !is_same_device(known, twin, port));
+            self.twins.push(twin.clone());
+        }
         self.granted = Some(port.clone());
     }
 

@@ -76,3 +76,11 @@ fn a_spare_of_the_same_model_is_accepted() {
     let wish = granted("Synth", &[usb_port(20, "Synth", "1-1", "A")]);
     assert_eq!(choice(&wish, &[usb_port(24, "Synth", "1-2", "C")]), Ok(24));
 }
+
+#[test]
+fn a_twin_is_known_again_after_their_hub_was_pulled() {
+    let both = [usb_port(20, "Synth", "1-1.1", "0"), usb_port(24, "Synth", "1-1.2", "0")];
+    let mut wish = granted("Synth", &both);
+    wish.remember(&both[0], &both[..1]);
+    assert!(choice(&wish, &[usb_port(20, "Synth", "1-1.2", "0")]).is_err());
+}
