@@ -201,12 +201,21 @@ impl Scheduler {
         is_urgent: bool,
         change: impl FnOnce(&mut Player, &mut Reports) -> T,
     ) -> T {
-        let at = self.fence(soonest, when, if is_urgent { Nanos::ZERO } else { lead });
+        let mut at = self.fence(soonest, when, if is_urgent { Nanos::ZERO } else { lead });
+        self.committed.advance(at, &mut self.rings.reports);
+        // The early notes of a waiting order may have left, so that order must act first.
+        while is_urgent
+            && let Some(due) = self.committed.next_waiting_due().filter(|&due| due < at + lead)
+        {
+            at = due.max(at) + Nanos(1);
+            self.committed.advance(at, &mut self.rings.reports);
+        }
         // Whatever the cut leaves in place must be there, however short the lookahead.
         self.ahead.advance(if is_urgent { at + lead } else { at }, &mut self.stage);
-        self.committed.advance(at, &mut self.rings.reports);
         let outcome = change(&mut self.committed, &mut self.rings.reports);
-        self.refill_from(Cut { at, is_urgent });
+        // Orders that a stop sets free come one by one in a replay, and are part of the same cut.
+        let joins_last = self.stage.feeds.spared_before == at && !self.committed.is_playing();
+        self.refill_from(Cut { at, is_urgent: is_urgent || joins_last });
         outcome
     }
 

@@ -135,8 +135,7 @@ struct Simulation<'a, F> {
 
 impl<F: FnMut(Nanos, Record<'_>) -> ControlFlow<()>> Simulation<'_, F> {
     fn begin(&mut self, song: Arc<Song>) -> Result<(), CommandError> {
-        let rig = self.world.rig;
-        for output in rig.iter().filter(|output| output.clock || output.mtc.is_some()) {
+        for output in self.world.rig {
             self.controller.add_output(&output.name, &mut self.world)?;
         }
         let loaded = self.controller.job_for_song(song).run();
@@ -156,7 +155,7 @@ impl<F: FnMut(Nanos, Record<'_>) -> ControlFlow<()>> Simulation<'_, F> {
         }
         self.command(last, &Verb::Stop.into())?;
         // The stop may have had to wait for a pulse that acted after its arrival.
-        self.run_until(last + self.world.scheduler.lead().max(Nanos::ZERO) + Nanos(1))?;
+        self.run_until(last + self.world.scheduler.lead() + Nanos(1))?;
         self.flush_agenda(Nanos::MAX)
     }
 
@@ -198,8 +197,7 @@ impl<F: FnMut(Nanos, Record<'_>) -> ControlFlow<()>> Simulation<'_, F> {
     fn approach(&mut self, at: Nanos, more_lead: Nanos, is_unknown: bool) -> ControlFlow<()> {
         const UNKNOWN_LEAD: Nanos = Nanos::from_secs(10);
         let more_lead = if is_unknown { UNKNOWN_LEAD } else { more_lead };
-        let unopened = self.world.rig.iter().map(|output| output.latency).max().unwrap_or_default();
-        self.run_until(at - self.world.scheduler.lead() - more_lead - unopened)
+        self.run_until(at - self.world.scheduler.lead() - more_lead)
     }
 
     /// Sends all that is due before `instant`.

@@ -42,7 +42,7 @@ impl Player {
             Verb::Start => self.start_or_count_in(audience),
             Verb::Pause => self.pause(audience),
             Verb::Stop => {
-                self.moment().hush |= self.is_playing() || self.live.count_in.is_some();
+                self.moment().hush = true;
                 self.stop(audience);
             }
             Verb::Seek(place) => self.seek(self.seek_target(place)?, audience),

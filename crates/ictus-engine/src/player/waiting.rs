@@ -34,8 +34,12 @@ impl Player {
             self.enqueue(order)?;
         } else {
             self.act(order, false, audience)?;
-            if order.command.verb == Verb::Stop {
-                self.cancel(|verb| matches!(verb, Verb::Cue(_) | Verb::Seek(_) | Verb::Start));
+            match order.command.verb {
+                Verb::Stop => {
+                    self.cancel(|verb| matches!(verb, Verb::Start | Verb::Cue(_) | Verb::Seek(_)))
+                }
+                Verb::Pause => self.cancel(|verb| *verb == Verb::Start),
+                _ => {}
             }
         }
         for new in recompiled {
@@ -58,6 +62,10 @@ impl Player {
             let due = self.instant_of(wrap.map_or(border, |wrap| wrap.min(border)));
             (&**order, (due != Nanos::MAX).then_some(due))
         })
+    }
+
+    pub fn next_waiting_due(&self) -> Option<Nanos> {
+        self.waiting().next()?.1
     }
 
     pub(super) fn next_waiting_position(&self) -> Option<Frac> {

@@ -22,7 +22,7 @@ pub struct Feeds {
     feeds: Vec<Feed>,
     serial: Serial,
     /// The last cut spared whatever is heard before this instant, so it must not be sent again.
-    spared_before: Nanos,
+    pub spared_before: Nanos,
     /// While set, nothing is sent, and each note is counted as dropped.
     pub is_discarding: bool,
 }

@@ -137,7 +137,7 @@ impl<S: Score> Transport<S> {
         let at = at.max(since);
         let state = self.state_at(at);
         let (position, played) = match state {
-            State::Started => (self.run_from(offset, at).position_at(at), at - since),
+            State::Started => (self.run_from(at).position_at(at), at - since),
             _ => (offset.anchor.position, Nanos::ZERO),
         };
         let rate = self.speed.scale_at(at) * self.speed.factor_at(at);
@@ -163,7 +163,7 @@ impl<S: Score> Transport<S> {
 
     /// The run that is under way at `at`, if the transport is moving.
     pub fn run_at(&self, at: Nanos) -> Option<Run<'_>> {
-        (self.state_at(at) == State::Started).then(|| self.run_from(self.offsets.at(at).1, at))
+        (self.state_at(at) == State::Started).then(|| self.run_from(at))
     }
 
     /// The first instant from `earliest` on at which the transport moves through `position`.
@@ -242,7 +242,7 @@ impl<S: Score> Transport<S> {
         let scale = bpm / self.score_at(at).tempo_map().bpm_at(self.at(at).position);
         if scale.is_finite() && scale > 0.0 {
             let ramp = Ramp::new(self.speed.scale_at(at), scale, length, curve);
-            self.speed.set(at, self.speed.factor_at(at), ramp);
+            self.set_curve(at, self.speed.factor_at(at), ramp);
         }
     }
 
@@ -252,21 +252,21 @@ impl<S: Score> Transport<S> {
         if ratio.is_finite() && ratio > 0.0 {
             let Ramp { from, to, length, curve, .. } = self.speed.ramp_from(at);
             let ramp = Ramp::new(from * ratio, to * ratio, length, curve);
-            self.speed.set(at, self.speed.factor_at(at), ramp);
+            self.set_curve(at, self.speed.factor_at(at), ramp);
         }
     }
 
     /// Returns to the written tempo.
     pub fn reset_tempo(&mut self, at: Nanos) {
         let at = self.in_order(at);
-        self.speed.set(at, self.speed.factor_at(at), Ramp::steady(1.0));
+        self.set_curve(at, self.speed.factor_at(at), Ramp::steady(1.0));
     }
 
     /// Plays at `factor` times the tempo, ramps included. Zero halts the position.
     pub fn set_speed(&mut self, at: Nanos, factor: f64) {
         let at = self.in_order(at);
         if factor.is_finite() && factor >= 0.0 {
-            self.speed.set(at, factor, self.speed.ramp_from(at));
+            self.set_curve(at, factor, self.speed.ramp_from(at));
         }
     }
 
@@ -280,6 +280,16 @@ impl<S: Score> Transport<S> {
     fn in_order(&mut self, at: Nanos) -> Nanos {
         self.last_change = self.last_change.max(at);
         self.last_change
+    }
+
+    /// A new speed could round a wrap onto the other side of `at`, so the lap is pinned first.
+    fn set_curve(&mut self, at: Nanos, factor: f64, ramp: Ramp) {
+        if let Some(run) = self.run_at(at).filter(|run| run.end_position().is_some()) {
+            let (since, last) = self.offsets.at(at);
+            let seconds = last.seconds + (at - since);
+            self.offsets.push(at, Offset { anchor: run.anchor, seconds, ..last.clone() });
+        }
+        self.speed.set(at, factor, ramp);
     }
 
     fn change_state(&mut self, at: Nanos, state: State, standing: Reading) {
@@ -296,9 +306,10 @@ impl<S: Score> Transport<S> {
         self.offsets.push(at, Offset { score, anchor, seconds, looped, loop_lies_ahead });
     }
 
-    fn run_from<'a>(&'a self, offset: &'a Offset<S>, at: Nanos) -> Run<'a> {
+    fn run_from(&self, at: Nanos) -> Run<'_> {
+        let (since, offset) = self.offsets.at(at);
         let looped = offset.looped.filter(|_| offset.loop_lies_ahead);
-        Run::new(offset.anchor, looped, offset.score.tempo_map(), &self.speed).lap_at(at)
+        Run::new(offset.anchor, looped, since, offset.score.tempo_map(), &self.speed).lap_at(at)
     }
 
     /// Looks in the run under way and in the one after its wrap, which every later lap repeats.

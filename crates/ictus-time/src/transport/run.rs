@@ -21,6 +21,8 @@ pub struct Run<'a> {
     pub(super) anchor: Anchor,
     /// The loop that will end this run.
     looped: Option<Span>,
+    /// The last change, which has settled whether its own instant has a wrap.
+    since: Nanos,
     /// The travel at which this run would have been at the top of the song.
     origin: f64,
     map: &'a TempoMap,
@@ -31,10 +33,12 @@ impl<'a> Run<'a> {
     pub(super) fn new(
         anchor: Anchor,
         looped: Option<Span>,
+        since: Nanos,
         map: &'a TempoMap,
         speed: &'a SpeedCurve,
     ) -> Self {
-        Self { anchor, looped, origin: anchor.travel - map.nanos_at(anchor.position), map, speed }
+        let origin = anchor.travel - map.nanos_at(anchor.position);
+        Self { anchor, looped, since, origin, map, speed }
     }
 
     /// The instant at which it begins.
@@ -64,7 +68,9 @@ impl<'a> Run<'a> {
         if position <= self.anchor.position {
             return self.start();
         }
-        self.speed.instant_of(self.origin + self.map.nanos_at(position)).max(self.start())
+        let wraps = self.looped.is_some_and(|span| position >= span.end);
+        let earliest = if wraps { self.since + Nanos(1) } else { self.start() };
+        self.speed.instant_of(self.origin + self.map.nanos_at(position)).max(earliest)
     }
 
     /// The position at `at` in whole notes, were no loop to intervene. Quick, but not exact.
@@ -93,7 +99,8 @@ impl<'a> Run<'a> {
         // Rounding to the nanosecond can put a wrap on either side of the guess.
         let anchor = [guess + 1.0, guess, guess - 1.0].into_iter().find_map(|lap| {
             let travel = first_wrap + lap * length;
-            let instant = (lap >= 0.0).then(|| self.speed.instant_of(travel))?;
+            let instant =
+                (lap >= 0.0).then(|| self.speed.instant_of(travel).max(self.since + Nanos(1)))?;
             (instant <= at).then_some(Anchor {
                 instant,
                 position: span.start,
@@ -101,6 +108,7 @@ impl<'a> Run<'a> {
                 is_wrap: true,
             })
         });
-        anchor.map_or(self, |anchor| Self::new(anchor, self.looped, self.map, self.speed))
+        anchor
+            .map_or(self, |anchor| Self::new(anchor, self.looped, self.since, self.map, self.speed))
     }
 }

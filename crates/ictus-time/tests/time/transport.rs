@@ -103,6 +103,20 @@ fn a_loop_does_not_drift_in_a_day() {
 }
 
 #[test]
+fn a_change_of_speed_beside_a_wrap_neither_undoes_nor_hastens_it() {
+    for (laps, factor) in (1..20).flat_map(|laps| [(laps, 0.01), (laps, 100.0)]) {
+        let wrap = Nanos::from_exact_secs(Frac::new(14, 11) * laps).unwrap();
+        for at in [wrap - Nanos(1), wrap] {
+            let mut transport = at_tempo("120");
+            transport.set_loop(ms(0), Some(Span::new(Frac::ZERO, Frac::new(7, 11))));
+            transport.start(ms(0));
+            transport.set_speed(at, factor);
+            assert_eq!(transport.run_at(at).unwrap().start() == at, at == wrap);
+        }
+    }
+}
+
+#[test]
 fn speed_multiplies_a_ramp_without_ending_it() {
     let mut transport = at_tempo("60");
     transport.start(ms(0));

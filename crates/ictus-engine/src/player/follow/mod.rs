@@ -15,7 +15,7 @@ use crate::midi::{self, PULSES_PER_WHOLE};
 /// Steering aims at positions in so many parts of a pulse.
 const PARTS: i64 = 4_096;
 /// The share of a pulse in which the transport gets back onto the line.
-const CATCH_UP: f64 = 0.125;
+const CATCH_UP: f64 = 1.0 / 32.0;
 
 /// A message of MIDI's clock.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -206,8 +206,8 @@ impl Player {
         } else {
             (at_limit.max(now + Nanos::from_micros(1)), limit)
         };
-        let map = self.song().tempo_map();
-        let written = (map.time_at(target) - map.time_at(position)).0 as f64;
+        let written =
+            (target - position).to_f64() * 240e9 / self.song().tempo_map().bpm_at(position);
         // A floor on the speed, so that what lies exactly here is not held back.
         let factor = (written / (arrival - now).0 as f64).max(0.01);
         course.is_halted = position >= limit && self.instant_of(limit) < now;
@@ -222,7 +222,11 @@ impl Player {
         // One nanosecond on, so that a note on the limit itself is played.
         let halts = (!course.is_halted).then(|| self.instant_of(limit) + Nanos(1));
         let joins = (course.joins > self.live.now).then_some(course.joins);
-        [halts, joins, Some(course.since + SILENCE)].into_iter().flatten().min()
+        // The speed is a multiple of the written tempo, so it must be set again where that changes.
+        let marks = self.song().tempo_map().marks();
+        let ahead = marks.partition_point(|mark| mark.position <= self.live.stance.position);
+        let mark = marks.get(ahead).map(|mark| self.instant_of(mark.position));
+        [halts, joins, mark, Some(course.since + SILENCE)].into_iter().flatten().min()
     }
 
     pub(super) fn stop_following(&mut self) {
