@@ -63,7 +63,10 @@ impl Device {
                 self.release(|_| true, wire);
                 self.cut_all_sound(wire);
             }
-            Action::Forget => self.forget(),
+            Action::Forget => {
+                self.forget();
+                self.cue(Signal::Reset, wire);
+            }
             Action::Cue(signal) => self.cue(signal, wire),
             Action::System(ref bytes) => self.system(bytes, wire),
             Action::TimeCode(piece) => wire.send(&[midi::QUARTER_FRAME, piece], None),

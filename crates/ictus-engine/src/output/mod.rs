@@ -53,6 +53,8 @@ pub enum Signal<'a> {
         /// Whether it is to be heard.
         audible: bool,
     },
+    /// Programs and controllers return to their defaults; those of the song follow.
+    Reset,
     /// Sounds that outlast their notes should end too: one track's, or all.
     Hush(Option<TrackKey>),
 }

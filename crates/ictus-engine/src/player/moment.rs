@@ -20,6 +20,11 @@ impl Stance {
     pub fn hears(&self, track: &Track) -> bool {
         self.mix.is_audible(track, self.position)
     }
+
+    /// Whether it is heard, and this section does not leave it out.
+    pub fn sounds(&self, track: &Track) -> bool {
+        self.hears(track) && track.plays_at(self.position)
+    }
 }
 
 /// A break in the flow of positions. Of two on one instant, the later kind counts.

@@ -35,10 +35,8 @@ impl Stage {
             if is_silenced && !before.mix.silences(track) {
                 self.held.close(now, |note| note.route.track == key);
                 self.feeds.broadcast_as(Some(key), now, Nanos::ZERO, |_| Some(Action::Hush));
-            } else if before.hears(track) && track.plays_at(before.position) {
-                let plays_on =
-                    |track: &Track| stance.hears(track) && track.plays_at(stance.position);
-                if moment.jump.is_some() || !successor.is_some_and(plays_on) {
+            } else if before.sounds(track) {
+                if moment.jump.is_some() || !successor.is_some_and(|track| stance.sounds(track)) {
                     self.send_to_all_of(before, index, now, || Action::Lift);
                 } else if before.edition.version != stance.edition.version {
                     self.send_to_all_of(before, index, now, || Action::LiftUnrestored);
@@ -80,8 +78,8 @@ impl Stage {
             cue(Signal::Song(stance.edition.version));
         }
         for track in stance.edition.song.tracks() {
-            let audible = stance.hears(track);
-            if audible != (is_new_song || before.hears(track)) {
+            let audible = stance.sounds(track);
+            if audible != (is_new_song || before.sounds(track)) {
                 cue(Signal::Audible { track: track.key(), audible });
             }
         }

@@ -82,6 +82,7 @@ fn the_built_in_sound_is_told_where_the_song_is() {
         .collect();
     let expected = [
         "0 Locate(Some(Nanos(2000000000)))",
+        "0 Reset",
         "2 Locate(Some(Nanos(2000000000)))",
         "2.5 Hush(Some(",
         "2.5 Audible { track: ",
