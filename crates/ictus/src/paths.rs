@@ -13,3 +13,8 @@ pub fn normal(path: &Path) -> PathBuf {
     }
     normal
 }
+
+/// The path as the set list spells it, since that is how the engine finds a song's place there.
+pub fn as_listed<'a>(song: &'a Path, setlist: &'a [PathBuf]) -> &'a Path {
+    setlist.iter().find(|listed| normal(listed) == normal(song)).map_or(song, PathBuf::as_path)
+}

@@ -91,6 +91,7 @@ impl Daemon {
     pub fn run(self) -> anyhow::Result<()> {
         let config = self.common.config()?;
         let socket = Socket::bind(self.common.socket.as_deref())?;
+        config.path.iter().for_each(|path| tracing::info!("configured by {}", path.display()));
         let options = Options {
             take: self.take,
             watchdog: Watchdog::from_environment(),

@@ -8,7 +8,7 @@ use ictus_engine::{
 };
 use ictus_io::SchedulerThread;
 use ictus_io::audio::{Audio, AudioSettings};
-use ictus_io::midi::{self, Direction, Endpoint, InputRoutes, Midi};
+use ictus_io::midi::{self, Direction, Endpoint, InputRoutes, Midi, PortError};
 use ictus_time::Nanos;
 
 use super::handle::{Event, Handle};
@@ -138,7 +138,11 @@ impl Rig {
                 }
             }
             Err(error) if self.unconfigured.must_exist => {
-                return Err(CommandError::new(error.code(), error.to_string()));
+                let message = match error {
+                    PortError::NoSequencer(_) => format!("cannot play on {out:?}: {error}"),
+                    _ => error.to_string(),
+                };
+                return Err(CommandError::new(error.code(), message));
             }
             Err(_) => {}
         }

@@ -22,6 +22,7 @@ pub use replay::Replay;
 
 use self::read::Take;
 use crate::cli::Common;
+use crate::paths::as_listed;
 use crate::status::Failure;
 
 /// The version of the format that is written, and the newest that is read.
@@ -54,7 +55,7 @@ impl Performance {
         let song = match take.first_command().filter(|_| take.recorded) {
             Some(Command { verb: Verb::Load(copy), .. }) => first_song(copy, song, &*files)?,
             _ if take.recorded => Song::empty(),
-            _ => Song::load(song)?,
+            _ => Song::load(as_listed(song, &config.setlist))?,
         };
         let (steps, refused) = steps::resolve(&take, &config, &song)?;
         Ok(Self { settings, rig: config.rig(), song: Arc::new(song), steps, refused })

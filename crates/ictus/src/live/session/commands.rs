@@ -1,16 +1,15 @@
 //! Commands on their way to the engine, some by way of the loader.
 
-use std::path::PathBuf;
-
 use ictus_engine::{Command, CommandError, Verb};
 use ictus_io::midi::{self, Direction};
 use ictus_io::now;
+use ictus_time::Nanos;
 
 use super::Session;
 use crate::live::handle::{Answer, busy, logged};
 use crate::live::loader::{Order, Outcome};
 use crate::maps::Control;
-use crate::paths::normal;
+use crate::paths::as_listed;
 use crate::sounds::tempo_warning;
 
 /// How many commands may wait for the loader.
@@ -29,8 +28,22 @@ impl Session {
         {
             tracing::warn!("{warning}");
         }
+        self.answer(result, answer);
+    }
+
+    fn answer(&mut self, result: Result<(), CommandError>, answer: Answer) {
+        self.take_notices();
         self.unsettle(now());
-        answer(result);
+        match result {
+            Ok(()) => self.accepted.push_back((self.last_acted, answer)),
+            refusal => answer(refusal),
+        }
+    }
+
+    pub(super) fn answer_until(&mut self, now: Nanos) {
+        while let Some((_, answer)) = self.accepted.pop_front_if(|(heard, _)| *heard <= now) {
+            answer(Ok(()));
+        }
     }
 
     fn queue(&mut self, command: Command, answer: Answer) {
@@ -54,7 +67,7 @@ impl Session {
                 command.verb = Verb::Load(song.clone());
             }
             if let Verb::Load(path) = &mut command.verb {
-                self.spell_as_listed(path);
+                *path = as_listed(path, &self.setlist).to_owned();
             }
             let retry_on_save = rereads || self.unloaded.is_some();
             match self.controller.job_for(&command) {
@@ -68,21 +81,13 @@ impl Session {
         }
     }
 
-    /// The engine finds a song's place in the set list by its path, letter for letter.
-    fn spell_as_listed(&self, path: &mut PathBuf) {
-        if let Some(listed) = self.setlist.iter().find(|listed| normal(listed) == normal(path)) {
-            path.clone_from(listed);
-        }
-    }
-
     pub(super) fn loaded(&mut self, outcome: Outcome) {
         let Some((command, answer)) = self.loading.take() else { return };
         let result = self.install(outcome, &command);
         if result.is_ok() && self.unloaded.take().is_some_and(|(_, start)| start) {
             self.start();
         }
-        self.unsettle(now());
-        answer(result);
+        self.answer(result, answer);
         self.keep_loader_busy();
     }
 

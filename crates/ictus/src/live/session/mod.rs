@@ -29,7 +29,7 @@ use crate::take::Recorder;
 
 /// How long the end of the session waits for its `stop` to be heard.
 const STOP_PATIENCE: Nanos = Nanos::from_millis(100);
-/// How often the end of the session looks whether the last bytes have left.
+/// How often `play` looks whether the last bytes of a song have left.
 const DRAIN_POLL: Nanos = Nanos::from_millis(10);
 
 /// How `play` and `daemon` differ.
@@ -53,6 +53,11 @@ pub struct Session {
     default_out: String,
     follow: Option<String>,
     setlist: Vec<PathBuf>,
+
+    /// The instant from which the latest command to act is heard.
+    last_acted: Nanos,
+    /// Answers that wait for such an instant, so that a status asked for next shows the effect.
+    accepted: VecDeque<(Nanos, Answer)>,
 
     loader: Sender<Order>,
     /// Whom to answer when the loader is done.
@@ -108,6 +113,8 @@ impl Session {
             default_out,
             follow,
             setlist: config.setlist.clone(),
+            last_acted: Nanos::ZERO,
+            accepted: VecDeque::new(),
             loading: None,
             queued: VecDeque::new(),
             unloaded: None,
@@ -172,17 +179,15 @@ impl Session {
 
     /// Ends the music with a command, so that a take ends on the very same message.
     fn stop(&mut self) {
-        let is_playing = |session: &mut Self| {
-            session.controller.snapshot(&mut session.rig).state != State::Stopped
-        };
-        let give_up = now() + STOP_PATIENCE;
-        if !self.handle.has_crashed() && is_playing(self) {
+        if !self.handle.has_crashed()
+            && self.controller.snapshot(&mut self.rig).state != State::Stopped
+        {
             let _ = self.controller.execute(&Verb::Stop.into(), &mut self.rig);
-            while is_playing(self) && now() < give_up {
-                self.handle.doorbell.wait(Some(now() + DRAIN_POLL));
-            }
         }
         self.take_notices();
+        let heard = self.last_acted.min(now() + STOP_PATIENCE);
+        while self.handle.doorbell.wait(Some(heard)) && now() < heard {}
+        self.answer_until(Nanos::MAX);
     }
 
     /// Sleeps until there is something to do, and does it.
@@ -193,6 +198,7 @@ impl Session {
         }
         self.take_notices();
         let now = now();
+        self.answer_until(now);
         if self.report_due().is_some_and(|due| due <= now) {
             self.report(now);
         }
@@ -207,7 +213,8 @@ impl Session {
 
     fn deadline(&self) -> Option<Nanos> {
         let watchdog = self.options.watchdog.as_ref().map(|watchdog| watchdog.due);
-        [self.report_due(), watchdog, self.leave_at].into_iter().flatten().min()
+        let answer = self.accepted.front().map(|(at, _)| *at);
+        [answer, self.report_due(), watchdog, self.leave_at].into_iter().flatten().min()
     }
 
     fn dispatch(&mut self, event: Event) {

@@ -67,6 +67,7 @@ impl Session {
                     if command.verb == Verb::Panic {
                         self.lights.forget();
                     }
+                    self.last_acted = self.last_acted.max(at);
                     self.unsettle(at);
                 }
                 Notice::Transport { at, change, position } => {
