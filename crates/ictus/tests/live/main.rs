@@ -1,0 +1,12 @@
+//! The binary as a performer uses it, with no sound device.
+
+mod configuration;
+mod controllers;
+mod osc;
+mod playing;
+mod reload;
+mod replay;
+mod service;
+mod socket;
+mod stage;
+mod takes;

@@ -1,0 +1,110 @@
+//! The daemon with nobody watching.
+
+use std::fs;
+use std::os::unix::net::UnixDatagram;
+use std::thread::sleep;
+use std::time::Duration;
+
+use rustix::process::Signal;
+
+use crate::stage::{PATIENCE, Running, Stage, assert_has, song, wait_for};
+
+#[test]
+fn it_is_ready_only_when_it_takes_commands_and_then_feeds_the_watchdog() {
+    let stage = Stage::new();
+    let manager = UnixDatagram::bind(stage.path("notify")).unwrap();
+    manager.set_read_timeout(Some(PATIENCE)).unwrap();
+    let hear = |expected: &str| {
+        let mut message = [0; 64];
+        wait_for(expected, || {
+            let length = manager.recv(&mut message).unwrap();
+            (message[..length].trim_ascii() == expected.as_bytes()).then_some(())
+        });
+    };
+    let mut command = stage.ictus(&["daemon", "song.toml"]);
+    command.env("NOTIFY_SOCKET", stage.path("notify")).env("WATCHDOG_USEC", "300000");
+    let mut daemon = stage.spawn(&mut command);
+
+    hear("READY=1");
+    assert_eq!(stage.status()["title"], "first");
+    (0..3).for_each(|_| hear("WATCHDOG=1"));
+    daemon.signal(Signal::TERM);
+    hear("STOPPING=1");
+    assert_eq!(daemon.wait().code(), Some(0));
+}
+
+#[test]
+fn it_starts_with_no_song_and_no_device_and_names_what_is_missing() {
+    let stage = Stage::new();
+    stage.configure("[output.synth]\nport = 'no such synth'\n[input.pads]\nport = 'no such pads'");
+    let _daemon = stage.start(&["daemon"]);
+    stage.write("song.toml", "[[track]]\nout = 'nor this'\nnotes = 'c4'");
+    stage.order("load song.toml");
+    let status = stage.status();
+    for (device, name) in
+        [("/outputs/0", "synth"), ("/outputs/1", "nor this"), ("/inputs/0", "pads")]
+    {
+        let device = status.pointer(device).unwrap();
+        assert_eq!((&device["name"], &device["connected"]), (&name.into(), &false.into()));
+    }
+}
+
+#[test]
+fn it_plays_its_set_list_unasked() {
+    let stage = Stage::new();
+    stage.write("second.toml", song("second"));
+    stage.configure("autoplay = true\nsetlist = ['../song.toml', '../second.toml']");
+    let _daemon = stage.start(&["daemon"]);
+    assert_eq!(stage.wait_until("state", "started")["title"], "first");
+    stage.order("next");
+    assert_eq!(stage.wait_until("title", "second")["state"], "started");
+    stage.order("previous");
+    stage.wait_until("title", "first");
+}
+
+#[test]
+fn it_waits_for_a_broken_song_to_be_mended() {
+    let stage = Stage::new();
+    stage.write("song.toml", "tempo = ");
+    stage.configure("autoplay = true\nsong = '../song.toml'");
+    let _daemon = stage.start(&["daemon"]);
+    assert_has(&stage.status()["error"], "song.toml:1:");
+    stage.write("song.toml", song("mended"));
+    assert_eq!(stage.wait_until("state", "started")["title"], "mended");
+}
+
+#[test]
+fn it_outlasts_the_song_and_a_freeze() {
+    let stage = Stage::new();
+    stage.write("song.toml", format!("bars = 4\n{}", song("short")));
+    let daemon = stage.playing();
+    daemon.signal(Signal::STOP);
+    sleep(Duration::from_millis(500));
+    daemon.signal(Signal::CONT);
+    assert_eq!(stage.wait_until("state", "stopped")["quarters"], 0.0);
+    stage.order("start");
+    stage.wait_until("state", "started");
+}
+
+/// How often the threads have gone to sleep, all told.
+fn sleeps(daemon: &Running) -> u64 {
+    let threads = fs::read_dir(format!("/proc/{}/task", daemon.0.id())).unwrap();
+    let count = |thread: fs::DirEntry| {
+        let status = fs::read_to_string(thread.path().join("status")).ok()?;
+        let line = status.lines().find_map(|line| line.strip_prefix("voluntary_ctxt_switches:"))?;
+        line.trim().parse::<u64>().ok()
+    };
+    threads.flatten().filter_map(count).sum()
+}
+
+#[test]
+fn stopped_it_sleeps_and_logs_nothing() {
+    let stage = Stage::new();
+    let daemon = stage.playing();
+    stage.order("stop");
+    wait_for("a second with at most two wake-ups", || {
+        let before = (sleeps(&daemon), stage.read("log"));
+        sleep(Duration::from_secs(1));
+        (sleeps(&daemon).abs_diff(before.0) <= 2 && stage.read("log") == before.1).then_some(())
+    });
+}

@@ -1,0 +1,145 @@
+//! Recording with `--take`.
+
+use std::fs;
+use std::os::unix::fs::symlink;
+
+use rustix::process::Signal;
+use serde_json::Value;
+
+use crate::stage::{Running, Stage, assert_has, song, wait_for};
+
+fn recording(stage: &Stage) -> Running {
+    let daemon = stage.start(&["daemon", "song.toml", "--take", "gig.take"]);
+    stage.order("start");
+    stage.wait_until("state", "started");
+    daemon
+}
+
+/// Each timed line's time and command.
+fn timed_lines(take: &str) -> Vec<(f64, &str)> {
+    let lines = take.lines().filter_map(|line| line.split_once(' '));
+    lines.filter_map(|(time, command)| Some((time.parse().ok()?, command))).collect()
+}
+
+fn keys_struck(replayed: &[Value]) -> Vec<u64> {
+    let ons = replayed.iter().filter(|line| line["bytes"][0] == 0x90);
+    let mut keys: Vec<u64> = ons.filter_map(|line| line["bytes"][1].as_u64()).collect();
+    keys.sort_unstable();
+    keys.dedup();
+    keys
+}
+
+fn play_a_whole_bar(stage: &Stage) {
+    let from = stage.status()["quarters"].as_f64().unwrap();
+    stage.status_when("a bar", |status| status["quarters"].as_f64() > Some(from + 4.0));
+}
+
+#[test]
+fn a_take_holds_commands_as_they_acted_and_every_version_of_the_song() {
+    let stage = Stage::new();
+    let daemon = recording(&stage);
+    stage.order("mute lead at bar");
+    stage.wait_until("tracks/1/muted", true);
+    stage.connect().ask("mute nobody");
+    stage.write("song.toml", song("second").replace("c2 e2", "g2"));
+    stage.wait_until("title", "second");
+    play_a_whole_bar(&stage);
+    assert!(daemon.end(Signal::TERM).success());
+
+    let take = stage.read("gig.take");
+    let (times, commands): (Vec<f64>, Vec<&str>) = timed_lines(&take).into_iter().unzip();
+    let expected = [
+        "load gig.take.files/1/song.toml now",
+        "start now",
+        "mute lead now",
+        "reload gig.take.files/2/song.toml now",
+        "stop now",
+        "end",
+    ];
+    assert_eq!(commands, expected);
+    let bars = (times[2] - times[1]) / 0.5;
+    assert!((bars - bars.round()).abs() < 1e-6, "the mute came after {bars} bars");
+
+    fs::remove_file(stage.path("song.toml")).unwrap();
+    assert_eq!(keys_struck(&stage.replay_file("gig.take")), [36, 40, 43]);
+}
+
+#[test]
+fn a_take_can_be_moved_and_needs_neither_the_configuration_nor_the_files() {
+    let stage = Stage::new();
+    for (name, notes) in [("near", "c2"), ("far", "d2")] {
+        stage.write("part.toml", format!("bars = 1\n[[track]]\nnotes = '{notes}'"));
+        assert!(stage.run(&["render", "part.toml", "-o", &format!("{name}.mid")]).status.success());
+    }
+    let far = stage.path("far.mid");
+    let tracks = format!("[[track]]\nfile = '../near.mid'\n[[track]]\nfile = '{}'", far.display());
+    stage.write("set/song.toml", format!("bars = 1\ntempo = 480\n{tracks}"));
+    stage.configure("[output.synth]\nport = 'no such synth'\nclock = true\nlatency = '3ms'");
+    assert!(
+        stage
+            .run(&["play", "set/song.toml", "--out", "synth", "--take", "gig.take"])
+            .status
+            .success()
+    );
+    let before = stage.replay_file("gig.take");
+    assert_eq!(keys_struck(&before), [36, 38]);
+    assert!(before.iter().any(|line| line["out"] == "synth" && line["bytes"][0] == 0xFA));
+
+    stage.configure("");
+    fs::create_dir(stage.path("archive")).unwrap();
+    for name in ["gig.take", "gig.take.files", "near.mid", "far.mid", "set"] {
+        fs::rename(stage.path(name), stage.path(&format!("archive/{name}"))).unwrap();
+    }
+    assert_eq!(stage.replay_file("archive/gig.take"), before);
+}
+
+#[test]
+fn a_crash_leaves_a_take_that_reaches_past_its_last_command() {
+    let stage = Stage::new();
+    let daemon = recording(&stage);
+    wait_for("the take to move on by itself", || match timed_lines(&stage.read("gig.take"))[..] {
+        [_, (start, _), (end, "end")] => (end > start + 1.0).then_some(()),
+        _ => None,
+    });
+    daemon.end(Signal::KILL);
+    assert_eq!(keys_struck(&stage.replay_file("gig.take")), [36, 40]);
+}
+
+#[test]
+fn a_torn_last_line_is_left_out_and_never_misread() {
+    let stage = Stage::new();
+    let whole = "# ictus take\n#: format 1\n0.0 load song.toml now\n1.0 start now\n2.0 tap now\n";
+    let (expected, last) = (stage.replay(whole), "30.0 mute \"bäss\" now".as_bytes());
+    for length in 1..last.len() {
+        assert_eq!(stage.replay([whole.as_bytes(), &last[..length], &[0; 9]].concat()), expected);
+    }
+}
+
+#[test]
+fn an_earlier_take_is_kept() {
+    let stage = Stage::new();
+    stage.write("gig.take", "0 start\n");
+    assert!(recording(&stage).end(Signal::INT).success());
+    assert_eq!(stage.read("gig.take"), "0 start\n");
+    assert_has(stage.read("gig-2.take"), "start now");
+    assert_has(stage.read("log"), "gig-2.take");
+}
+
+#[test]
+fn a_full_disk_is_reported_and_the_music_goes_on() {
+    let stage = Stage::new();
+    symlink("/dev/full", stage.path("gig.take")).unwrap();
+    let daemon = recording(&stage);
+    stage.wait_for_text("log", "No space left");
+    stage.order("tempo 200");
+    let status = stage.wait_until("tempo", 200.0);
+    assert_eq!(status["state"], "started");
+    assert_has(&status["warning"], "gig.take");
+    assert!(daemon.end(Signal::TERM).success());
+}
+
+#[test]
+fn a_take_that_cannot_be_made_is_an_error_before_the_music_begins() {
+    let output = Stage::new().run(&["play", "song.toml", "--take", "nowhere/gig.take"]);
+    assert_eq!((output.status.code(), output.stdout.len()), (Some(1), 0));
+}
