@@ -50,7 +50,7 @@ pub enum Request {
 
 pub enum Reply {
     Done(Result<(), Refusal>),
-    Copy(Box<Player>, Nanos),
+    Copy { player: Box<Player>, now: Nanos, lead: Nanos },
 }
 
 /// A message of the followed clock.
@@ -166,7 +166,7 @@ impl Scheduler {
             Request::Copy(mut player) => {
                 self.committed.advance(now, &mut self.rings.reports);
                 player.copy(&self.committed);
-                Reply::Copy(player, now)
+                Reply::Copy { player, now, lead: MARGIN + self.buffering + self.lead() }
             }
         }
     }

@@ -177,7 +177,7 @@ impl<F: FnMut(Nanos, Record<'_>) -> ControlFlow<()>> Simulation<'_, F> {
         if let Err(error) = outcome {
             self.note(at, Record::Error(error));
         } else if matches!(command.verb, Verb::Status | Verb::Watch) {
-            let snapshot = self.controller.snapshot_at(at, &mut self.world);
+            let snapshot = self.controller.snapshot_at(Some(at), &mut self.world);
             self.note(at, Record::Status(snapshot));
         }
         ControlFlow::Continue(())

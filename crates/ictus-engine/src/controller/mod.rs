@@ -146,10 +146,7 @@ impl Controller {
 
     /// The state as it is heard now.
     pub fn snapshot(&mut self, host: &mut dyn Host) -> Snapshot {
-        let (mut player, now) = self.borrow_player(host);
-        let snapshot = Snapshot::new(&mut player, now);
-        self.spare_player = Some(player);
-        snapshot
+        self.snapshot_at(None, host)
     }
 
     /// What has happened since the last call, in order. Spent songs are freed here.
@@ -165,10 +162,15 @@ impl Controller {
         self.load_error.as_ref()
     }
 
-    pub(crate) fn snapshot_at(&mut self, at: Nanos, host: &mut dyn Host) -> Snapshot {
-        let (mut player, _) = self.borrow_player(host);
+    /// A virtual clock runs behind its commands, and so asks about an instant still to come.
+    pub(crate) fn snapshot_at(&mut self, at: Option<Nanos>, host: &mut dyn Host) -> Snapshot {
+        let spare = self.spare_player.take().expect("each snapshot gives the player back");
+        let Reply::Copy { mut player, now, lead } = self.ask(Request::Copy(spare), host) else {
+            unreachable!("the scheduler answers each request in kind")
+        };
+        let at = at.unwrap_or(now);
         player.advance(at, &mut ());
-        let snapshot = Snapshot::new(&mut player, at);
+        let snapshot = Snapshot::new(&mut player, at, lead);
         self.spare_player = Some(player);
         snapshot
     }
@@ -277,14 +279,6 @@ impl Controller {
             self.waiting_songs.sort_by_key(|order| (order.command.waits_for(), order.ticket));
         }
         Ok(())
-    }
-
-    fn borrow_player(&mut self, host: &mut dyn Host) -> (Box<Player>, Nanos) {
-        let spare = self.spare_player.take().expect("each snapshot gives the player back");
-        match self.ask(Request::Copy(spare), host) {
-            Reply::Copy(player, now) => (player, now),
-            Reply::Done(_) => unreachable!("the scheduler answers each request in kind"),
-        }
     }
 
     fn ask(&mut self, request: Request, host: &mut dyn Host) -> Reply {

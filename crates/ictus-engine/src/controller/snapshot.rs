@@ -14,10 +14,15 @@ use crate::{ClockState, Command, SongVersion};
 pub struct Snapshot {
     /// The instant that it describes.
     pub at: Nanos,
+    /// How long after being given a command is heard, at most.
+    pub lead: Nanos,
     /// Started, also during a count-in, paused or stopped.
     pub state: State,
     /// In whole notes from the top.
     pub position: Frac,
+    /// The position as it would be had nothing jumped since the start. For an instant around a
+    /// jump, it may be off by that jump.
+    pub distance: Frac,
     /// The time played since the last stop, through wraps. A seek sets it to its target's time.
     pub seconds: Nanos,
     /// The quarter notes a minute that are heard.
@@ -66,7 +71,7 @@ pub struct TrackState {
 
 impl Snapshot {
     /// `player` is a copy, and has reached `at` or a cut a little after it.
-    pub(super) fn new(player: &mut Player, at: Nanos) -> Self {
+    pub(super) fn new(player: &mut Player, at: Nanos, lead: Nanos) -> Self {
         if player.live.now == at {
             player.settle(&mut ());
         }
@@ -83,8 +88,10 @@ impl Snapshot {
         });
         Self {
             at,
+            lead,
             state: player.state_at(at),
             position: reading.position,
+            distance: reading.position + player.live.odometer,
             seconds: reading.seconds,
             tempo: player.tempo_at(at),
             speed: player.live.pace.speed,

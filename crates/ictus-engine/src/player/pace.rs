@@ -57,12 +57,11 @@ impl Player {
     /// The tempo as a performer thinks of it: without a nudge, or the steering after a clock.
     pub fn tempo_at(&self, at: Nanos) -> f64 {
         let reading = self.transport.at(at);
-        let nudged = self.live.pace.nudge.map_or(1.0, |nudge| nudge.factor);
         match &self.live.follower {
             Some(follower) => {
                 follower.tempo().unwrap_or_else(|| self.song().tempo_map().bpm_at(reading.position))
             }
-            None => reading.tempo / nudged,
+            None => reading.tempo * (self.live.pace.speed / self.transport.speed_at(at)),
         }
     }
 

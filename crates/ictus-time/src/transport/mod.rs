@@ -151,6 +151,11 @@ impl<S: Score> Transport<S> {
         *self.states.at(at).1
     }
 
+    /// The factor of [`set_speed`](Self::set_speed) at `at`.
+    pub fn speed_at(&self, at: Nanos) -> f64 {
+        self.speed.factor_at(at)
+    }
+
     /// What is being played at `at`.
     pub fn score_at(&self, at: Nanos) -> &S {
         &self.offsets.at(at).1.score
