@@ -120,7 +120,7 @@ impl Track {
             }
             if index > 0 && window.start == section.span().start {
                 let before = self.stint(index - 1, pass);
-                if before.run.plays {
+                if before.run.plays && !before.part.muted {
                     before.finish_file(&mut emit);
                 }
             }

@@ -110,7 +110,7 @@ pub fn sysex(value: &Value, resources: &mut Resources<'_>) -> Result<Arc<[SysExI
         };
         for message in bytes.split_inclusive(|&byte| byte == SYSEX_END) {
             check_sysex(message).map_err(|problem| item.error(problem).with_hint(HINT))?;
-            ids.push(resources.sysex_id(message));
+            ids.push(resources.sysex_id(message)?);
             if ids.len() > MAX_SYSEX_MESSAGES {
                 let error = item
                     .error(format!("a track sends at most {MAX_SYSEX_MESSAGES} messages at once"));

@@ -6,6 +6,7 @@ use ictus_time::Nanos;
 use ictus_time::rhythm::{Form, Meter, MeterMap};
 
 use super::tracks::{MAX_TRACKS, Names, TrackDraft};
+use super::values::MAX_NAME_LENGTH;
 use super::{Draft, EditTable, Played, Resources, part};
 use crate::play::{Music, Part, Sequence};
 use crate::smf::MidiFile;
@@ -26,11 +27,12 @@ pub fn read<'a>(
     for (index, track) in sounding().enumerate() {
         let numbered = format!("track{}", index + 1);
         let name = track.name().map(str::trim).filter(|name| !name.is_empty()).unwrap_or(&numbered);
+        let name: String = name.chars().take(MAX_NAME_LENGTH).collect();
         let sequence = Sequence::from_file(&file, track.events().iter(), file.end(), first_sysex);
         let mut part = Part::default();
         part.set_music(Music::Sequence(Arc::new(sequence)));
         part.pace = part::pace(&part).ok_or_else(|| resources.error("the file is too long"))?;
-        let mut track = TrackDraft::new(names.add_like(name), part, None, edits, resources)?;
+        let mut track = TrackDraft::new(names.add_like(&name), part, None, edits, resources)?;
         track.choose_sound(resources.folder(), None)?;
         tracks.push(track);
     }

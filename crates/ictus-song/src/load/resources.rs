@@ -23,6 +23,8 @@ pub struct Resources<'a> {
     kept: &'a [SourceFile],
     sequences: HashMap<PathBuf, Arc<Sequence>>,
     sysex_ids: HashMap<Vec<u8>, SysExId>,
+    /// How many bytes all the `sysex` keys hold, repeats included.
+    sysex_bytes: usize,
     /// The files that have been used, the song first.
     pub sources: Vec<SourceFile>,
     pub outputs: Vec<Option<String>>,
@@ -38,6 +40,7 @@ impl<'a> Resources<'a> {
             kept,
             sequences: HashMap::new(),
             sysex_ids: HashMap::new(),
+            sysex_bytes: 0,
             sources: kept[..1].to_vec(),
             outputs: Vec::new(),
             sysex: Vec::new(),
@@ -128,10 +131,16 @@ impl<'a> Resources<'a> {
     }
 
     /// Equal messages share a number, so that a section which repeats one does not resend it.
-    pub fn sysex_id(&mut self, message: &[u8]) -> SysExId {
-        *self.sysex_ids.entry(message.to_vec()).or_insert_with(|| {
+    pub fn sysex_id(&mut self, message: &[u8]) -> Result<SysExId, SongError> {
+        self.sysex_bytes += message.len();
+        if self.sysex_bytes > MAX_TOTAL_BYTES {
+            return Err(
+                self.error(format!("a song sends at most {} MiB of SysEx", MAX_TOTAL_BYTES >> 20))
+            );
+        }
+        Ok(*self.sysex_ids.entry(message.to_vec()).or_insert_with(|| {
             self.sysex.push(message.to_vec());
             SysExId(self.sysex.len() as u32 - 1)
-        })
+        }))
     }
 }

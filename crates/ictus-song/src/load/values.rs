@@ -18,6 +18,9 @@ const MAX_GATE_TIME: Nanos = Nanos::from_secs(3_600);
 /// The largest `B` of a condition `A:B`.
 const MAX_CONDITION_COUNT: u16 = 1_024;
 
+/// In characters.
+pub const MAX_NAME_LENGTH: usize = 1_000;
+
 const LEVELS: [&str; 7] =
     ["section", "phrase", "bar", "beat", "division", "subdivision", "subsubdivision"];
 
@@ -215,6 +218,10 @@ pub fn keyword<T: Copy>(value: &Value, choices: &[(&str, T)]) -> Result<T, SongE
 pub fn name(value: &Value) -> Result<&str, SongError> {
     match value.text()?.trim() {
         "" => Err(value.error("a name cannot be empty").with_hint("write one, or remove the key")),
+        name if name.chars().count() > MAX_NAME_LENGTH => {
+            let error = value.error(format!("a name has at most {MAX_NAME_LENGTH} characters"));
+            Err(error.with_hint("shorten it"))
+        }
         name => Ok(name),
     }
 }

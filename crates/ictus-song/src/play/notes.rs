@@ -94,6 +94,7 @@ impl Stint<'_> {
                 let key = self.transposed(key, step, transposes)?;
                 self.event(at, Frac::ZERO, Message::KeyPressure { key, value })
             }
+            Content::Other(message) if self.part.replaces(channel?, message) => return None,
             Content::Other(message) => self.event(at, Frac::ZERO, message),
             Content::Note { key, velocity, gate, .. } => {
                 let velocity = match velocity {

@@ -140,6 +140,16 @@ impl Part {
         }
     }
 
+    /// Whether the part's own bank or program stands in for this message of its file.
+    pub fn replaces(&self, channel: u8, message: Message) -> bool {
+        let own = match message {
+            Message::Program(_) => self.patch.program,
+            Message::Control { number: 0 | 32, .. } => self.patch.bank_msb,
+            _ => None,
+        };
+        own.is_some() && channel == self.channel()
+    }
+
     /// Lanes share the cycle of the notes. With no notes, `step` times each lane's own steps.
     pub fn pace_of(&self, lane: &Lane) -> Pace {
         match (&self.music, self.timing) {

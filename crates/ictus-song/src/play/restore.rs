@@ -107,7 +107,10 @@ impl<'a, F: FnMut(Event)> Restorer<'a, F> {
             !has_ended,
             &earlier,
             |channel, message| {
-                self.send(Port { out, channel: written.unwrap_or(channel) }, message);
+                let channel = written.unwrap_or(channel);
+                if !stint.part.replaces(channel, message) {
+                    self.send(Port { out, channel }, message);
+                }
             },
         );
     }

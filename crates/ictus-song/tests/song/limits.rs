@@ -22,6 +22,7 @@ fn absurd_songs_are_refused_in_few_words() {
     for notes in ["c4*1000*1000*1000", "c4!999999999", "c4(3,1000000000)"] {
         refused(&format!("[[track]]\nnotes = '{notes}'"), "song.toml:2:");
     }
+    refused(&format!("[[track]]\nname = '{deep}'"), "1000 characters");
     refused("bars = 1000000000", "10000000");
     refused("order = ['a', 'a']\n[[section]]\nname = 'a'\nbars = 9000000", "10000000 bars");
     refused(&"[[track]]\n".repeat(1_025), "1024 tracks");

@@ -55,6 +55,13 @@ fn a_track_keeps_what_the_file_says_unless_it_says_otherwise() {
 }
 
 #[test]
+fn a_tracks_program_stands_in_for_the_files() {
+    let song = as_track(&[0, 0xc0, 5, 0, 0xc1, 6, 64, 0xb0, 1, 1], "program = 9");
+    assert_eq!(played(&song, "1"), "0:program=9 0:program=6");
+    assert_eq!(restored(&song, "1/2"), "program=9 program=6");
+}
+
+#[test]
 fn drums_in_a_file_are_not_transposed() {
     assert_eq!(
         played(&as_track(&[0, 0x99, 36, 90, 64, 0x89, 36, 0], "transpose = 5"), "1"),
