@@ -3,7 +3,7 @@
 use ictus_engine::{ClockState, Notice, Warning};
 use ictus_time::{Frac, Nanos, State};
 
-use crate::bench::{Bench, instant, output, seconds, settings};
+use crate::workbench::{Bench, instant, output, seconds, settings};
 
 const BAR_NUMBERS: &str = "[[track]]\nnotes = '<1 2 3 4>'\ngate = 1";
 const AT_120: f64 = 1.0 / 48.0;

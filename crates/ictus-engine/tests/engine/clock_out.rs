@@ -3,7 +3,7 @@
 use ictus_engine::{Host, Notice, Warning};
 use ictus_time::Nanos;
 
-use crate::bench::{Bench, ORIGIN, hex, instant, output, seconds, settings};
+use crate::workbench::{Bench, ORIGIN, hex, instant, output, seconds, settings};
 
 const BEATS: &str = "[[track]]\nnotes = '60'\ncycle = 'beat'";
 

@@ -3,7 +3,7 @@
 use ictus_engine::{Change, Notice};
 use ictus_time::{Frac, Nanos, State};
 
-use crate::bench::{Bench, instant, seconds, settings};
+use crate::workbench::{Bench, instant, seconds, settings};
 
 const BEATS: &str = "[[track]]\nname = 'a'\nnotes = '60'\ncycle = 'beat'";
 const BAR_NUMBERS: &str = "[[track]]\nname = 'a'\nnotes = '<1 2 3 4 5 6 7 8>'";

@@ -3,7 +3,7 @@
 use ictus_engine::{OutputStats, Signal};
 use ictus_time::Nanos;
 
-use crate::bench::{Bench, hex, instant, output, settings};
+use crate::workbench::{Bench, hex, instant, output, settings};
 
 fn collect(sent: &mut Vec<String>) -> impl FnMut(Signal<'_>) {
     |signal| {

@@ -2,7 +2,7 @@
 
 use ictus_time::Nanos;
 
-use crate::bench::{Bench, instant};
+use crate::workbench::{Bench, instant};
 
 const LONG_NOTE: &str = "[[track]]\nnotes = '60'\ncycle = '4'\ngate = 1\n";
 const PEDAL_AND_BEND: &str =

@@ -4,7 +4,7 @@ use std::sync::Arc;
 
 use ictus_time::Frac;
 
-use crate::bench::{Bench, settings};
+use crate::workbench::{Bench, settings};
 
 fn bench(songs: &[&str]) -> Bench {
     Bench::with(settings(songs), vec![])

@@ -8,7 +8,7 @@ use std::thread;
 use ictus_engine::{CommandError, Host, Output, OutputSettings, Signal, Wake, engine};
 use ictus_time::Nanos;
 
-use crate::bench::settings;
+use crate::workbench::settings;
 
 struct Threads(Sender<Output>);
 

@@ -62,6 +62,12 @@ pub struct World {
     pub allocations: u64,
 }
 
+impl World {
+    pub fn new(scheduler: Scheduler, rig: Vec<OutputSettings>) -> Self {
+        Self { scheduler, rig, outputs: vec![], now: Nanos::ZERO, next_run: None, allocations: 0 }
+    }
+}
+
 impl Host for World {
     fn describe(&mut self, out: &str) -> Result<OutputSettings, CommandError> {
         let known = self.rig.iter().find(|it| it.name == out).cloned();
@@ -104,8 +110,7 @@ impl Bench {
 
     pub fn with(settings: Settings, rig: Vec<OutputSettings>) -> Self {
         let (mut controller, scheduler) = engine(settings, Box::new(|| {}));
-        let (now, outputs) = (Nanos::ZERO, vec![]);
-        let mut world = World { scheduler, rig, outputs, now, next_run: None, allocations: 0 };
+        let mut world = World::new(scheduler, rig);
         for output in world.rig.clone() {
             controller.add_output(&output.name, &mut world).unwrap();
         }

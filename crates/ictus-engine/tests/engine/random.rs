@@ -1,0 +1,61 @@
+//! Random songs and commands, for a rig with clock, time code and latency.
+
+use ictus_engine::OutputSettings;
+use ictus_time::Nanos;
+use proptest::prelude::*;
+use proptest::sample::select;
+
+use crate::workbench::output;
+
+fn choice(options: &'static str) -> impl Strategy<Value = &'static str> {
+    select(options.split(';').map(str::trim).collect::<Vec<_>>())
+}
+
+fn track(name: &'static str) -> impl Strategy<Value = String> {
+    let notes = choice(
+        "60 62 64; 60*7; [60,64]/3; <60 [62 60]> 64?; 60(5,8) . 62|64; {60 62 64}%5; [60,60] ~",
+    );
+    let gate = choice("0.9; 1; 2.5; '30ms'; '3s'");
+    let extra = choice(
+        "cc.64 = '127 0 127'; bend = '<0 4000>'; program = 7; chance = 0.6; swing = '2/3';
+        meter = '5/8'; speed = '3/2'; step = '1/12'; when = '!2:3'; channel = 2; mute = true;
+        sysex = 'F0 7D F7'; out = 'other'; out = 'audio'",
+    );
+    let delay = choice("0ms; 0ms; -15ms; 40ms");
+    (notes, gate, extra, delay).prop_map(move |(notes, gate, extra, delay)| {
+        format!("[[track]]\nname = '{name}'\nnotes = '{notes}'\ngate = {gate}\n{extra}\ndelay = '{delay}'\n")
+    })
+}
+
+pub fn song() -> impl Strategy<Value = String> {
+    let top = (choice("120; 133; 301"), choice("4/4; 7/11; 2+2+3/8"), any::<[bool; 2]>());
+    let last = choice("tempo = 180; only = ['a']; track.b.channel = 3; track.a.mute = true");
+    (top, track("a"), track("b"), track("c"), last, 0..3).prop_map(
+        |((tempo, meter, [loops, holds]), a, b, c, last, third)| {
+            let c = if third > 0 { c.as_str() } else { "" };
+            format!(
+                "tempo = {tempo}\nmeter = '{meter}'\nloop = {loops}\ncount_in = {}\n{a}{b}{c}
+                [[change]]\nbar = 2\ntempo = 200\nramp = 'linear'
+                [[section]]\nname = 'x'\nbars = 2\nhold = {holds}
+                [[section]]\nname = 'y'\nbars = 3\n{last}",
+                third / 2
+            )
+        },
+    )
+}
+
+pub fn command() -> impl Strategy<Value = String> {
+    let verb = choice(
+        "start; start; start; pause; stop; seek 2; seek 1:2.5; seek 7.3q; loop 1 2; loop 2:2 4;
+        loop off; tempo 97; tempo reset; ramp 250 1; ramp 70 2 exponential; speed 2; speed 1; tap;
+        nudge 30; nudge -30; mute a; unmute a; mute c; solo b; unsolo b; cue x; cue y; fill on;
+        panic; reload song.toml; reload 2.toml; load 2.toml; set a transpose 2; set b channel 5",
+    );
+    let timing = choice("; ; ; now; at beat; at bar; at section");
+    (verb, timing).prop_map(|(verb, timing)| format!("{verb} {timing}"))
+}
+
+pub fn rig() -> Vec<OutputSettings> {
+    let synth = output("synth", |it| (it.clock, it.mtc) = (true, "25".parse().ok()));
+    vec![synth, output("other", |it| it.latency = Nanos::from_millis(7)), output("audio", |_| {})]
+}
