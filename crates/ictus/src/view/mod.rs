@@ -35,8 +35,8 @@ pub fn run(client: &Client, mode: Mode) -> anyhow::Result<()> {
     let mut view = View::new(mode);
     let (inputs, updates) = (screen.inputs(), client.updates());
     loop {
-        // Over a slow link, catch up first and draw only the present.
-        let is_current = inputs.is_empty() && updates.is_empty();
+        // Over a slow link, catch up first and draw only the present, once that is known.
+        let is_current = view.status.ok && inputs.is_empty() && updates.is_empty();
         if is_current && screen.draw(&view).is_err() {
             return Ok(());
         }

@@ -10,3 +10,4 @@ mod service;
 mod socket;
 mod stage;
 mod takes;
+mod terminal;

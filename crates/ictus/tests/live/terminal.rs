@@ -1,0 +1,130 @@
+//! The view on a pseudo-terminal. It is not the program's controlling terminal, so closing it
+//! sends no SIGHUP, as when that signal is ignored.
+
+use std::fs::File;
+use std::io::{Read, Write};
+
+use rustix::fs::{Mode, OFlags, fcntl_setfl};
+use rustix::process::Signal;
+use rustix::pty::{OpenptFlags, grantpt, openpt, ptsname, unlockpt};
+use rustix::termios::{LocalModes, Winsize, tcgetattr, tcsetwinsize};
+
+use crate::stage::{Running, Stage, wait_for};
+
+const LEAVE_ALTERNATE_SCREEN: &str = "\x1b[?1049l";
+const SHOW_CURSOR: &str = "\x1b[?25h";
+
+struct Terminal {
+    keyboard: File,
+    /// The end that the program has.
+    device: File,
+    output: Vec<u8>,
+}
+
+impl Terminal {
+    /// Runs ictus on a new terminal, and waits for its view.
+    fn run(stage: &Stage, arguments: &[&str]) -> (Self, Running) {
+        let keyboard =
+            openpt(OpenptFlags::RDWR | OpenptFlags::NOCTTY | OpenptFlags::CLOEXEC).unwrap();
+        grantpt(&keyboard).and(unlockpt(&keyboard)).unwrap();
+        fcntl_setfl(&keyboard, OFlags::NONBLOCK).unwrap();
+        tcsetwinsize(&keyboard, Winsize { ws_col: 80, ws_row: 24, ws_xpixel: 0, ws_ypixel: 0 })
+            .unwrap();
+        let flags = OFlags::RDWR | OFlags::NOCTTY | OFlags::CLOEXEC;
+        let device =
+            rustix::fs::open(ptsname(&keyboard, []).unwrap(), flags, Mode::empty()).unwrap();
+
+        let end = || device.try_clone().unwrap();
+        let mut command = stage.ictus(arguments);
+        let running = Running(command.stdin(end()).stdout(end()).stderr(end()).spawn().unwrap());
+        let mut terminal =
+            Self { keyboard: keyboard.into(), device: device.into(), output: Vec::new() };
+        terminal.wait_for("help");
+        (terminal, running)
+    }
+
+    fn type_in(&mut self, keys: &str) {
+        self.keyboard.write_all(keys.as_bytes()).unwrap();
+    }
+
+    /// Reads up to the first `text` since the last that was waited for.
+    fn wait_for(&mut self, text: &str) {
+        let place = wait_for(text, || {
+            // This ends in an error as soon as there is nothing more for now.
+            let _ = self.keyboard.read_to_end(&mut self.output);
+            self.output.windows(text.len()).position(|window| window == text.as_bytes())
+        });
+        self.output.drain(..place + text.len());
+    }
+
+    fn is_raw(&self) -> bool {
+        !tcgetattr(&self.device)
+            .unwrap()
+            .local_modes
+            .contains(LocalModes::ICANON | LocalModes::ECHO)
+    }
+
+    #[track_caller]
+    fn assert_restored(&mut self) {
+        self.wait_for(LEAVE_ALTERNATE_SCREEN);
+        self.wait_for(SHOW_CURSOR);
+        assert!(!self.is_raw());
+    }
+}
+
+#[test]
+fn keys_reach_the_daemon_and_leaving_does_not_stop_it() {
+    let stage = Stage::new();
+    let _daemon = stage.playing();
+    let (mut terminal, mut view) = Terminal::run(&stage, &["tui"]);
+    terminal.type_in("2:mute nobody\r");
+    terminal.wait_for("REFUSED");
+    stage.wait_until("tracks/1/muted", true);
+    terminal.type_in("q");
+    terminal.assert_restored();
+    assert!(view.wait().success());
+    assert_eq!(stage.status()["state"], "started");
+}
+
+#[test]
+fn a_client_ends_with_its_terminal_and_another_can_attach() {
+    let stage = Stage::new();
+    let _daemon = stage.playing();
+    // Once playing, and once with nothing to draw, so that no failed write gives it away.
+    for state in ["started", "paused"] {
+        let (terminal, mut view) = Terminal::run(&stage, &["tui"]);
+        drop(terminal);
+        assert!(view.wait().success());
+        assert_eq!(stage.status()["state"], state);
+        stage.order("pause");
+        stage.wait_until("state", "paused");
+    }
+}
+
+#[test]
+fn the_terminal_is_restored_however_the_view_ends() {
+    for arguments in [&["play", "song.toml"][..], &["tui"]] {
+        for signal in [None, Some(Signal::INT), Some(Signal::TERM), Some(Signal::HUP)] {
+            let stage = Stage::new();
+            let _daemon = (arguments == ["tui"]).then(|| stage.playing());
+            let (mut terminal, mut view) = Terminal::run(&stage, arguments);
+            assert!(terminal.is_raw());
+            match signal {
+                Some(signal) => view.signal(signal),
+                None => terminal.type_in("\x03"),
+            }
+            terminal.assert_restored();
+            assert!(view.wait().success(), "{arguments:?} after {signal:?}");
+        }
+    }
+}
+
+#[test]
+fn a_client_says_so_when_the_daemon_goes() {
+    let stage = Stage::new();
+    let daemon = stage.playing();
+    let (mut terminal, _view) = Terminal::run(&stage, &["tui"]);
+    daemon.end(Signal::KILL);
+    terminal.assert_restored();
+    terminal.wait_for("the daemon has gone");
+}
