@@ -48,6 +48,10 @@ impl View {
         let moved = status.tracks.iter().position(|track| Some(&track.name) == name);
         self.status = status;
         self.select_track(moved.unwrap_or(self.track));
+        // A failed load is also logged. It is shown once, as the error, and goes when that does.
+        if self.warning_repeats_error() {
+            self.dismiss_warning();
+        }
     }
 
     pub fn select_track(&mut self, index: usize) {
@@ -75,6 +79,11 @@ impl View {
 
     pub fn warning(&self) -> Option<&str> {
         self.status.warning.as_deref().filter(|_| self.status.warning != self.dismissed_warning)
+    }
+
+    pub fn warning_repeats_error(&self) -> bool {
+        let both = self.status.warning.as_ref().zip(self.status.error.as_ref());
+        both.is_some_and(|(warning, error)| warning.contains(error))
     }
 
     pub fn dismiss_warning(&mut self) {

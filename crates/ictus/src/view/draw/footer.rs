@@ -13,22 +13,22 @@ const KEYS: [(&str, &str); 8] = [
     ("space", "play"),
     ("x", "stop"),
     ("m", "mute"),
-    ("s", "solo"),
     ("c", "cue"),
     ("t", "tap"),
     ("p", "panic"),
     (":", "command"),
+    ("s", "solo"),
 ];
 
 /// A refused command, the last failed load and the last warning, in that order.
 pub fn messages(view: &View, room: usize) -> Vec<Line<'static>> {
     let error = view.status.error.as_deref();
-    // A failed load is also logged, and need not be shown twice.
-    let warning =
-        view.warning().filter(|warning| error.is_none_or(|error| !warning.contains(error)));
     let refusal = view.refusal.as_deref().filter(|&refusal| Some(refusal) != error);
-    let kinds =
-        [(" REFUSED ".red(), refusal), (" ERROR ".red(), error), (" WARNING ".yellow(), warning)];
+    let kinds = [
+        (" REFUSED ".red(), refusal),
+        (" ERROR ".red(), error),
+        (" WARNING ".yellow(), view.warning()),
+    ];
     let mut lines = Vec::new();
     for (badge, message) in kinds {
         let indent = badge.width() + 1;

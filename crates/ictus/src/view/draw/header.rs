@@ -128,7 +128,7 @@ fn outlook(status: &Status, room: usize) -> Line<'static> {
     let modes: Vec<Span> = modes.into_iter().flatten().flat_map(badge).collect();
 
     let describe = |pending: &PendingStatus| match pending.due {
-        Some(seconds) => format!("{} in {:.1} s", pending.command, seconds.max(0.0)),
+        Some(seconds) => format!("{} ({:.1} s)", pending.command, seconds.max(0.0)),
         None => pending.command.clone(),
     };
     let mut waiting: Vec<String> = status.pending.iter().map(describe).collect();

@@ -14,11 +14,15 @@ const SCALES: [f64; 7] = [48.0, 36.0, 24.0, 16.0, 12.0, 8.0, 4.0];
 /// Keeps an onset that lies exactly on a cell's edge out of the cell before.
 const NUDGE: f64 = 1e-4;
 
-/// The cells to a quarter note at which all the cycles fit `room`, but for very long ones.
+/// The cells to a quarter note at which the cycles fit `room`. One that is over twice the usual
+/// length has no say, or it would squeeze all the others.
 pub fn common_scale<'a>(cycles: impl Iterator<Item = &'a Cycle>, room: usize) -> f64 {
-    let largest =
-        |cycle: &Cycle| SCALES.into_iter().find(|scale| scale * cycle.quarters <= room as f64);
-    cycles.filter_map(largest).fold(SCALES[0], f64::min)
+    let mut lengths: Vec<f64> = cycles.map(|cycle| cycle.quarters).collect();
+    lengths.sort_by(f64::total_cmp);
+    let usual = lengths.get(lengths.len() / 2).copied().unwrap_or(0.0);
+    let largest = |length: f64| SCALES.into_iter().find(|scale| scale * length <= room as f64);
+    lengths.retain(|&length| length <= 2.0 * usual);
+    lengths.into_iter().filter_map(largest).fold(SCALES[0], f64::min)
 }
 
 /// The lane of `cycle`, at most `room` cells long.

@@ -1,6 +1,7 @@
 //! The boxes that lie over the view until the next key.
 
 use ratatui::Frame;
+use ratatui::layout::Rect;
 use ratatui::style::Stylize;
 use ratatui::text::Line;
 use ratatui::widgets::{Block, BorderType, Clear, Padding, Paragraph};
@@ -33,7 +34,7 @@ pub fn draw(frame: &mut Frame, view: &View, overlay: Overlay) {
     let area = centred(area, width + BORDER.0, lines.len() + BORDER.1);
     let block = Block::bordered().border_type(BorderType::Rounded).padding(Padding::horizontal(1));
     let block = block.title(title.bold()).title_bottom(Line::from(" Esc ".dim()).right_aligned());
-    frame.render_widget(Clear, area);
+    frame.render_widget(Clear, Rect { x: 0, width: frame.area().width, ..area });
     frame.render_widget(Paragraph::new(lines).block(block), area);
 }
 
@@ -71,7 +72,8 @@ fn messages(view: &View, room: usize) -> Vec<Line<'static>> {
             false => lines.extend(wrap(line, room).into_iter().map(|row| row.red().into())),
         }
     }
-    let warning = wrap(status.warning.as_deref().unwrap_or(""), room);
+    let warning = status.warning.as_deref().filter(|_| !view.warning_repeats_error());
+    let warning = wrap(warning.unwrap_or(""), room);
     lines.extend(warning.into_iter().map(|row| row.yellow().into()));
     lines
 }

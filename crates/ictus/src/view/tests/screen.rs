@@ -93,6 +93,25 @@ fn a_refusal_shows_until_the_next_key() {
 }
 
 #[test]
+fn a_failed_load_shows_once_and_goes_with_the_next_good_one() {
+    let mut view = view();
+    let warning = Some("the save changed nothing: a typo".to_owned());
+    view.update(Status { error: Some("a typo".into()), warning: warning.clone(), ..status() });
+    assert_eq!(screen(&view).matches("a typo").count(), 1);
+    view.update(Status { warning, ..status() });
+    assert_eq!(screen(&view), screen(&super::view()));
+}
+
+#[test]
+fn one_long_cycle_does_not_squeeze_the_others() {
+    let mut view = view();
+    let kick = |view: &View| text_of(&frame(view, 130, 24, FULL)).lines().nth(6).map(str::to_owned);
+    let before = kick(&view);
+    view.status.tracks.push(track("pad", "4/4", 16.0, &[50], 0));
+    assert_eq!(kick(&view), before);
+}
+
+#[test]
 fn help_and_the_prompt_say_what_can_be_typed() {
     let mut view = view();
     type_in(&mut view, "?");
