@@ -1,7 +1,7 @@
 //! Leading: MIDI clock and time code.
 
 use ictus_engine::{Host, Notice, Warning};
-use ictus_time::Nanos;
+use ictus_time::{Frac, Nanos};
 
 use crate::workbench::{Bench, ORIGIN, hex, instant, output, seconds, settings};
 
@@ -140,4 +140,20 @@ fn drop_frame_skips_two_labels_except_at_each_tenth_minute() {
     assert_eq!(label("60.03")[15..26], *"40 00 3B 1D");
     assert_eq!(label("60.06")[15..26], *"40 01 00 02");
     assert_eq!(label("600")[15..26], *"40 0A 00 00");
+}
+
+#[test]
+fn a_day_in_seven_elevenths_does_not_drift() {
+    let track = "tempo = 133\nmeter = '7/11'\n[[track]]\nnotes = '60'";
+    for song in [track.to_owned(), format!("bars = 1\nloop = true\n{track}")] {
+        let mut settings = settings(&[&song]);
+        settings.lookahead = Nanos::from_secs(10);
+        let notes = Bench::with(settings, vec![]).play("0 start; 86400 stop").sent;
+        let onsets =
+            notes.iter().filter(|sent| sent.bytes[0] == 0x90).map(|sent| sent.due - ORIGIN);
+        let exact = |bar: i64| Nanos::from_exact_secs(Frac::new(7 * 240 * bar, 11 * 133)).unwrap();
+        let errors: Vec<i64> = onsets.zip(0..).map(|(at, bar)| (at - exact(bar)).0.abs()).collect();
+        assert_eq!(errors.len(), 75_240);
+        assert!(errors.iter().all(|&nanos| nanos <= 1), "{:?} ns", errors.iter().max());
+    }
 }

@@ -137,7 +137,7 @@ impl<S: Score> Transport<S> {
         let at = at.max(since);
         let state = self.state_at(at);
         let (position, played) = match state {
-            State::Started => (self.run_from(at).position_at(at), at - since),
+            State::Started => (self.run_from(at, at).position_at(at), at - since),
             _ => (offset.anchor.position, Nanos::ZERO),
         };
         let rate = self.speed.scale_at(at) * self.speed.factor_at(at);
@@ -168,7 +168,7 @@ impl<S: Score> Transport<S> {
 
     /// The run that is under way at `at`, if the transport is moving.
     pub fn run_at(&self, at: Nanos) -> Option<Run<'_>> {
-        (self.state_at(at) == State::Started).then(|| self.run_from(at))
+        (self.state_at(at) == State::Started).then(|| self.run_from(at, at))
     }
 
     /// The first instant from `earliest` on at which the transport moves through `position`.
@@ -311,8 +311,9 @@ impl<S: Score> Transport<S> {
         self.offsets.push(at, Offset { score, anchor, seconds, looped, loop_lies_ahead });
     }
 
-    fn run_from(&self, at: Nanos) -> Run<'_> {
-        let (since, offset) = self.offsets.at(at);
+    /// The run at `at`, going by the changes made up to `known`.
+    fn run_from(&self, known: Nanos, at: Nanos) -> Run<'_> {
+        let (since, offset) = self.offsets.at(known);
         let looped = offset.looped.filter(|_| offset.loop_lies_ahead);
         Run::new(offset.anchor, looped, since, offset.score.tempo_map(), &self.speed).lap_at(at)
     }
@@ -325,7 +326,7 @@ impl<S: Score> Transport<S> {
             Some(run.instant_of(position)).filter(|&instant| is_inside && instant >= earliest)
         };
         let run = self.run_at(earliest)?;
-        within(run).or_else(|| within(run.lap_at(run.instant_of(run.end_position()?))))
+        within(run).or_else(|| within(self.run_from(earliest, run.instant_of(run.end_position()?))))
     }
 }
 

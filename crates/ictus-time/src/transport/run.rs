@@ -25,6 +25,8 @@ pub struct Run<'a> {
     since: Nanos,
     /// The travel at which this run would have been at the top of the song.
     origin: f64,
+    /// The travel at which the loop ends it. The next lap begins on the very same number.
+    wrap_travel: f64,
     map: &'a TempoMap,
     speed: &'a SpeedCurve,
 }
@@ -38,7 +40,8 @@ impl<'a> Run<'a> {
         speed: &'a SpeedCurve,
     ) -> Self {
         let origin = anchor.travel - map.nanos_at(anchor.position);
-        Self { anchor, looped, since, origin, map, speed }
+        let wrap_travel = looped.map_or(f64::INFINITY, |span| origin + map.nanos_at(span.end));
+        Self { anchor, looped, since, origin, wrap_travel, map, speed }
     }
 
     /// The instant at which it begins.
@@ -68,9 +71,11 @@ impl<'a> Run<'a> {
         if position <= self.anchor.position {
             return self.start();
         }
-        let wraps = self.looped.is_some_and(|span| position >= span.end);
-        let earliest = if wraps { self.since + Nanos(1) } else { self.start() };
-        self.speed.instant_of(self.origin + self.map.nanos_at(position)).max(earliest)
+        if self.end_position() == Some(position) {
+            return self.wrap_instant(self.wrap_travel);
+        }
+        let instant = self.speed.instant_of(self.origin + self.map.nanos_at(position));
+        instant.max(self.start())
     }
 
     /// The position at `at` in whole notes, were no loop to intervene. Quick, but not exact.
@@ -93,22 +98,22 @@ impl<'a> Run<'a> {
     /// adding to the one before, so a loop does not drift.
     pub(super) fn lap_at(self, at: Nanos) -> Self {
         let Some(span) = self.looped else { return self };
-        let first_wrap = self.origin + self.map.nanos_at(span.end);
         let length = self.map.nanos_at(span.end) - self.map.nanos_at(span.start);
-        let guess = ((self.speed.travel_at(at) - first_wrap) / length).floor();
+        let travel_of = |lap: f64| self.wrap_travel + lap * length;
+        let guess = ((self.speed.travel_at(at) - self.wrap_travel) / length).floor();
         // Rounding to the nanosecond can put a wrap on either side of the guess.
-        let anchor = [guess + 1.0, guess, guess - 1.0].into_iter().find_map(|lap| {
-            let travel = first_wrap + lap * length;
-            let instant =
-                (lap >= 0.0).then(|| self.speed.instant_of(travel).max(self.since + Nanos(1)))?;
-            (instant <= at).then_some(Anchor {
-                instant,
-                position: span.start,
-                travel,
-                is_wrap: true,
-            })
+        let begun = [guess + 1.0, guess, guess - 1.0].into_iter().find_map(|lap| {
+            let instant = (lap >= 0.0).then(|| self.wrap_instant(travel_of(lap)))?;
+            (instant <= at).then_some((lap, instant))
         });
-        anchor
-            .map_or(self, |anchor| Self::new(anchor, self.looped, self.since, self.map, self.speed))
+        let Some((lap, instant)) = begun else { return self };
+        let anchor =
+            Anchor { instant, position: span.start, travel: travel_of(lap), is_wrap: true };
+        let run = Self::new(anchor, self.looped, self.since, self.map, self.speed);
+        Self { wrap_travel: travel_of(lap + 1.0), ..run }
+    }
+
+    fn wrap_instant(&self, travel: f64) -> Nanos {
+        self.speed.instant_of(travel).max(self.since + Nanos(1))
     }
 }

@@ -103,6 +103,19 @@ fn a_loop_does_not_drift_in_a_day() {
 }
 
 #[test]
+fn each_lap_begins_on_the_nanosecond_at_which_the_last_one_ends() {
+    let mut transport = at_tempo("133");
+    transport.set_loop(ms(0), Some(Span::new(Frac::ZERO, Frac::new(7, 11))));
+    transport.start(ms(0));
+    let mut wrap = ms(0);
+    for _ in 0..75_000 {
+        let run = transport.run_at(wrap).unwrap();
+        assert_eq!(run.start(), wrap);
+        wrap = run.instant_of(Frac::new(7, 11));
+    }
+}
+
+#[test]
 fn a_change_of_speed_beside_a_wrap_neither_undoes_nor_hastens_it() {
     for (laps, factor) in (1..20).flat_map(|laps| [(laps, 0.01), (laps, 100.0)]) {
         let wrap = Nanos::from_exact_secs(Frac::new(14, 11) * laps).unwrap();
