@@ -24,7 +24,7 @@ fn query_all(song: &Song, span: Span) {
 }
 
 /// A hundred bars of 16 tracks of 16 steps, asked for bar by bar. An item is an event.
-#[divan::bench(args = ["", "step = '1/16'", "step = 'division'", "velocity = '110 70'", "swing = 0.6"])]
+#[divan::bench(args = ["cycle = 'bar'", "step = '1/16'", "step = 'division'", "velocity = '110 70'", "swing = 0.6"])]
 fn events(bencher: Bencher, keys: &str) {
     let song = Song::parse(&tracks(16, keys)).unwrap();
     bencher.counter(ItemsCount::new(100 * 16 * 16_usize)).bench(|| {

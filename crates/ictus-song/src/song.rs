@@ -71,7 +71,7 @@ impl Song {
 
     /// An endless song in 4/4 at 120, with no tracks.
     pub fn empty() -> Self {
-        Self::parse("").expect("an empty file is a valid song")
+        Self::parse("format = 1").expect("a song needs no other key")
     }
 
     /// This song with one more edit. Files that it already holds are not read again.

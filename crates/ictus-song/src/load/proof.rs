@@ -156,7 +156,7 @@ fn lcm(left: i64, right: i64) -> Option<i64> {
     Frac::int(left).checked_lcm(right.into()).map(Frac::numer)
 }
 
-/// What a part's notes ask, and then its lanes. Lanes that ask the same are counted together.
+/// What a part's notes ask, and then its lanes. A lane that asks nothing new is only counted.
 fn demands(part: &Part) -> Vec<Demand> {
     let mut demands: Vec<Demand> = Vec::new();
     let lanes = part
@@ -165,10 +165,7 @@ fn demands(part: &Part) -> Vec<Demand> {
         .map(|lane| Demand::of_pattern(&lane.pattern, part.pace_of(lane), lane.target.cost()));
     for demand in notes_demand(part).map(|demand| demand.gated(part)).into_iter().chain(lanes) {
         let demand = demand.swung(part);
-        let key = |demand: &Demand| {
-            (demand.pace.level, demand.pace.rate, demand.parts, demand.cycle_parts)
-        };
-        match demands.iter_mut().find(|known| key(known) == key(&demand)) {
+        match demands.iter_mut().find(|known| known.covers(&demand)) {
             Some(known) => known.events_a_unit += demand.events_a_unit,
             None => demands.push(demand),
         }
@@ -218,6 +215,14 @@ impl Demand {
         // Even a cycle of silence takes time to look through.
         let events = (pattern.most_events() * cost).max(1);
         Self::new(pace, pattern.denominator(), pattern.longest().to_f64(), events as f64)
+    }
+
+    /// Whether meeting this demand also meets `other`.
+    fn covers(&self, other: &Self) -> bool {
+        (self.pace.level, self.pace.rate) == (other.pace.level, other.pace.rate)
+            && self.parts.zip(other.parts).is_some_and(|(own, other)| own % other == 0)
+            && self.cycle_parts >= other.cycle_parts
+            && self.overhang.max(1.0) >= other.overhang
     }
 
     fn gated(self, part: &Part) -> Self {

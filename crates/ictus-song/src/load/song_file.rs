@@ -44,6 +44,9 @@ pub fn read<'a>(
     // A newer file may have keys that are unknown here, and that is not what to complain of.
     root.get("format").map_or(Ok(()), check_format)?;
     check_keys(root)?;
+    if root.entries().next().is_none() {
+        resources.warn(resources.error("there is nothing in this song").summary());
+    }
     let mut timeline = Timeline::new(root)?;
     let integer = |key, range| root.get(key).map_or(Ok(0), |value| value.integer(range));
     let count_in_bars = integer("count_in", 0..=MAX_COUNT_IN_BARS)?;

@@ -34,9 +34,9 @@ fn voice(accent: Accent, velocity: Option<u8>) -> (u8, u8) {
 
 impl Stint<'_> {
     pub(super) fn play_click(&self, span: Span, emit: &mut impl FnMut(Event)) {
-        let ruler = self.ruler();
-        for beat in self.grid.units(Level::Beat, self.part.swing.reach(span)) {
-            let Some(at) = self.swung_into(span, beat.span.start) else { continue };
+        let (ruler, mut window) = (self.ruler(), self.window(span));
+        for beat in self.grid.units(Level::Beat, window.written) {
+            let Some(at) = window.admit(beat.span.start) else { continue };
             let step = Step { span: beat.span, cycle: ruler.count_at(beat.span.start) };
             let (key, velocity) =
                 voice(self.meters.accent_at(beat.span.start), self.velocity_at(step));
@@ -49,10 +49,10 @@ impl Stint<'_> {
     /// Pulses count from the top of the song, so that they stay even from section to section.
     pub(super) fn play_pulses(&self, per_quarter: Frac, span: Span, emit: &mut impl FnMut(Event)) {
         let (ruler, period) = (self.ruler(), (per_quarter * 4).recip());
-        let reach = self.part.swing.reach(span).intersect(self.span);
-        for index in reach.start.div_ceil(period)..reach.end.div_ceil(period) {
+        let mut window = self.window(span);
+        for index in window.written.start.div_ceil(period)..window.written.end.div_ceil(period) {
             let start = period * index;
-            let Some(at) = self.swung_into(span, start) else { continue };
+            let Some(at) = window.admit(start) else { continue };
             let step =
                 Step { span: Span::new(start, start + period), cycle: ruler.count_at(start) };
             self.strike(at, step, PULSE).into_iter().for_each(&mut *emit);

@@ -38,25 +38,25 @@ impl Stint<'_> {
 
     /// The onset and value of a lane's last event in this section that is played before `end`.
     pub(super) fn last_value(&self, lane: &Lane, end: Frac) -> Option<(Frac, i16)> {
-        let ruler = self.ruler_at(self.part.pace_of(lane));
+        let (ruler, swing) = (self.ruler_at(self.part.pace_of(lane)), self.part.swing);
         let before = Span::new(self.span.start, end.min(self.span.end));
         // Near the end, swing decides which values have been sent, so that much is played out.
-        let near = self.part.swing.reach(Span::new(Ruler::grain_before(before.end), before.end));
-        let near = near.intersect(before);
-        let mut counts = Span::new(ruler.count_at(before.start), ruler.count_at(near.start));
-        counts.end = Ruler::grain_after(counts.end);
-        self.latest_in(lane, near).or_else(|| {
-            (0..MAX_MISSES)
-                .map_while(|_| {
-                    counts.end = lane.pattern.last_before(counts, self.lane_dice(lane))?.0;
-                    Some(ruler.position_of(counts.end))
-                })
-                .find_map(|written| {
-                    let around =
-                        self.part.swing.reach(Span::new(written, Ruler::grain_after(written)));
-                    self.latest_in(lane, around.intersect(before))
-                })
-        })
+        let near = swing.around(Span::new(before.end, before.end)).intersect(before);
+        if let Some(last) = self.latest_in(lane, near) {
+            return Some(last);
+        }
+        let mut counts =
+            Span::new(ruler.head_start(), Ruler::grain_after(ruler.count_at(near.start)));
+        for _ in 0..MAX_MISSES {
+            counts.end = lane.pattern.last_before(counts, self.lane_dice(lane))?.0;
+            // That is where a value is written. Playing it out shows whether and when it is sent.
+            let written = ruler.position_of(counts.end);
+            let around = swing.around(Span::new(written, Ruler::grain_after(written)));
+            if let Some(last) = self.latest_in(lane, around.intersect(before)) {
+                return Some(last);
+            }
+        }
+        None
     }
 
     fn latest_in(&self, lane: &Lane, span: Span) -> Option<(Frac, i16)> {

@@ -66,10 +66,11 @@ impl Stint<'_> {
     ) {
         // Counting in the sequence's own whole notes keeps the window narrow in a long file.
         let ruler = self.ruler().scaled(sequence.length);
-        ruler.each_stretch(self.part.swing.reach(span), |stretch, counts| {
+        let mut window = self.window(span);
+        ruler.each_stretch(window.written, |stretch, counts| {
             sequence.each_repeated(counts, |count, entry| {
                 if let Some(step) = stretch.place(Span::new(count, count + entry.length()))
-                    && let Some(at) = self.swung_into(span, step.start)
+                    && let Some(at) = window.admit(step.start)
                 {
                     let step = Step { span: step, cycle: count / sequence.length };
                     self.play_entry(sequence, entry, at, step).into_iter().for_each(&mut *emit);

@@ -36,11 +36,6 @@ impl<'a> Ruler<'a> {
         Frac::new((value * Self::GRAIN).floor().saturating_add(1), Self::GRAIN)
     }
 
-    /// The nearest such multiple below `value`.
-    pub fn grain_before(value: Frac) -> Frac {
-        -Self::grain_after(-value)
-    }
-
     pub fn new(grid: Grid<'a>, section: Span, pace: Pace) -> Self {
         Self { grid, section, pace, head_start: Frac::ZERO }
     }
@@ -70,6 +65,11 @@ impl<'a> Ruler<'a> {
         Self { pace, head_start: self.head_start * factor, ..self }
     }
 
+    /// The count at the section's start.
+    pub fn head_start(&self) -> Frac {
+        self.head_start
+    }
+
     /// The count at `position`, which lies in the section or at its end.
     pub fn count_at(&self, position: Frac) -> Frac {
         let units = match self.pace.level {
@@ -92,11 +92,11 @@ impl<'a> Ruler<'a> {
     #[inline]
     pub fn each_stretch(&self, span: Span, mut visit: impl FnMut(&Stretch<'_>, Span)) {
         let span = span.intersect(self.section);
+        if span.is_empty() {
+            return;
+        }
         let mut visit = |stretch: Stretch<'_>| {
-            let window = span.intersect(stretch.span);
-            if !window.is_empty() {
-                visit(&stretch, stretch.counts_around(window));
-            }
+            visit(&stretch, stretch.counts_around(span.intersect(stretch.span)));
         };
         let Some(level) = self.pace.level else {
             let cycle = self.pace.rate.recip();

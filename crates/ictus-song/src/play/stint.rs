@@ -3,6 +3,7 @@
 use ictus_time::rhythm::{Grid, MeterMap};
 use ictus_time::{Frac, Span};
 
+use super::swing::Window;
 use super::{Music, Pace, Part, Ruler, Run};
 use crate::notation::{Pattern, mix};
 use crate::{Event, Message, Pass};
@@ -72,10 +73,9 @@ impl<'a> Stint<'a> {
         mix(mix(self.dice, self.section as u64), pattern)
     }
 
-    /// Where an event written `at` is played, if that is in `span`.
     #[inline]
-    pub fn swung_into(&self, span: Span, at: Frac) -> Option<Frac> {
-        Some(self.part.swing.apply(at, self.meters)).filter(|&at| span.contains(at))
+    pub fn window(&self, span: Span) -> Window<'a> {
+        Window::new(span, self.part.swing, self.meters)
     }
 
     /// Gives the onset, step and value of each of a pattern's events that are played in `span`.
@@ -87,10 +87,11 @@ impl<'a> Stint<'a> {
         span: Span,
         mut emit: impl FnMut(Frac, Step, T),
     ) {
-        ruler.each_stretch(self.part.swing.reach(span), |stretch, counts| {
+        let mut window = self.window(span);
+        ruler.each_stretch(window.written, |stretch, counts| {
             pattern.query(counts, dice, |whole, value| {
                 if let Some(step) = stretch.place(whole)
-                    && let Some(at) = self.swung_into(span, step.start)
+                    && let Some(at) = window.admit(step.start)
                 {
                     emit(at, Step { span: step, cycle: whole.start }, value);
                 }

@@ -28,30 +28,80 @@ impl Swing {
         self.ratio.checked_mul(Frac::int(2))?.checked_sub(Frac::ONE)?.checked_mul(self.step)
     }
 
-    /// A span that holds everything which may be moved into `span`.
-    #[inline]
-    pub fn reach(self, span: Span) -> Span {
+    /// `span`, and as far to either side as anything can move.
+    pub fn around(self, span: Span) -> Span {
         if self.is_straight() {
             span
         } else {
             Span::new(span.start - self.step, span.end + self.step)
         }
     }
+}
 
-    /// Where an event written `at` is played. It never leaves its bar.
+/// The span of a query, seen through swing. It tells which written onsets are played there.
+pub struct Window<'a> {
+    played: Span,
+    /// Holds everything that may be played in the window.
+    pub written: Span,
+    swung: Option<Swung<'a>>,
+}
+
+struct Swung<'a> {
+    step: Frac,
+    shift: Frac,
+    meters: &'a MeterMap,
+    /// The bar of the last onset, which is likely that of the next.
+    bar: SwingBar,
+}
+
+#[derive(Clone, Copy)]
+struct SwingBar {
+    span: Span,
+    /// Where its pairs count from: before its start, if it is a pickup.
+    line: Frac,
+}
+
+impl<'a> Window<'a> {
     #[inline]
-    pub fn apply(self, at: Frac, meters: &MeterMap) -> Frac {
-        if self.is_straight() {
-            return at;
+    pub fn new(played: Span, swing: Swing, meters: &'a MeterMap) -> Self {
+        if swing.is_straight() {
+            return Self { played, written: played, swung: None };
         }
-        let bar = meters.bar_at(at);
-        let played = Span::new(bar.start, bar.start + bar.length);
-        let pickup = meters.pickup().filter(|_| bar.index == 0);
-        let bar_line = pickup.map_or(bar.start, |full| played.end - full);
-        let steps = (at - bar_line) / self.step;
+        let (bar, shift) = (SwingBar::at(played.start, meters), swing.shift().unwrap_or_default());
+        let written = if shift.is_positive() {
+            Span::new(bar.span.start.max(played.start - swing.step), played.end)
+        } else {
+            Span::new(played.start, played.end + swing.step)
+        };
+        Self { played, written, swung: Some(Swung { step: swing.step, shift, meters, bar }) }
+    }
+
+    /// Where an event written `at` is played, if that is in the window.
+    #[inline]
+    pub fn admit(&mut self, at: Frac) -> Option<Frac> {
+        let at = self.swung.as_mut().map_or(at, |swung| swung.apply(at));
+        self.played.contains(at).then_some(at)
+    }
+}
+
+impl Swung<'_> {
+    /// Nothing is moved out of its bar.
+    fn apply(&mut self, at: Frac) -> Frac {
+        if !self.bar.span.contains(at) {
+            self.bar = SwingBar::at(at, self.meters);
+        }
+        let steps = (at - self.bar.line) / self.step;
         if !steps.is_integer() || steps.numer() % 2 == 0 {
             return at;
         }
-        self.shift().map(|shift| at + shift).filter(|&moved| played.contains(moved)).unwrap_or(at)
+        Some(at + self.shift).filter(|&moved| self.bar.span.contains(moved)).unwrap_or(at)
+    }
+}
+
+impl SwingBar {
+    fn at(position: Frac, meters: &MeterMap) -> Self {
+        let bar = meters.bar_at(position);
+        let (span, pickup) = (bar.span(), meters.pickup().filter(|_| bar.index == 0));
+        Self { span, line: pickup.map_or(span.start, |full| span.end - full) }
     }
 }

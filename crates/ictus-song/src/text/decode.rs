@@ -5,7 +5,7 @@ use std::fs::{self, File};
 use std::io::{self, ErrorKind, Read};
 use std::path::Path;
 
-use encoding_rs::{Encoding, UTF_8, UTF_16BE, UTF_16LE, WINDOWS_1252};
+use encoding_rs::{Encoding, UTF_16BE, UTF_16LE, WINDOWS_1252};
 
 /// The size of the largest song, configuration or other text that [`decode`] takes.
 pub const MAX_TEXT_BYTES: usize = 4 << 20;
@@ -55,23 +55,35 @@ pub fn decode(bytes: &[u8]) -> Result<String, DecodeError> {
     if bytes.len() > MAX_TEXT_BYTES {
         return Err(DecodeError::TooLarge);
     }
-    let (encoding, mark) = Encoding::for_bom(bytes).unwrap_or_else(|| (guess_encoding(bytes), 0));
-    let text: Cow<str> =
-        encoding.decode_without_bom_handling_and_without_replacement(&bytes[mark..]).ok_or(
-            if mark == 0 { DecodeError::Binary } else { DecodeError::Damaged(encoding.name()) },
-        )?;
+    let text = match Encoding::for_bom(bytes) {
+        Some((encoding, mark)) => {
+            strictly(encoding, &bytes[mark..]).ok_or(DecodeError::Damaged(encoding.name()))?
+        }
+        None => unmarked(bytes).ok_or(DecodeError::Binary)?,
+    };
     if text.contains('\0') {
         return Err(DecodeError::Binary);
     }
     Ok(text.trim_start_matches('\u{feff}').replace("\r\n", "\n").replace('\r', "\n"))
 }
 
-fn guess_encoding(bytes: &[u8]) -> &'static Encoding {
-    // Our formats open with an ASCII character, which UTF-16 pads with a zero.
+fn strictly<'a>(encoding: &'static Encoding, bytes: &'a [u8]) -> Option<Cow<'a, str>> {
+    encoding.decode_without_bom_handling_and_without_replacement(bytes)
+}
+
+fn unmarked(bytes: &[u8]) -> Option<Cow<'_, str>> {
+    let chunks = || bytes.utf8_chunks();
+    let strays: usize = chunks().map(|chunk| chunk.invalid().len()).sum();
+    let beyond_ascii = chunks().flat_map(|chunk| chunk.valid().chars()).filter(|c| !c.is_ascii());
     match bytes {
-        [1..=127, 0, ..] => UTF_16LE,
-        [0, 1..=127, ..] => UTF_16BE,
-        _ if str::from_utf8(bytes).is_ok() => UTF_8,
-        _ => WINDOWS_1252,
+        // Our formats open with an ASCII character, which UTF-16 pads with a zero.
+        [1..=127, 0, ..] => strictly(UTF_16LE, bytes),
+        [0, 1..=127, ..] => strictly(UTF_16BE, bytes),
+        _ if strays > beyond_ascii.count() => strictly(WINDOWS_1252, bytes),
+        // A stray byte in UTF-8 was pasted from an older file, and must not garble the rest.
+        _ => chunks()
+            .map(|chunk| Some(Cow::from(chunk.valid()) + strictly(WINDOWS_1252, chunk.invalid())?))
+            .collect::<Option<String>>()
+            .map(Cow::from),
     }
 }

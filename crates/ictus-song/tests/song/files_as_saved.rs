@@ -50,6 +50,17 @@ fn any_encoding_gives_the_same_song() {
 }
 
 #[test]
+fn a_stray_byte_garbles_nothing_else() {
+    assert_same(&[b"# d\xe9but\n", PLAIN.as_bytes()].concat());
+}
+
+#[test]
+fn an_empty_file_is_warned_of() {
+    assert_eq!(song("# a comment\n").warnings(), ["song.toml: there is nothing in this song"]);
+    assert!(Song::empty().warnings().is_empty());
+}
+
+#[test]
 fn any_spacing_and_spelling_gives_the_same_song() {
     let replacements = [
         ("\n", "\r\n"),
