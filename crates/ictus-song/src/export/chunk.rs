@@ -42,8 +42,10 @@ impl Chunk {
     #[inline]
     pub fn message(&mut self, tick: Tick, bytes: [u8; 3]) {
         self.move_to(tick);
-        let length = if matches!(bytes[0], 0xc0..=0xdf) { 2 } else { 3 };
-        self.bytes.extend_from_slice(&bytes[..length]);
+        match bytes[0] {
+            0xc0..=0xdf => self.bytes.extend_from_slice(&bytes[..2]),
+            _ => self.bytes.extend_from_slice(&bytes),
+        }
     }
 
     /// Adds a whole System Exclusive message, `F0` first.

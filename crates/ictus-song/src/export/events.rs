@@ -1,6 +1,6 @@
 //! A song's events in the order in which they are heard, a window at a time.
 
-use std::collections::VecDeque;
+use std::ops::Range;
 
 use ictus_time::{Frac, Nanos, Span};
 
@@ -29,6 +29,21 @@ pub struct TimedEvent {
     pub duration: Nanos,
 }
 
+/// An event's time, rank, track and index among those gathered, packed so as to sort in that order.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
+struct Place(i128);
+
+impl Place {
+    fn new((index, timed): (usize, &TimedEvent)) -> Self {
+        let (time, rank) = (i128::from(timed.time.0), i128::from(timed.event.message.rank()));
+        Self(time << 64 | rank << 56 | (timed.track as i128) << 32 | index as i128)
+    }
+
+    fn index(self) -> usize {
+        self.0 as u32 as usize
+    }
+}
+
 /// The events of an [`Excerpt`] in order of time. Memory stays flat however long it is.
 ///
 /// On one instant they follow [`Message::rank`], and then the order of the tracks. What a delay
@@ -44,9 +59,12 @@ pub struct Events<'a> {
     pass: Pass,
     /// What is still to be asked for in this pass.
     left: Span,
-    /// In order. The first `ready` are earlier than anything that a later window can hold.
-    waiting: VecDeque<TimedEvent>,
-    ready: usize,
+    /// What has been asked for, as it came.
+    gathered: Vec<TimedEvent>,
+    /// The order of `gathered`, which is far quicker to sort than the events themselves.
+    order: Vec<Place>,
+    /// The part of `order` that is not yet given, and is earlier than anything still to come.
+    ready: Range<usize>,
 }
 
 impl<'a> Events<'a> {
@@ -60,8 +78,9 @@ impl<'a> Events<'a> {
             stop: song.end().filter(|_| !song.loops()).map(|end| song.tempo_map().time_at(end)),
             pass: Pass::default(),
             left: excerpt.laps.span(0),
-            waiting: VecDeque::new(),
-            ready: 0,
+            gathered: Vec::new(),
+            order: Vec::new(),
+            ready: 0..0,
         }
     }
 
@@ -69,30 +88,40 @@ impl<'a> Events<'a> {
         self.pass.number as i64
     }
 
-    /// Takes in the next window. Returns whether there was one.
+    /// Takes in the next window, or at the end makes the rest ready. Returns whether it could.
     fn advance(&mut self) -> bool {
         if self.left.is_empty() {
             if self.lap() + 1 >= self.laps.count() {
-                return false;
+                self.ready.end = self.order.len();
+                return !self.ready.is_empty();
             }
             self.pass = self.pass.wrapped(Span::new(Frac::ZERO, self.laps.lap));
             self.left = self.laps.span(self.lap());
         }
         let window = Span::new(self.left.start, self.left.end.min(self.left.start + self.window));
         self.left.start = window.end;
+        self.gather(window);
 
-        let mut waiting = std::mem::take(&mut self.waiting);
+        self.order.clear();
+        self.order.extend(self.gathered.iter().enumerate().map(Place::new));
+        self.order.sort_unstable();
+        let earliest_to_come = self.laps.time_in(self.lap(), window.end) - self.song.lead();
+        let is_ready = |place: &Place| self.gathered[place.index()].time < earliest_to_come;
+        self.ready = 0..self.order.partition_point(is_ready);
+        true
+    }
+
+    /// Keeps what was not ready, and adds the events of `window`.
+    fn gather(&mut self, window: Span) {
+        let mut gathered = Vec::with_capacity(self.gathered.len());
+        let not_ready = &self.order[self.ready.end..];
+        gathered.extend(not_ready.iter().map(|place| self.gathered[place.index()]));
         for &track in &self.tracks {
             self.song.query(track, window, self.pass, |event| {
-                waiting.extend(self.timed(track, event));
+                gathered.extend(self.timed(track, event));
             });
         }
-        let order = |timed: &TimedEvent| (timed.time, timed.event.message.rank(), timed.track);
-        waiting.make_contiguous().sort_by_key(order);
-        let earliest_to_come = self.laps.time_in(self.lap(), window.end) - self.song.lead();
-        self.ready = waiting.partition_point(|timed| timed.time < earliest_to_come);
-        self.waiting = waiting;
-        true
+        self.gathered = gathered;
     }
 
     fn timed(&self, track: usize, event: Event) -> Option<TimedEvent> {
@@ -120,9 +149,8 @@ impl Iterator for Events<'_> {
     type Item = TimedEvent;
 
     fn next(&mut self) -> Option<TimedEvent> {
-        while self.ready == 0 && self.advance() {}
-        self.ready = self.ready.saturating_sub(1);
-        self.waiting.pop_front()
+        while self.ready.is_empty() && self.advance() {}
+        self.ready.next().map(|next| self.gathered[self.order[next].index()])
     }
 }
 

@@ -18,7 +18,8 @@ use crate::{Song, TrackKey};
 #[derive(Clone, Copy, Debug)]
 struct Sent {
     time: Nanos,
-    route: Route,
+    lane: usize,
+    out: u16,
     bytes: (u32, u32),
 }
 
@@ -33,12 +34,11 @@ pub struct Recording {
     tempo: Tempo,
     /// Every track of every song so far: its name, and whether it has a voice of its own.
     known: HashMap<TrackKey, (String, bool)>,
-    /// The tracks that have played, and outputs that spoke for no track.
-    lanes: Vec<String>,
+    /// The tracks that have played, and outputs that spoke for no track, each with its first output.
+    lanes: Vec<(TrackKey, u16)>,
     outputs: Vec<String>,
-    routes: HashMap<(TrackKey, u16), Route>,
-    /// Who last sent to each channel of each output.
-    last_on_channel: HashMap<(u16, u8), Route>,
+    /// The lane that last sent to each channel of each output.
+    last_on_channel: HashMap<(u16, u8), usize>,
     sent: Vec<Sent>,
     bytes: Vec<u8>,
     end: Nanos,
@@ -56,7 +56,6 @@ impl Recording {
             known: HashMap::new(),
             lanes: Vec::new(),
             outputs: Vec::new(),
-            routes: HashMap::new(),
             last_on_channel: HashMap::new(),
             sent: Vec::new(),
             bytes: Vec::new(),
@@ -66,7 +65,7 @@ impl Recording {
         recording
     }
 
-    /// Takes note of the tracks of a song that is loaded along the way.
+    /// Takes note of the tracks of a song that is loaded along the way, before or after they play.
     pub fn learn_tracks(&mut self, song: &Song) {
         for track in song.tracks() {
             self.known.insert(track.key(), (track.name().to_owned(), track.has_own_voice()));
@@ -89,22 +88,34 @@ impl Recording {
     ) -> Result<(), ExportError> {
         self.extend_to(time);
         let Some(&status @ 0x80..=0xf0) = message.first() else { return Ok(()) };
-        let out_index = index_of(&mut self.outputs, out) as u16;
+        let out_index = index_in(&mut self.outputs, |known| known == out, || out.into()) as u16;
         let channel = (out_index, if status == 0xf0 { status } else { status & 0x0f });
-        let route = match (track, self.last_on_channel.get(&channel)) {
-            (None, Some(&route)) => route,
-            _ => self.route(track.unwrap_or(TrackKey::of(out)), out_index),
+        let lane = match (track, self.last_on_channel.get(&channel)) {
+            (None, Some(&lane)) => lane,
+            _ => {
+                let key = track.unwrap_or_else(|| TrackKey::of(out));
+                index_in(&mut self.lanes, |lane| lane.0 == key, || (key, out_index))
+            }
         };
-        self.last_on_channel.insert(channel, route);
+        self.last_on_channel.insert(channel, lane);
         let start = self.bytes.len() as u32;
         self.bytes.extend(message);
-        self.sent.push(Sent { time, route, bytes: (start, self.bytes.len() as u32) });
+        self.sent.push(Sent {
+            time,
+            lane,
+            out: out_index,
+            bytes: (start, self.bytes.len() as u32),
+        });
         check_size(self.bytes.len() + self.sent.len() * size_of::<Sent>())
     }
 
     /// The names of the file's tracks, in the order in which they first played.
-    pub fn tracks(&self) -> &[String] {
-        &self.lanes
+    pub fn tracks(&self) -> Vec<&str> {
+        let name = |&(key, out): &(TrackKey, u16)| match self.known.get(&key) {
+            Some((name, _)) => name.as_str(),
+            None => &self.outputs[usize::from(out)],
+        };
+        self.lanes.iter().map(name).collect()
     }
 
     /// The bytes of a type 1 file, with every track or only the one with this index.
@@ -115,8 +126,7 @@ impl Recording {
         let tempos = TempoList::new(&ruler, &laps)?;
         let conductor = conductor(self.title.as_deref(), &ruler, &tempos, std::iter::empty())?;
 
-        let names = self.lanes.iter().map(String::as_str);
-        let mut score = Score::new(names, self.outputs.len() > 1, ruler.end());
+        let mut score = Score::new(self.tracks(), self.outputs.len() > 1, ruler.end());
         let mut in_order: Vec<&Sent> = self.sent.iter().collect();
         in_order.sort_by_key(|sent| sent.time);
         for sent in in_order {
@@ -128,33 +138,25 @@ impl Recording {
         assemble(ruler.ppq(), ruler.end(), conductor, chosen.map(|(_, chunk)| chunk).collect())
     }
 
-    fn route(&mut self, key: TrackKey, out: u16) -> Route {
-        *self.routes.entry((key, out)).or_insert_with(|| {
-            let (name, own_voice) = match self.known.get(&key) {
-                Some((name, own_voice)) => (name, *own_voice),
-                None => (&self.outputs[usize::from(out)], false),
-            };
-            Route { lane: index_of(&mut self.lanes, name), out, own_voice }
-        })
-    }
-
     fn write<'a>(&'a self, score: &mut Score<'a>, sent: &Sent, tick: Tick) {
         let message = &self.bytes[sent.bytes.0 as usize..sent.bytes.1 as usize];
         let data = |index: usize| message.get(index).map_or(0, |byte| byte & 0x7f);
         let bytes = [message[0], data(1), data(2)];
+        let own_voice = self.known.get(&self.lanes[sent.lane].0).is_some_and(|&(_, own)| own);
+        let route = Route { lane: sent.lane, out: sent.out, own_voice };
         match bytes[0] & 0xf0 {
-            0xf0 => score.sysex(sent.route, tick, message),
-            NOTE_ON if bytes[2] > 0 => score.note(sent.route, tick, bytes, Tick::MAX),
-            0x80 | NOTE_ON => score.release(sent.route, tick, bytes),
-            _ => score.message(sent.route, tick, bytes),
+            0xf0 => score.sysex(route, tick, message),
+            NOTE_ON if bytes[2] > 0 => score.note(route, tick, bytes, Tick::MAX),
+            0x80 | NOTE_ON => score.release(route, tick, bytes),
+            _ => score.message(route, tick, bytes),
         }
     }
 }
 
-/// The index of `name`, which is added if it is new.
-fn index_of(names: &mut Vec<String>, name: &str) -> usize {
-    names.iter().position(|known| known == name).unwrap_or_else(|| {
-        names.push(name.to_owned());
-        names.len() - 1
+/// The index of the item that is wanted, which is added if it is not there.
+fn index_in<T>(items: &mut Vec<T>, is_wanted: impl Fn(&T) -> bool, new: impl Fn() -> T) -> usize {
+    items.iter().position(is_wanted).unwrap_or_else(|| {
+        items.push(new());
+        items.len() - 1
     })
 }

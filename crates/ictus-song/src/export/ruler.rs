@@ -25,13 +25,30 @@ pub(super) struct Stretch {
     /// Where it begins in the file, before rounding.
     pub first_tick: Frac,
     ticks_per_whole: Frac,
+    /// The tick that the top would have if the stretch reached back to it.
+    origin: Frac,
 }
 
 impl Stretch {
-    /// Rounds the absolute position, so that tuplets push nothing off the beat.
-    #[inline]
+    /// One whose ticks are not yet known.
+    fn new(start: Frac, signature: Signature) -> Self {
+        let zero = Frac::ZERO;
+        Self { start, signature, first_tick: zero, ticks_per_whole: zero, origin: zero }
+    }
+
     fn exact_tick_at(&self, position: Frac) -> Frac {
         self.first_tick + (position - self.start) * self.ticks_per_whole
+    }
+
+    /// The same, rounded, where that can be had without reducing a fraction: every note needs two.
+    #[inline]
+    fn quick_tick_at(&self, position: Frac) -> Option<i64> {
+        let numer = position.numer().checked_mul(self.ticks_per_whole.numer())?;
+        let denom = position.denom().checked_mul(self.ticks_per_whole.denom())?;
+        let shift = self.origin.numer().checked_mul(denom)?;
+        let numer = numer.checked_mul(self.origin.denom())?.checked_add(shift)?;
+        let denom = denom.checked_mul(self.origin.denom())?;
+        Some(numer.checked_add(denom / 2)?.div_euclid(denom))
     }
 }
 
@@ -59,6 +76,7 @@ impl Ruler {
         for stretch in &mut stretches {
             stretch.ticks_per_whole = stretch.signature.factor * (4 * i64::from(ppq));
             stretch.first_tick = before.map_or(Frac::ZERO, |it| it.exact_tick_at(stretch.start));
+            stretch.origin = stretch.exact_tick_at(Frac::ZERO);
             before = Some(*stretch);
         }
         let end = before.map_or(0, |last| last.exact_tick_at(laps.length).round());
@@ -79,16 +97,20 @@ impl Ruler {
         &self.stretches
     }
 
-    /// The nearest tick inside the file.
+    /// The nearest tick inside the file. It is rounded from the top, so that tuplets push nothing
+    /// off the beat.
     #[inline]
     pub fn tick_at(&self, position: Frac) -> Tick {
-        self.nearest(self.stretch_at(position).exact_tick_at(position))
+        let stretch = self.stretch_at(position);
+        let tick = stretch.quick_tick_at(position).map(Frac::int);
+        self.nearest(tick.unwrap_or_else(|| stretch.exact_tick_at(position)))
     }
 
     /// The nearest tick inside the file to one that is not yet rounded.
     #[inline]
     pub fn nearest(&self, tick: Frac) -> Tick {
-        tick.round().clamp(0, self.end.into()) as Tick
+        let whole = if tick.is_integer() { tick.numer() } else { tick.round() };
+        whole.clamp(0, self.end.into()) as Tick
     }
 
     pub fn position_of(&self, tick: Tick) -> Frac {
@@ -120,13 +142,7 @@ fn lay_out(meters: &MeterMap, laps: &Laps<'_>) -> Result<Vec<Stretch>, ExportErr
     for lap in 0..laps.count() {
         for (start, signature) in signatures(meters, laps.span(lap), lap + 1 == laps.count()) {
             if stretches.last().is_none_or(|last| last.signature != signature) {
-                let (start, unknown) = (laps.start(lap) + start, Frac::ZERO);
-                stretches.push(Stretch {
-                    start,
-                    signature,
-                    first_tick: unknown,
-                    ticks_per_whole: unknown,
-                });
+                stretches.push(Stretch::new(laps.start(lap) + start, signature));
             }
             if stretches.len() > MAX_STRETCHES {
                 return Err(ExportError::TooLarge);

@@ -3,7 +3,7 @@
 //! A key that is struck while it sounds is released first, as in live play, and the earlier
 //! note's own release is dropped.
 
-use std::collections::BTreeMap;
+use std::collections::btree_map::{BTreeMap, Entry};
 
 use super::chunk::{Chunk, Meta, check_size};
 use super::{ExportError, Tick};
@@ -24,19 +24,24 @@ pub(super) struct Route {
     pub own_voice: bool,
 }
 
-/// A key of one instrument.
+/// A key of one instrument: the bytes of its output, its owner if any, its channel and its number.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
-struct Voice {
-    out: u16,
-    owner: Option<u16>,
-    channel: u8,
-    key: u8,
-}
+struct Voice(u64);
 
 impl Voice {
-    fn new(route: Route, status: u8, key: u8) -> Self {
-        let owner = route.own_voice.then_some(route.lane as u16);
-        Self { out: route.out, owner, channel: status & 0x0f, key }
+    fn new(route: Route, [status, key, _]: [u8; 3]) -> Self {
+        let owner = if route.own_voice { route.lane as u64 + 1 } else { 0 };
+        let on_channel = u16::from_be_bytes([status & 0x0f, key]);
+        Self(u64::from(route.out) << 48 | owner << 16 | u64::from(on_channel))
+    }
+
+    fn out(self) -> u16 {
+        (self.0 >> 48) as u16
+    }
+
+    fn note_off(self) -> [u8; 3] {
+        let [channel, key] = (self.0 as u16).to_be_bytes();
+        [NOTE_OFF | channel, key, 0]
     }
 }
 
@@ -46,6 +51,25 @@ struct Held {
     lane: usize,
     on: Tick,
     off: Tick,
+}
+
+impl Held {
+    /// This note as it ends when `lane` strikes its key again, and the tick of that stroke.
+    fn giving_way(self, lane: usize, on: Tick, end: Tick) -> (Self, Tick) {
+        let on = on.max(self.on);
+        // Players take the tracks of one tick in order. A release in a later track would silence
+        // the new note, so the two are kept a tick apart.
+        let (off, on) = match self.off >= on && self.lane > lane {
+            false => (self.off.min(on), on),
+            true if self.on < on => (on - 1, on),
+            true => (on, after(on).min(end)),
+        };
+        (Self { off, ..self }, on)
+    }
+}
+
+fn after(tick: Tick) -> Tick {
+    tick.saturating_add(1)
 }
 
 #[derive(Debug)]
@@ -92,28 +116,26 @@ impl<'a> Score<'a> {
 
     /// Adds a note-on, to be released on the tick `off`.
     pub fn note(&mut self, route: Route, tick: Tick, bytes: [u8; 3], off: Tick) {
-        let voice = Voice::new(route, bytes[0], bytes[1]);
+        let (voice, end) = (Voice::new(route, bytes), self.end);
+        let lasting = |on: Tick| Held { lane: route.lane, on, off: off.max(after(on)).min(end) };
         let mut on = self.move_to(tick);
-        if let Some(&earlier) = self.held.get(&voice) {
-            on = on.max(earlier.on);
-            let mut cut = earlier.off.min(on);
-            // Players take the tracks of one tick in order. A release in a later track would
-            // silence the new note, so the two are kept a tick apart.
-            if cut == on && earlier.lane > route.lane {
-                (cut, on) = if earlier.on < on { (on - 1, on) } else { (on, self.tick_after(on)) };
+        match self.held.entry(voice) {
+            Entry::Vacant(free) => _ = free.insert(lasting(on)),
+            Entry::Occupied(mut taken) => {
+                let earlier;
+                (earlier, on) = taken.get().giving_way(route.lane, on, end);
+                taken.insert(lasting(on));
+                self.write_release(voice, earlier);
             }
-            self.write_release(voice, Held { off: cut, ..earlier });
         }
-        let off = off.clamp(self.tick_after(on), self.end);
-        self.held.insert(voice, Held { lane: route.lane, on, off });
         self.push(route, on, Content::Channel(bytes));
     }
 
     /// Brings forward the release of the note that this note-off is for.
     pub fn release(&mut self, route: Route, tick: Tick, bytes: [u8; 3]) {
         let tick = self.move_to(tick);
-        if let Some(held) = self.held.get_mut(&Voice::new(route, bytes[0], bytes[1])) {
-            held.off = held.off.min(tick.max(held.on.saturating_add(1)));
+        if let Some(held) = self.held.get_mut(&Voice::new(route, bytes)) {
+            held.off = held.off.min(tick.max(after(held.on)));
         }
     }
 
@@ -150,10 +172,6 @@ impl<'a> Score<'a> {
         self.now
     }
 
-    fn tick_after(&self, tick: Tick) -> Tick {
-        tick.saturating_add(1).min(self.end)
-    }
-
     fn push(&mut self, route: Route, tick: Tick, content: Content<'a>) {
         let pending = Pending { tick, goes_first: false, out: route.out, content };
         self.lanes[route.lane].pending.push(pending);
@@ -164,8 +182,8 @@ impl<'a> Score<'a> {
         self.lanes[held.lane].pending.push(Pending {
             tick: held.off,
             goes_first: held.on < held.off,
-            out: voice.out,
-            content: Content::Channel([NOTE_OFF | voice.channel, voice.key, 0]),
+            out: voice.out(),
+            content: Content::Channel(voice.note_off()),
         });
     }
 
@@ -173,7 +191,7 @@ impl<'a> Score<'a> {
         let ended: Vec<_> = self.held.extract_if(.., |_, held| is_settled(held.off)).collect();
         ended.into_iter().for_each(|(voice, held)| self.write_release(voice, held));
         for Lane { chunk, pending, port } in &mut self.lanes {
-            pending.sort_by_key(|each| (each.tick, !each.goes_first));
+            pending.sort_by_key(|each| u64::from(each.tick) << 1 | u64::from(!each.goes_first));
             let settled = pending.partition_point(|each| is_settled(each.tick));
             for Pending { tick, out, content, .. } in pending.drain(..settled) {
                 if self.has_ports && port.replace(out) != Some(out) {

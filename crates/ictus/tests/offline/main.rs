@@ -4,6 +4,7 @@ mod check;
 mod events;
 mod meter;
 mod render;
+mod take;
 
 use std::fs;
 use std::path::PathBuf;

@@ -1,6 +1,7 @@
 //! `ictus render`.
 
 mod destination;
+mod take;
 
 use std::io::{BufWriter, Write};
 use std::path::{Path, PathBuf};
@@ -18,6 +19,7 @@ use super::{Progress, WholeFile, bar_count, cannot_write, excerpt, load};
 use crate::cli::{Common, Usage};
 use crate::print::Printer;
 use crate::sounds::{self, WavOptions};
+use crate::take::Performance;
 
 #[derive(clap::Args)]
 pub struct Render {
@@ -29,6 +31,9 @@ pub struct Render {
     /// Stop after this many bars; an endless or looping song needs it
     #[arg(long, value_name = "N", value_parser = bar_count())]
     bars: Option<u64>,
+    /// Render the song as it was played in this take
+    #[arg(long, value_name = "TAKE", conflicts_with = "bars")]
+    take: Option<PathBuf>,
     /// Write STEM-TRACK.EXT for each track, in its own meter
     #[arg(long)]
     split: bool,
@@ -69,8 +74,11 @@ enum Format {
 impl Render {
     pub fn run(self) -> anyhow::Result<()> {
         let format = self.format()?;
-        let written =
-            if format == Format::Wav { self.render_wav()? } else { self.render_song(format)? };
+        let written = match (format, &self.take) {
+            (Format::Wav, _) => self.render_wav()?,
+            (_, Some(take)) => self.render_take(take, format)?,
+            (_, None) => self.render_song(format)?,
+        };
         let mut out = Printer::new();
         for path in written.iter().map(|path| path.to_string_lossy()) {
             if self.common.json {
@@ -98,6 +106,9 @@ impl Render {
                 refuse("--markers and --ppq are for .mid and .csv files")
             }
             Format::Midi | Format::Csv if self.rate.is_some() => refuse("--rate is for .wav files"),
+            _ if has_markers && self.take.is_some() => {
+                refuse("a take can pause and jump, so it has no bars for --markers")
+            }
             _ => Ok(format),
         }
     }
@@ -119,9 +130,27 @@ impl Render {
         })
     }
 
+    fn render_take(&self, take: &Path, format: Format) -> anyhow::Result<Vec<PathBuf>> {
+        let performance = Performance::read(&self.song, take, &self.common)?;
+        let song = Arc::clone(&performance.song);
+        let recording = take::record(performance)?;
+        let names = recording.tracks();
+        self.write_files(&song, &names, format, |only, _| recording.to_midi(only, self.ppq))
+    }
+
     fn render_wav(&self) -> anyhow::Result<Vec<PathBuf>> {
-        let song = Arc::new(load(&self.song)?);
-        let performance = sounds::Performance::Through(excerpt(&song, self.bars)?.duration());
+        let (song, performance) = match &self.take {
+            Some(take) => {
+                let Performance { settings, rig, song, steps, .. } =
+                    Performance::read(&self.song, take, &self.common)?;
+                (song, sounds::Performance::Take { settings, rig, steps })
+            }
+            None => {
+                let song = load(&self.song)?;
+                let length = excerpt(&song, self.bars)?.duration();
+                (Arc::new(song), sounds::Performance::Through(length))
+            }
+        };
         let defaults = WavOptions::default();
         let options = WavOptions {
             rate: self.rate.unwrap_or(defaults.rate),
