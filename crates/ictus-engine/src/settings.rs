@@ -48,6 +48,8 @@ impl Default for Settings {
 pub struct OutputSettings {
     /// Its name. Tracks whose `out` leads to the same name share the output.
     pub name: String,
+    /// Other values of `out` that mean it, for a simulation, which cannot ask the devices.
+    pub aliases: Vec<String>,
     /// How much early its messages are sent.
     pub latency: Nanos,
     /// Whether it gets MIDI clock, with Start, Stop, Continue and Song Position.
@@ -67,6 +69,6 @@ impl OutputSettings {
         let name = name.into();
         let audio = name.eq_ignore_ascii_case(Self::AUDIO);
         let name = if audio { Self::AUDIO.to_owned() } else { name };
-        Self { name, latency: Nanos::ZERO, clock: false, mtc: None, audio }
+        Self { name, aliases: Vec::new(), latency: Nanos::ZERO, clock: false, mtc: None, audio }
     }
 }

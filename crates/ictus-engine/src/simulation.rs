@@ -108,9 +108,11 @@ struct World<'a> {
 impl Host for World<'_> {
     fn describe(&mut self, out: &str) -> Result<OutputSettings, CommandError> {
         let known = || self.rig.iter().chain(self.outputs.iter().map(|output| &output.0));
-        let found = known().find(|it| it.name == out);
-        let found =
-            found.or_else(|| known().find(|it| it.name.to_lowercase() == out.to_lowercase()));
+        let is_meant = |it: &&OutputSettings| {
+            let mut names = [&it.name].into_iter().chain(&it.aliases);
+            names.any(|name| name.to_lowercase() == out.to_lowercase())
+        };
+        let found = known().find(|it| it.name == out).or_else(|| known().find(is_meant));
         Ok(found.cloned().unwrap_or_else(|| OutputSettings::new(out)))
     }
 
