@@ -7,6 +7,7 @@
 pub mod audio;
 mod clock;
 mod doorbell;
+pub mod link;
 pub mod midi;
 pub mod osc;
 mod realtime;

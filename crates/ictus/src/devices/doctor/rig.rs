@@ -31,7 +31,7 @@ pub fn unavailable(check: &str, error: &PortError) -> Finding {
 
 fn mend_for(error: &PortError) -> &'static str {
     match error {
-        PortError::NoSequencer(_) => "run `sudo modprobe snd-seq`, and be in the audio group",
+        PortError::NoSequencer(_) => "load the driver, and be in the audio group",
         PortError::Unknown { .. } => "plug it in and switch it on, or correct its name",
         PortError::Ambiguous { .. } => "name one of these in full",
         _ => "close the program that holds it",
