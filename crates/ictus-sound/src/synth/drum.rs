@@ -5,7 +5,7 @@ use super::kit::Color;
 use super::wave::{Oscillator, Wave};
 use super::{Recipe, decay};
 use crate::bus::SILENCE;
-use crate::voice::{TICK, Tick};
+use crate::voice::{TICK, Tick, scale};
 
 /// Square waves at these ratios share no harmonics, and together sound like metal.
 const METAL_RATIOS: [f32; 6] = [1.0, 1.447, 1.617, 1.927, 2.503, 2.664];
@@ -89,7 +89,7 @@ impl Drum {
                 oscillator.add(out, Wave::Square, noise.metal * ratio / self.rate, [0.9; 2]);
             }
         }
-        for (frame, sample) in out.iter_mut().enumerate() {
+        for sample in &mut *out {
             self.random = self.random.wrapping_mul(1_664_525).wrapping_add(1_013_904_223);
             let white = self.random as i32 as f32 / i32::MAX as f32;
             let bands = self.color.process(*sample + white * share);
@@ -97,8 +97,8 @@ impl Drum {
                 Color::Band => bands.band,
                 Color::High => bands.high,
             };
-            *sample =
-                self.hiss.process(colored).low * (from + (to - from) * frame as f32 / TICK as f32);
+            *sample = self.hiss.process(colored).low;
         }
+        scale(out, from, to);
     }
 }

@@ -118,7 +118,7 @@ const SYNTH_BASS: Patch = Patch {
     cutoff: 800.0,
     sweep: (3.0, 0.6),
     q: 1.6,
-    level: 0.24,
+    level: 0.21,
     ..BASS
 };
 const ORGAN: Patch = Patch {
@@ -149,7 +149,7 @@ const STRINGS: Patch = Patch {
 const PAD: Patch = Patch {
     attack: 0.3,
     release: 1.5,
-    cutoff: 900.0,
+    cutoff: 1_500.0,
     sweep: (0.9, 8.0),
     q: 0.9,
     vibrato: 0.03,

@@ -7,7 +7,7 @@ use super::wave::Oscillator;
 use super::{Patch, decay};
 use crate::bus::SILENCE;
 use crate::channel::{Channel, cc};
-use crate::voice::{TICK, Tick};
+use crate::voice::{TICK, Tick, scale};
 
 const MIDDLE_C: f32 = 60.0;
 /// How many octaves the cutoff rises for each octave of the note.
@@ -95,18 +95,15 @@ impl Tone {
     pub fn fill(&mut self, out: &mut Tick, channel: &Channel) -> bool {
         let pitch = self.pitch * ((channel.detune() + self.vibrato(channel)) / 12.0).exp2();
         let second = &self.patch.second;
-        out.fill(0.0);
+        // Not quite 0, which keeps the filter clear of denormal numbers. They are slow.
+        out.fill(1e-12);
         self.oscillators[0].add(out, self.patch.wave, pitch, [1.0; 2]);
         self.oscillators[1].add(out, second.wave, pitch * second.ratio, self.second.advance());
         self.tune_filter(channel);
-        let mut level = self.level;
+        out.iter_mut().for_each(|sample| *sample = self.filter.process(*sample).low);
+        let level = self.level;
         self.advance_envelope();
-        let slope = (self.level - level) / TICK as f32;
-        for sample in out {
-            level += slope;
-            // The offset keeps the filter clear of denormal numbers, which are slow.
-            *sample = self.filter.process(*sample + 1e-12).low * level;
-        }
+        scale(out, level, self.level);
         self.stage == Stage::Attack || self.level > 10.0 * SILENCE
     }
 

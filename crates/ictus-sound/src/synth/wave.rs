@@ -1,10 +1,11 @@
 //! Band-limited oscillators. Each wave is stored with ever more harmonics, and a note reads the
 //! richest table that stays under half the sample rate.
 
+use std::array::from_fn;
 use std::f32::consts::{PI, TAU};
 use std::sync::LazyLock;
 
-use crate::voice::Tick;
+use crate::voice::{RAMP, TICK, Tick};
 
 const TABLE_BITS: u32 = 11;
 const TABLE: usize = 1 << TABLE_BITS;
@@ -55,7 +56,7 @@ impl Wave {
 }
 
 static TABLES: LazyLock<Vec<Table>> = LazyLock::new(|| {
-    let sine: [f32; TABLE] = std::array::from_fn(|at| (TAU * at as f32 / TABLE as f32).sin());
+    let sine: [f32; TABLE] = from_fn(|at| (TAU * at as f32 / TABLE as f32).sin());
     let mut tables = Vec::with_capacity(Wave::ALL.len() * HARMONICS.len());
     for wave in Wave::ALL {
         let mut table = [0.0; TABLE + 1];
@@ -96,14 +97,20 @@ impl Oscillator {
         let fitting = (0.5 / pitch) as usize;
         let richest = HARMONICS.partition_point(|&harmonics| harmonics <= fitting) - 1;
         let table = &TABLES[wave as usize * HARMONICS.len() + richest];
-        let (step, slope) = ((pitch * u32::MAX as f32) as u32, (to - from) / out.len() as f32);
-        let mut level = from;
-        for out in out {
-            let at = (self.0 >> FRACTION_BITS) as usize;
-            let fraction = (self.0 % (1 << FRACTION_BITS)) as f32 / (1 << FRACTION_BITS) as f32;
-            *out += (table[at] + (table[at + 1] - table[at]) * fraction) * level;
-            level += slope;
-            self.0 = self.0.wrapping_add(step);
+        let step = (pitch * u32::MAX as f32) as u32;
+        let phases: [u32; TICK] =
+            from_fn(|frame| self.0.wrapping_add(step.wrapping_mul(frame as u32)));
+        self.0 = phases[TICK - 1].wrapping_add(step);
+        // With the look-ups in a loop of their own, the arithmetic compiles to vector instructions.
+        let mut pairs = [[0.0; 2]; TICK];
+        for (pair, phase) in pairs.iter_mut().zip(&phases) {
+            pair.copy_from_slice(&table[(phase >> FRACTION_BITS) as usize..][..2]);
+        }
+        for frame in 0..TICK {
+            let ([before, after], rest) = (pairs[frame], phases[frame] % (1 << FRACTION_BITS));
+            let fraction = rest as i32 as f32 / (1 << FRACTION_BITS) as f32;
+            out[frame] +=
+                (before + (after - before) * fraction) * (from + (to - from) * RAMP[frame]);
         }
     }
 }

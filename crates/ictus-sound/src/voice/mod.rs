@@ -19,6 +19,16 @@ pub const TICK: usize = 32;
 /// One tick of one side.
 pub type Tick = [f32; TICK];
 
+/// From 0 at the start of a tick to 1 at the start of the next.
+pub const RAMP: Tick = {
+    let (mut ramp, mut frame) = ([0.0; TICK], 0);
+    while frame < TICK {
+        ramp[frame] = frame as f32 / TICK as f32;
+        frame += 1;
+    }
+    ramp
+};
+
 /// The shortest fade that makes no click.
 pub const QUICK_FADE_SECONDS: f32 = 0.005;
 /// The fade at a stop or a mute.
@@ -151,14 +161,15 @@ impl Voice {
         let to = [0, 1].map(|side| glide(from[side], wanted[side], self.tick_seconds));
         let faded = (self.fade.0 - self.fade.1).max(0.0);
         for (side, tick) in self.tick.iter_mut().enumerate() {
-            let start = from[side] * self.level * self.fade.0;
-            let slope = (to[side] * self.level * faded - start) / TICK as f32;
-            for (frame, sample) in (0_u8..).zip(tick) {
-                *sample *= start + slope * f32::from(frame);
-            }
+            scale(tick, from[side] * self.level * self.fade.0, to[side] * self.level * faded);
         }
         (self.gains, self.fade.0) = (Some(to), faded);
     }
+}
+
+/// Multiplies a tick by a gain that moves from one value to another.
+pub fn scale(tick: &mut Tick, from: f32, to: f32) {
+    tick.iter_mut().zip(&RAMP).for_each(|(sample, share)| *sample *= from + (to - from) * share);
 }
 
 /// Moves a gain towards the one wanted by as much as it may in `seconds`.

@@ -6,6 +6,9 @@ use crate::sample::Playback;
 use crate::synth::{Drum, Patch, Recipe, Tone};
 use crate::{Instrument, Part, Route, TrackId};
 
+/// Keeps a whole band of built-in voices clear of the limiter.
+const HEADROOM: f32 = 0.68;
+
 /// A note-on.
 #[derive(Clone, Copy)]
 pub struct Note {
@@ -24,17 +27,13 @@ impl Voice {
         Some(match &part.instrument {
             Instrument::Synth if note.channel == DRUMS => {
                 let recipe @ Recipe { pan, reverb, choke, .. } = Recipe::for_key(note.key);
-                Self {
-                    pan,
-                    reverb: reverb * wet,
-                    choke,
-                    ..plain(Source::Drum(Drum::new(recipe, rate)))
-                }
+                let voice = plain(Source::Drum(Drum::new(recipe, rate)));
+                Self { level: voice.level * HEADROOM, pan, reverb: reverb * wet, choke, ..voice }
             }
             Instrument::Synth => {
                 let patch = Patch::for_program(program);
                 let voice = plain(Source::Tone(Tone::new(patch, note.key, note.velocity, rate)));
-                let level = voice.level * patch.level;
+                let level = voice.level * HEADROOM * patch.level;
                 Self { level, pan: patch.pan(note.key), reverb: patch.reverb * wet, ..voice }
             }
             Instrument::Click => Self {
