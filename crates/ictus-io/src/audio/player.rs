@@ -95,7 +95,8 @@ impl Player {
     pub fn idle(&mut self, now: Nanos) -> Option<Nanos> {
         let desk = &mut self.desk;
         desk.shelf.tend(&mut desk.mixer);
-        self.output.drain(now, now, |due, signal| {
+        // What nobody hears is not late, so the output is not told the time.
+        self.output.drain(Nanos::ZERO, now, |due, signal| {
             if !is_note_on(signal) {
                 desk.take(due, signal);
             }

@@ -15,6 +15,8 @@ use crate::{Frame, Part, Route, SoundError, TrackId};
 /// The synthesizer starts notes on multiples of this many frames.
 const GRAIN: usize = 16;
 const POLYPHONY: usize = 128;
+/// Brings a General MIDI font near the level of the built-in synth.
+const VOLUME: f32 = 0.9;
 /// After this long in silence with no key down, it is not run.
 const SLEEP_SECONDS: f32 = 0.25;
 /// The furthest that bend and tuning move a note, in semitones.
@@ -62,8 +64,9 @@ impl FontPlayer {
         };
         let mut settings = SynthesizerSettings::new(inner_rate as i32);
         (settings.block_size, settings.maximum_polyphony) = (GRAIN, POLYPHONY);
-        let synth = Synthesizer::new(&font.inner, &settings)
+        let mut synth = Synthesizer::new(&font.inner, &settings)
             .map_err(|error| SoundError::new(&font.path, Cause::unsupported(error.to_string())))?;
+        synth.set_master_volume(VOLUME);
         Ok(Self {
             font: Arc::clone(font),
             route: part.route,

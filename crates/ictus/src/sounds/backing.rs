@@ -24,7 +24,7 @@ pub fn starts(
         return None;
     }
     let map = song.tempo_map();
-    let end = song.end().unwrap_or_else(|| map.position_at(HORIZON)).min(map.position_at(HORIZON));
+    let end = song.end().into_iter().fold(map.position_at(HORIZON), Frac::min);
     let (mut starts, mut is_transposed) = (Vec::new(), false);
     for from in (0..end.ceil()).step_by(STRIDE as usize) {
         let span = Span::new(Frac::int(from), Frac::int(from + STRIDE));
@@ -41,6 +41,7 @@ pub fn starts(
             break;
         }
     }
+    // A backing track with no notes starts with the song.
     if starts.is_empty() && chosen.is_some() {
         starts.push(song.tracks()[track].delay_at(Frac::ZERO));
     }

@@ -161,9 +161,11 @@ fn a_card_that_is_missing_or_lost_joins_at_the_present_and_is_not_sought_too_oft
 fn with_audio_off_no_card_is_sought_and_the_output_is_still_drained() {
     let settings = AudioSettings { device: Some("None".into()), ..AudioSettings::default() };
     let mut stage = Stage::new(settings, Some(8_000));
-    stage.sequencer.load(&stage.audio, "c4*64", Part::default());
+    let first = stage.sequencer.load(&stage.audio, "c4*64", Part::default());
     stage.sequencer.command("start", now());
-    stage.play_until(|stage| stage.stats.late() > 0);
+    stage.sequencer.load(&stage.audio, "c4", Part::default());
+    stage.play_until(|_| first.strong_count() == 0);
+    assert_eq!(stage.stats.late(), 0);
     assert!(stage.socket.lock().searches.is_empty() && !stage.audio.health().connected);
 }
 

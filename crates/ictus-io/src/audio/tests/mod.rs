@@ -4,13 +4,13 @@ mod choosing;
 mod losing;
 mod timing;
 
-use std::sync::Arc;
+use std::sync::{Arc, Weak};
 
 use ictus_engine::{
     CommandError, Controller, Host, Output, OutputSettings, Scheduler, Settings, Wake, engine,
 };
 use ictus_song::{Song, TrackKey};
-use ictus_sound::{Band, Instrument, Part};
+use ictus_sound::{Band, Part};
 use ictus_time::Nanos;
 
 use super::{Audio, track_id};
@@ -51,14 +51,14 @@ impl Sequencer {
         (Self { controller, world }, output)
     }
 
-    /// Loads a song of one track.
-    fn load(&mut self, audio: &Audio, notes: &str, part: Part) {
+    /// Loads a song of one track, and returns a way to see when its band is freed.
+    fn load(&mut self, audio: &Audio, notes: &str, part: Part) -> Weak<Band> {
         let song = Song::parse(&format!("[[track]]\nnotes = '{notes}'")).unwrap();
         let loaded = self.controller.job_for_song(Arc::new(song)).run().unwrap();
-        let band =
-            Band::new([(track_id(TrackKey::of("track1")), part)], Part::new(Instrument::Synth));
-        audio.install(loaded.versions().next().unwrap().0, Arc::new(band));
+        let band = Arc::new(Band::new([(track_id(TrackKey::of("track1")), part)], Part::default()));
+        audio.install(loaded.versions().next().unwrap().0, Arc::clone(&band));
         self.controller.finish(Ok(loaded), &mut self.world).unwrap();
+        Arc::downgrade(&band)
     }
 
     fn command(&mut self, line: &str, at: Nanos) {

@@ -176,14 +176,17 @@ fn instruments_are_swapped_with_their_song_and_freed_off_the_callback() {
     let mut out = [0.0_f32; 80];
     stage.onsets::<f32>(80, 1.2);
     // More versions than can wait, of which only the last is ever heard.
+    let mut bands = Vec::new();
     for _ in 0..50 {
-        stage.sequencer.load(&stage.audio, "c4", Part::new(Instrument::Pulse));
+        bands.push(stage.sequencer.load(&stage.audio, "c4", Part::new(Instrument::Pulse)));
         stage.play(&mut out);
     }
     assert_eq!(stage.onsets::<f32>(80, 2.9).len(), 2);
     stage.onsets::<f32>(80, 3.2);
     stage.play(&mut out);
     assert!(out.iter().all(|&sample| sample > 0.5), "{out:?}");
+    stage.audio.shared.intake.lock().tend();
+    assert_eq!(bands.iter().position(|band| band.strong_count() > 0), Some(49));
 }
 
 /// The verdicts on callbacks that each make 4 ms of sound in no time, and what time it is then.
