@@ -1,7 +1,9 @@
 # shellcheck shell=bash
+# rig: steady
 # A performance from the socket, an editor, OSC and a pad controller.
 
-# write_song TITLE NOTES: saves as editors do, by renaming over the old file.
+# write_song TITLE NOTES: saves as editors do, by renaming over the old file. Its tracks reach one
+# port by two names.
 write_song() {
     cat >song.new <<SONG
 title = "$1"
@@ -14,7 +16,7 @@ notes = "$2"
 cc.74 = "20 90"
 [[track]]
 name = "lead"
-out = "synth"
+out = "recorder"
 channel = 2
 meter = "5/8"
 notes = "c5 e5? g5 [b5 c6]"
@@ -50,9 +52,13 @@ light = [1, 5]
 CONFIG
 }
 
-push_pad() { amidi -p "$(usb-synth inside 1)" -S '90 24 7F 90 24 00'; }
+# A MIDI file of one push and its release, played at the controller's end of the cable.
+push_pad() {
+    printf 'MThd\0\0\0\6\0\0\0\1\0\x60MTrk\0\0\0\x0c\0\x90\x24\x7f\x10\x90\x24\0\0\xff\x2f\0' >push.mid
+    aplaymidi -d 0 -p "$(usb-synth inside 1)" push.mid
+}
 
-lead_is_muted() { status_has '"name":"lead","out":"synth","muted":'"$1"; }
+lead_is_muted() { status_has '"name":"lead","out":"recorder","muted":'"$1"; }
 
 # The bytes of a replay's lines, in the form of a recording.
 replayed() { ictus replay song.toml "$1" | awk '$2 == "synth" { $1 = $2 = ""; print tolower(substr($0, 3)) }'; }
@@ -102,15 +108,15 @@ test_a_performance_replays_from_its_take_to_the_same_bytes() {
 
 test_a_pad_shows_its_mute() {
     plug 1 Pads
-    amidi -p "$(usb-synth inside 1)" -d >lights.log &
+    record Lights "$(usb-synth inside 1)"
     write_song first "c2"
     write_pads_config
     start_daemon song.toml --config ictus.toml
-    wait_for "a dim pad" grep -q '90 24 01' lights.log
+    wait_for "a dim pad" heard Lights '90 24 01'
     ictus ctl mute lead
-    wait_for "a lit pad" grep -q '90 24 05' lights.log
+    wait_for "a lit pad" heard Lights '90 24 05'
     stop_daemon
-    wait_for "a dark pad" grep -q '90 24 00' lights.log
+    wait_for "a dark pad" heard Lights '90 24 00'
 }
 
 test_learn_prints_an_entry_that_works() {

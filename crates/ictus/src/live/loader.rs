@@ -18,17 +18,15 @@ use crate::sounds::Library;
 /// The thread's name.
 pub const THREAD: &str = "loader";
 
-/// A piece of work for the loader.
-pub struct Order {
-    pub job: Job,
-    /// The sample rate to load sounds at.
-    pub rate: u32,
-    /// Whether saving the files of a failed load should lead to another try.
-    pub retry_on_save: bool,
-}
-
 /// A song that is ready, and the sounds of each of its versions.
-pub type Outcome = Result<(Loaded, Vec<(SongVersion, Arc<Band>)>), CommandError>;
+pub type Ready = (Loaded, Vec<(SongVersion, Arc<Band>)>);
+
+/// What a job came to.
+pub struct Outcome {
+    pub result: Result<Ready, CommandError>,
+    /// Every file that it read, or tried to.
+    pub files: Vec<PathBuf>,
+}
 
 /// The disk, as the loader reads it: noting each file that is asked for, even one that is missing.
 #[derive(Default)]
@@ -46,54 +44,82 @@ impl Files for NotedFiles {
     }
 }
 
-struct Loader {
-    files: Arc<NotedFiles>,
-    library: Library,
-    watcher: Option<Watcher>,
+/// The control thread's end of the loader. Nothing here waits.
+pub struct Loader {
+    /// Each with the sample rate to load its sounds at.
+    jobs: Sender<(Job, u32)>,
+    watcher: Option<Arc<Watcher>>,
     /// The files of the last song that loaded.
     in_use: Vec<PathBuf>,
-}
-
-/// Starts the thread, which answers each order with [`Event::Loaded`] and each save with
-/// [`Event::Saved`]. It ends with the sender, and nobody waits for it.
-pub fn spawn(
-    files: Arc<NotedFiles>,
-    library: Library,
-    session: Handle,
-) -> io::Result<Sender<Order>> {
-    let on_save = session.clone();
-    let watcher = Watcher::spawn(move || on_save.post(Event::Saved))
-        .inspect_err(|error| tracing::warn!("saves will not be noticed, so use `reload`: {error}"))
-        .ok();
-    let mut loader = Loader { files, library, watcher, in_use: Vec::new() };
-    let (sender, orders) = unbounded();
-    thread::Builder::new().name(THREAD.into()).spawn(move || {
-        for order in orders {
-            session.post(Event::Loaded(Box::new(loader.fill(order))));
-        }
-    })?;
-    Ok(sender)
+    /// Those that a broken version of it asks for.
+    wanted: Vec<PathBuf>,
 }
 
 impl Loader {
-    fn fill(&mut self, Order { job, rate, retry_on_save }: Order) -> Outcome {
-        let outcome =
-            catch_unwind(AssertUnwindSafe(|| self.load(job, rate))).unwrap_or_else(|_| {
-                Err(CommandError::new("internal", "a fault in ictus kept this song from loading"))
-            });
-        let mut files = mem::take(&mut *self.files.0.lock());
-        match outcome {
-            Ok(_) => self.in_use.clone_from(&files),
-            Err(_) if retry_on_save => files.extend(self.in_use.iter().cloned()),
-            Err(_) => return outcome,
-        }
-        if let Some(watcher) = &self.watcher {
-            watcher.watch(files);
-        }
-        outcome
+    /// Starts the thread, which answers each job with [`Event::Loaded`] and each save with
+    /// [`Event::Saved`]. Nobody waits for it to end.
+    pub fn spawn(files: Arc<NotedFiles>, library: Library, session: Handle) -> io::Result<Self> {
+        let on_save = session.clone();
+        let watcher = Watcher::spawn(move || on_save.post(Event::Saved))
+            .inspect_err(|error| tracing::warn!("saves will not be noticed; use `reload`: {error}"))
+            .ok()
+            .map(Arc::new);
+        let mut worker = Worker { files, library, watcher: watcher.clone() };
+        let (jobs, waiting) = unbounded();
+        thread::Builder::new().name(THREAD.into()).spawn(move || {
+            for (job, rate) in waiting {
+                session.post(Event::Loaded(Box::new(worker.run(job, rate))));
+            }
+        })?;
+        Ok(Self { jobs, watcher, in_use: Vec::new(), wanted: Vec::new() })
     }
 
-    fn load(&mut self, job: Job, rate: u32) -> Outcome {
+    /// Begins a job, whose outcome must then be given to [`Self::settle`].
+    pub fn begin(&self, job: Job, rate: u32) {
+        // The thread catches its panics, so it is there for as long as the sender.
+        let _ = self.jobs.send((job, rate));
+    }
+
+    /// Decides what is watched from now on, by what became of the files of a job.
+    pub fn settle(&mut self, files: Vec<PathBuf>, fate: Fate) {
+        match fate {
+            Fate::Playing => (self.in_use, self.wanted) = (files, Vec::new()),
+            Fate::AwaitsMending => self.wanted = files,
+            Fate::Refused => {}
+        }
+        if let Some(watcher) = &self.watcher {
+            watcher.keep_only([&self.in_use[..], &self.wanted].concat());
+        }
+    }
+}
+
+/// What became of a job's song.
+pub enum Fate {
+    Playing,
+    /// It failed, and should be tried again when one of its files is saved.
+    AwaitsMending,
+    Refused,
+}
+
+struct Worker {
+    files: Arc<NotedFiles>,
+    library: Library,
+    watcher: Option<Arc<Watcher>>,
+}
+
+impl Worker {
+    fn run(&mut self, job: Job, rate: u32) -> Outcome {
+        let result = catch_unwind(AssertUnwindSafe(|| self.load(job, rate))).unwrap_or_else(|_| {
+            Err(CommandError::new("internal", "a fault in ictus kept this song from loading"))
+        });
+        let files = mem::take(&mut *self.files.0.lock());
+        if let Some(watcher) = &self.watcher {
+            watcher.add(files.clone());
+        }
+        Outcome { result, files }
+    }
+
+    fn load(&mut self, job: Job, rate: u32) -> Result<Ready, CommandError> {
         let loaded = job.run()?;
         let mut bands = Vec::new();
         for (version, song) in loaded.versions() {

@@ -4,7 +4,7 @@ mod display;
 mod feeds;
 mod handle;
 mod lights;
-mod link;
+
 mod loader;
 mod rig;
 mod service;
@@ -144,7 +144,7 @@ fn attach(
     config: &Config,
 ) -> anyhow::Result<Option<osc::Listener>> {
     if config.sync == Sync::Link {
-        link::join(session)?;
+        session.join_link()?;
     }
     let osc = config.osc.and_then(|address| {
         let session = handle.clone();

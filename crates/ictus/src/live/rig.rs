@@ -14,6 +14,7 @@ use ictus_time::Nanos;
 use super::handle::{Event, Handle};
 use crate::config::{AUDIO, Config, OutputConfig, same_name};
 use crate::status::{InputStatus, Lateness, OutputStatus};
+use crate::take::Wiring;
 
 /// How long the control thread waits for one turn of the scheduler before it asks again.
 const SCHEDULER_PATIENCE: Duration = Duration::from_millis(20);
@@ -38,8 +39,10 @@ pub struct Rig {
     audio_stats: Option<Arc<OutputStats>>,
     /// The configured outputs, and those that songs have named since.
     outputs: Vec<OutputConfig>,
-    /// The outputs that have been opened since this was last emptied.
-    pub opened: Vec<OutputSettings>,
+    /// Each `out` that turned out to mean another output's port, with that output's name.
+    aliases: Vec<(String, String)>,
+    /// What a take must know, since this was last emptied.
+    pub news: Vec<Wiring>,
     unconfigured: Unconfigured,
     session: Handle,
 }
@@ -63,7 +66,8 @@ impl Rig {
             audio_settings: config.audio.settings(),
             audio_stats: None,
             outputs: config.outputs.clone(),
-            opened: Vec::new(),
+            aliases: Vec::new(),
+            news: Vec::new(),
             unconfigured,
             session,
         })
@@ -134,6 +138,9 @@ impl Rig {
                     _ => false,
                 };
                 if let Some(shared) = self.outputs.iter().find(leads_there) {
+                    let alias = (out.to_owned(), shared.name.clone());
+                    self.aliases.push(alias.clone());
+                    self.news.push(Wiring::Alias(alias));
                     return Ok(shared.settings());
                 }
             }
@@ -153,7 +160,9 @@ impl Rig {
         Ok(settings)
     }
 
-    fn known(&self, name: &str) -> Option<&OutputConfig> {
+    fn known(&self, out: &str) -> Option<&OutputConfig> {
+        let alias = self.aliases.iter().find(|(alias, _)| same_name(alias, out));
+        let name = alias.map_or(out, |(_, name)| name);
         self.outputs.iter().find(|output| same_name(&output.name, name))
     }
 }
@@ -178,7 +187,7 @@ impl Host for Rig {
     }
 
     fn open(&mut self, settings: &OutputSettings, output: Output) -> Wake {
-        self.opened.push(settings.clone());
+        self.news.push(Wiring::Opened(settings.clone()));
         let Some(OutputConfig { name, endpoint, pacing, .. }) = self.known(&settings.name) else {
             self.audio_stats = Some(output.stats());
             return self.audio.attach(output);

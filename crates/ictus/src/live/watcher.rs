@@ -23,7 +23,8 @@ const SETTLE_UNFINISHED: Duration = Duration::from_secs(2);
 const MAX_LINKS: usize = 40;
 
 enum Message {
-    Watch(Vec<PathBuf>, Sender<()>),
+    Add(Vec<PathBuf>, Sender<()>),
+    KeepOnly(Vec<PathBuf>),
     Changed(Event),
     Quit,
 }
@@ -55,12 +56,16 @@ impl Watcher {
         Ok(Self(sender))
     }
 
-    /// Watches these files, which need not exist yet, in place of the earlier ones. No save after
-    /// it returns is missed.
-    pub fn watch(&self, files: Vec<PathBuf>) {
+    /// Also watches these files, which need not exist yet. No save after it returns is missed.
+    pub fn add(&self, files: Vec<PathBuf>) {
         let (done, watching) = unbounded();
-        let _ = self.0.send(Message::Watch(files, done));
+        let _ = self.0.send(Message::Add(files, done));
         let _ = watching.recv();
+    }
+
+    /// Soon ceases to watch any file but these.
+    pub fn keep_only(&self, files: Vec<PathBuf>) {
+        let _ = self.0.send(Message::KeepOnly(files));
     }
 }
 
@@ -90,7 +95,11 @@ impl Watch {
                 None => messages.recv().map_err(RecvTimeoutError::from),
             };
             match message {
-                Ok(Message::Watch(files, _done)) => {
+                Ok(Message::Add(files, _done)) => {
+                    self.files.extend(files);
+                    self.follow();
+                }
+                Ok(Message::KeepOnly(files)) => {
                     self.files = files;
                     self.follow();
                 }

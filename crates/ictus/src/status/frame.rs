@@ -2,7 +2,7 @@
 
 use std::collections::HashSet;
 
-use ictus_engine::{CommandError, Snapshot, TrackState, Verb};
+use ictus_engine::{ClockState, CommandError, Snapshot, TrackState, Verb};
 use ictus_song::Track;
 use ictus_time::{Frac, Span};
 
@@ -37,6 +37,8 @@ pub struct Frame {
     pub default_out: String,
     /// The input whose clock is followed.
     pub follow: Option<String>,
+    /// With Link, how many other programs are in its session.
+    pub link_peers: Option<u64>,
 }
 
 impl Frame {
@@ -82,13 +84,23 @@ impl Frame {
             pending: self.pending(),
             tracks: self.tracks(detail),
             inputs: self.inputs.clone(),
-            clock: now
-                .clock
-                .zip(self.follow.clone())
-                .map(|(state, source)| ClockStatus { source, state: state.name().into() }),
+            clock: self.clock(),
             dropped: total(|output| output.dropped),
             underruns: total(|output| output.underruns),
         }
+    }
+
+    fn clock(&self) -> Option<ClockStatus> {
+        let (source, state) = match self.link_peers {
+            Some(0) => ("link", ClockState::Waiting),
+            Some(_) => ("link", ClockState::Following),
+            None => (self.follow.as_deref()?, self.snapshot.clock?),
+        };
+        Some(ClockStatus {
+            source: source.into(),
+            state: state.name().into(),
+            peers: self.link_peers,
+        })
     }
 
     fn bars(&self) -> Option<i64> {

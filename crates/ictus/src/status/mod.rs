@@ -190,6 +190,9 @@ pub struct InputStatus {
 pub struct ClockStatus {
     pub source: String,
     pub state: String,
+    /// The other programs in a Link session.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub peers: Option<u64>,
 }
 
 /// A track, with its place in its own meter.

@@ -17,7 +17,7 @@ use std::sync::Arc;
 use ictus_engine::{Command, CommandError, OutputSettings, Record, Settings, Step, Verb};
 use ictus_song::{Files, Song};
 use ictus_time::Nanos;
-pub use record::Recorder;
+pub use record::{Recorder, Wiring};
 pub use replay::Replay;
 
 use self::read::Take;
@@ -58,7 +58,13 @@ impl Performance {
             _ => Song::load(as_listed(song, &config.setlist))?,
         };
         let (steps, refused) = steps::resolve(&take, &config, &song)?;
-        Ok(Self { settings, rig: config.rig(), song: Arc::new(song), steps, refused })
+        let mut rig = config.rig();
+        for (alias, name) in take.aliases {
+            if let Some(output) = rig.iter_mut().find(|output| output.name == name) {
+                output.aliases.push(alias);
+            }
+        }
+        Ok(Self { settings, rig, song: Arc::new(song), steps, refused })
     }
 
     /// Runs it on a virtual clock, passing on everything that happens in time order.

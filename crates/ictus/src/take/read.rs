@@ -25,6 +25,8 @@ pub struct Take {
     pub recorded: bool,
     pub config: Option<Config>,
     pub default_out: Option<String>,
+    /// Each `out` that meant another output, with the name of that.
+    pub aliases: Vec<(String, String)>,
     pub copies: Copies,
     /// Each timed line's time, and where the rest of it is in the source.
     pub lines: Vec<(Nanos, Range<usize>)>,
@@ -44,6 +46,7 @@ impl Take {
             recorded: false,
             config: None,
             default_out: None,
+            aliases: Vec::new(),
             copies: Copies::default(),
             lines: Vec::new(),
             first: None,
@@ -66,7 +69,8 @@ impl Take {
         let text = self.source.text();
         if text.bytes().filter(|&byte| byte == b'\n').count() > MAX_LINES {
             let message = format!("the take is longer than the limit of {MAX_LINES} lines");
-            return Err(Diagnostic::new(self.source.name(), message));
+            let hint = "its beginning, cut off with `head`, is a take too";
+            return Err(Diagnostic::new(self.source.name(), message).with_hint(hint));
         }
         let mut config = ConfigText::default();
         for (number, whole) in text.split_inclusive('\n').enumerate() {
@@ -79,6 +83,7 @@ impl Take {
                     _ if !self.recorded => {}
                     ("config", toml) => config.add(number, range_of(toml, whole).start, toml),
                     ("out", name) => self.default_out = Some(self.json(name)?),
+                    ("alias", names) => self.aliases.push(self.json(names)?),
                     ("copy", folders) => {
                         let (copy, original): (PathBuf, PathBuf) = self.json(folders)?;
                         self.copies.add(&self.folder.join(copy), original);

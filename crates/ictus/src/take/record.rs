@@ -12,6 +12,13 @@ use super::copies::Version;
 use super::writer::{Entry, Writer};
 use super::{FORMAT, HEADING};
 
+/// How a live rig came to be connected.
+pub enum Wiring {
+    Opened(OutputSettings),
+    /// An `out`, and the name of the output that it shares.
+    Alias((String, String)),
+}
+
 /// Records a performance. No method but [`Self::begin`] and [`Self::finish`] touches the disk or
 /// waits for it.
 pub struct Recorder {
@@ -47,7 +54,13 @@ impl Recorder {
     }
 
     /// Notes how an output is set up.
-    pub fn add_output(&self, output: &OutputSettings) {
+    pub fn add_wiring(&self, wiring: &Wiring) {
+        let output = match wiring {
+            Wiring::Opened(output) => output,
+            Wiring::Alias(names) => {
+                return self.add(Entry::Text(format!("#: alias {}\n", json!(names))));
+            }
+        };
         let latency = format!("latency = \"{}s\"", output.latency);
         if output.audio {
             return self.add_config(format!("[audio]\n{latency}"));

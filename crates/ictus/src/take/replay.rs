@@ -5,7 +5,7 @@ use std::ops::ControlFlow;
 use std::path::PathBuf;
 
 use clap::Args;
-use ictus_engine::{CommandError, Notice, Record, Settings, Signal, Snapshot};
+use ictus_engine::{CommandError, Notice, OutputSettings, Record, Settings, Signal, Snapshot};
 use ictus_song::text::printable;
 use ictus_time::Nanos;
 use serde::Serialize;
@@ -46,7 +46,7 @@ impl Replay {
             json: self.common.json,
             default_out: default_out.clone(),
             follow: follow.clone(),
-            configured: configured.map(|output| output.name.clone()).collect(),
+            configured: configured.cloned().collect(),
             load_error: None,
         };
         let mut result = Ok(());
@@ -63,7 +63,7 @@ struct Transcript {
     json: bool,
     default_out: String,
     follow: Option<String>,
-    configured: Vec<String>,
+    configured: Vec<OutputSettings>,
     load_error: Option<CommandError>,
 }
 
@@ -110,10 +110,11 @@ impl Transcript {
 
     /// On the virtual clock every output is there, and on time.
     fn status(&self, snapshot: Snapshot) -> Status {
-        let mut names: Vec<&String> = self.configured.iter().collect();
+        let mut names: Vec<&String> = self.configured.iter().map(|output| &output.name).collect();
+        let aliases = self.configured.iter().flat_map(|output| &output.aliases);
         for out in snapshot.song.outputs() {
             let out = out.as_ref().unwrap_or(&self.default_out);
-            if !names.iter().any(|name| same_name(name, out)) {
+            if !names.iter().copied().chain(aliases.clone()).any(|name| same_name(name, out)) {
                 names.push(out);
             }
         }
@@ -130,6 +131,7 @@ impl Transcript {
             warning: None,
             default_out: self.default_out.clone(),
             follow: self.follow.clone(),
+            link_peers: None,
         };
         frame.status(Detail::Plain)
     }

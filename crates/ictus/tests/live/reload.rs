@@ -157,3 +157,13 @@ fn after_a_change_of_song_it_is_the_new_one_that_is_watched() {
     stage.write("other/song.toml", song("other again"));
     stage.wait_until("title", "other again");
 }
+
+#[test]
+fn after_a_refused_change_of_song_it_is_still_the_old_one() {
+    let stage = Stage::new();
+    stage.write("other.toml", "[[track]]\nout = 'no such synth'\nnotes = 'c4'");
+    let _player = stage.start(&["play", "song.toml"]);
+    assert_eq!(stage.connect().ask("load other.toml")["ok"], false);
+    stage.write("song.toml", song("second"));
+    stage.wait_until("title", "second");
+}

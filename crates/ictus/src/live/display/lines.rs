@@ -6,12 +6,12 @@ use std::sync::Arc;
 use ictus_song::Song;
 use ictus_song::text::printable;
 use ictus_time::rhythm::Level;
-use ictus_time::{Frac, Span};
+use ictus_time::{Frac, Span, State};
 use serde::Serialize;
 
 use crate::live::feeds::{Report, Reports};
 use crate::print::Printer;
-use crate::status::{Detail, Frame, State, Status, place};
+use crate::status::{Detail, Frame, Status, place};
 
 /// The most notes of one track that a line lists.
 const MOST_NOTES: usize = 64;
@@ -70,7 +70,10 @@ impl Progress {
     /// The stretch that the next line covers, if this frame is in a new beat.
     fn advance(&mut self, frame: &Frame) -> Option<Span> {
         let now = &frame.snapshot;
-        if State::from(now.state) != State::Started || now.counting_in {
+        if now.state == State::Stopped {
+            self.last = None;
+        }
+        if now.state != State::Started || now.counting_in {
             return None;
         }
         let beat = now.song.form().unit_at(Level::Beat, now.position).span;

@@ -7,9 +7,9 @@ use ictus_time::Nanos;
 
 use super::Session;
 use crate::live::handle::{Answer, busy, logged};
-use crate::live::loader::{Order, Outcome};
+use crate::live::loader::{Fate, Outcome, Ready};
 use crate::maps::Control;
-use crate::paths::as_listed;
+use crate::paths::{as_listed, normal};
 use crate::sounds::tempo_warning;
 
 /// How many commands may wait for the loader.
@@ -21,6 +21,10 @@ impl Session {
         if command.changes_song() {
             self.queue(command, answer);
             return self.keep_loader_busy();
+        }
+        if let (Verb::Start, Some(link)) = (&command.verb, &mut self.link) {
+            link.start(&self.controller.snapshot(&mut self.rig));
+            return self.answer(Ok(()), answer);
         }
         let result = self.controller.execute(&command, &mut self.rig);
         if let (Ok(()), Some(band)) = (&result, &self.band)
@@ -62,18 +66,17 @@ impl Session {
         while self.loading.is_none()
             && let Some((mut command, answer)) = self.queued.pop_front()
         {
-            let rereads = command.verb == Verb::Reload(None);
-            if let Some((song, _)) = self.unloaded.as_ref().filter(|_| rereads) {
+            if let (Verb::Reload(None), Some((song, _))) = (&command.verb, &self.unloaded) {
                 command.verb = Verb::Load(song.clone());
             }
             if let Verb::Load(path) = &mut command.verb {
                 *path = as_listed(path, &self.setlist).to_owned();
             }
-            let retry_on_save = rereads || self.unloaded.is_some();
+
             match self.controller.job_for(&command) {
                 Ok(Some(job)) => {
-                    let order = Order { job, rate: self.rig.audio.rate(), retry_on_save };
-                    self.loading = self.loader.send(order).ok().map(|()| (command, answer));
+                    self.loader.begin(job, self.rig.audio.rate());
+                    self.loading = Some((command, answer));
                 }
                 Ok(None) => answer(self.controller.execute(&command, &mut self.rig)),
                 Err(error) => answer(Err(error)),
@@ -83,7 +86,16 @@ impl Session {
 
     pub(super) fn loaded(&mut self, outcome: Outcome) {
         let Some((command, answer)) = self.loading.take() else { return };
-        let result = self.install(outcome, &command);
+        let result = self.install(outcome.result, &command);
+        let fate = match (&result, &command.verb, &self.unloaded) {
+            (Ok(()), ..) => Fate::Playing,
+            (_, Verb::Reload(None), _) => Fate::AwaitsMending,
+            (_, Verb::Load(song), Some((first, _))) if normal(song) == normal(first) => {
+                Fate::AwaitsMending
+            }
+            _ => Fate::Refused,
+        };
+        self.loader.settle(outcome.files, fate);
         if result.is_ok() && self.unloaded.take().is_some_and(|(_, start)| start) {
             self.start();
         }
@@ -91,7 +103,11 @@ impl Session {
         self.keep_loader_busy();
     }
 
-    fn install(&mut self, outcome: Outcome, command: &Command) -> Result<(), CommandError> {
+    fn install(
+        &mut self,
+        outcome: Result<Ready, CommandError>,
+        command: &Command,
+    ) -> Result<(), CommandError> {
         let (loaded, bands) = match outcome {
             Ok(ready) => ready,
             Err(error) => return self.controller.finish(Err(error), &mut self.rig),
@@ -112,7 +128,7 @@ impl Session {
     pub(super) fn saved(&mut self) {
         let report = |result: Result<(), CommandError>| {
             if let Err(error) = result {
-                tracing::warn!("the save changed nothing: {}", in_full(&error));
+                tracing::error!("the save changed nothing\n{}", error.details());
             }
         };
         self.command(Verb::Reload(None).into(), Box::new(report));
@@ -141,12 +157,6 @@ impl Session {
             _ => self.unsettle(now()),
         }
     }
-}
-
-/// The one-line account, and then the longer one if there is one.
-fn in_full(error: &CommandError) -> String {
-    let (summary, details) = (error.to_string(), error.details());
-    if details == summary { summary } else { format!("{summary}\n{details}") }
 }
 
 fn supersedes(later: &Command, earlier: &Command) -> bool {

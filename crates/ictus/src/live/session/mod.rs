@@ -2,6 +2,7 @@
 //! file, a client or a device.
 
 mod commands;
+mod link;
 mod reports;
 
 use std::collections::VecDeque;
@@ -9,8 +10,9 @@ use std::path::{Path, PathBuf};
 use std::sync::Arc;
 
 use anyhow::bail;
-use crossbeam_channel::{Receiver, Sender};
+use crossbeam_channel::Receiver;
 use ictus_engine::{Command, Controller, Host, Verb};
+use ictus_io::link::Link;
 use ictus_io::now;
 use ictus_sound::Band;
 use ictus_time::{Nanos, State};
@@ -18,7 +20,7 @@ use ictus_time::{Nanos, State};
 use super::feeds::Feed;
 use super::handle::{Answer, Event, Handle};
 use super::lights::Lights;
-use super::loader::{self, NotedFiles, Order};
+use super::loader::{Loader, NotedFiles};
 use super::rig::{Rig, Unconfigured};
 use super::service::Watchdog;
 use crate::config::Config;
@@ -52,6 +54,7 @@ pub struct Session {
     options: Options,
     default_out: String,
     follow: Option<String>,
+    link: Option<Link>,
     setlist: Vec<PathBuf>,
 
     /// The instant from which the latest command to act is heard.
@@ -59,7 +62,7 @@ pub struct Session {
     /// Answers that wait for such an instant, so that a status asked for next shows the effect.
     accepted: VecDeque<(Nanos, Answer)>,
 
-    loader: Sender<Order>,
+    loader: Loader,
     /// Whom to answer when the loader is done.
     loading: Option<(Command, Answer)>,
     /// Commands that wait for the loader.
@@ -74,7 +77,7 @@ pub struct Session {
     feeds: Vec<Feed>,
     recorder: Option<Recorder>,
     /// When lights and watchers are next brought up to date.
-    next_report: Nanos,
+    next_report: Option<Nanos>,
     /// Until when a command may yet change what they show.
     unsettled_until: Nanos,
 
@@ -106,12 +109,13 @@ impl Session {
         Ok(Self {
             rig,
             controller,
-            loader: loader::spawn(files, library, handle.clone())?,
+            loader: Loader::spawn(files, library, handle.clone())?,
             handle,
             inbox,
             options,
             default_out,
             follow,
+            link: None,
             setlist: config.setlist.clone(),
             last_acted: Nanos::ZERO,
             accepted: VecDeque::new(),
@@ -123,7 +127,7 @@ impl Session {
             lights: Lights::new(config),
             feeds: Vec::new(),
             recorder,
-            next_report: Nanos::ZERO,
+            next_report: Some(Nanos::ZERO),
             unsettled_until: Nanos::ZERO,
             leave_at: None,
             quitting: false,
@@ -199,6 +203,7 @@ impl Session {
         self.take_notices();
         let now = now();
         self.answer_until(now);
+        self.attend_link(now);
         if self.report_due().is_some_and(|due| due <= now) {
             self.report(now);
         }
@@ -214,7 +219,8 @@ impl Session {
     fn deadline(&self) -> Option<Nanos> {
         let watchdog = self.options.watchdog.as_ref().map(|watchdog| watchdog.due);
         let answer = self.accepted.front().map(|(at, _)| *at);
-        [answer, self.report_due(), watchdog, self.leave_at].into_iter().flatten().min()
+        let link = self.link.as_ref().map(Link::due);
+        [answer, link, self.report_due(), watchdog, self.leave_at].into_iter().flatten().min()
     }
 
     fn dispatch(&mut self, event: Event) {
@@ -223,7 +229,7 @@ impl Session {
             Event::Frame(answer) => drop(answer.send(self.frame())),
             Event::Watch(feed) => {
                 self.feeds.push(feed);
-                self.next_report = Nanos::ZERO;
+                self.next_report = Some(Nanos::ZERO);
             }
             Event::Midi(event) => self.midi(event),
             Event::Loaded(outcome) => self.loaded(*outcome),

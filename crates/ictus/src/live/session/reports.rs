@@ -2,7 +2,8 @@
 
 use std::sync::Arc;
 
-use ictus_engine::{Notice, Verb};
+use ictus_engine::{Change, Notice, Verb};
+use ictus_io::link::Link;
 use ictus_time::{Nanos, State};
 
 use super::Session;
@@ -14,7 +15,7 @@ use crate::status::{Frame, TransportEvent};
 
 /// Between reports while anything moves.
 const BUSY_INTERVAL: Nanos = Nanos::from_millis(50);
-/// Between reports otherwise, which also finds out watchers that have gone.
+/// Between reports to watchers otherwise, which also finds out those that have gone.
 const IDLE_INTERVAL: Nanos = Nanos::from_secs(1);
 /// How long after a command its effect may take to be heard.
 const SETTLING: Nanos = Nanos::from_millis(200);
@@ -30,25 +31,30 @@ impl Session {
             warning: log::last_warning(),
             default_out: self.default_out.clone(),
             follow: self.follow.clone(),
+            link_peers: self.link.as_ref().map(Link::peers),
         }
     }
 
     /// Something changes at `at`, which watchers and lights should soon show.
     pub(super) fn unsettle(&mut self, at: Nanos) {
         self.unsettled_until = self.unsettled_until.max(at + SETTLING);
-        self.next_report = self.next_report.min(ictus_io::now() + BUSY_INTERVAL);
+        let soon = ictus_io::now() + BUSY_INTERVAL;
+        self.next_report = Some(self.next_report.map_or(soon, |next| next.min(soon)));
     }
 
     /// With nobody to tell, the control thread sleeps.
     pub(super) fn report_due(&self) -> Option<Nanos> {
-        (!self.feeds.is_empty() || !self.lights.is_empty()).then_some(self.next_report)
+        self.next_report.filter(|_| !self.feeds.is_empty() || !self.lights.is_empty())
     }
 
     pub(super) fn report(&mut self, now: Nanos) {
         let frame = self.frame();
         self.lights.show(&frame.snapshot, &self.rig.midi);
         let busy = frame.snapshot.state == State::Started || now < self.unsettled_until;
-        self.next_report = now + if busy { BUSY_INTERVAL } else { IDLE_INTERVAL };
+        self.next_report = match busy {
+            true => Some(now + BUSY_INTERVAL),
+            false => (!self.feeds.is_empty()).then_some(now + IDLE_INTERVAL),
+        };
         self.publish(&Report::Frame(Arc::new(frame)));
     }
 
@@ -57,8 +63,8 @@ impl Session {
     }
 
     pub(super) fn take_notices(&mut self) {
-        for output in self.rig.opened.drain(..) {
-            self.recorder.iter().for_each(|recorder| recorder.add_output(&output));
+        for wiring in self.rig.news.drain(..) {
+            self.recorder.iter().for_each(|recorder| recorder.add_wiring(&wiring));
         }
         for notice in self.controller.notices() {
             self.recorder.iter().for_each(|recorder| recorder.note(&notice));
@@ -71,6 +77,9 @@ impl Session {
                     self.unsettle(at);
                 }
                 Notice::Transport { at, change, position } => {
+                    if let (Change::Seek, Some(link)) = (change, &mut self.link) {
+                        link.realign();
+                    }
                     let (event, quarters) = (change.name().into(), quarters(position));
                     self.publish(&Report::Transport(TransportEvent {
                         event,

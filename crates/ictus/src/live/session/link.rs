@@ -1,0 +1,25 @@
+//! Keeping in step with Ableton Link.
+
+use ictus_io::link::{Link, LinkUnavailable};
+use ictus_time::Nanos;
+
+use super::Session;
+
+impl Session {
+    /// Joins the session on the local network, or begins one at the song's tempo.
+    pub fn join_link(&mut self) -> Result<(), LinkUnavailable> {
+        self.link = Some(Link::join(self.controller.snapshot(&mut self.rig).tempo)?);
+        Ok(())
+    }
+
+    pub(super) fn attend_link(&mut self, now: Nanos) {
+        let Some(link) = self.link.as_mut().filter(|link| link.due() <= now) else { return };
+        let Some((command, at)) = link.attend(&self.controller.snapshot(&mut self.rig)) else {
+            return;
+        };
+        if let Err(error) = self.controller.execute_at(&command, at, &mut self.rig) {
+            tracing::debug!("Link: {command}: {error}");
+        }
+        self.take_notices();
+    }
+}
