@@ -34,7 +34,7 @@ pub struct Recording {
     tempo: Tempo,
     /// Every track of every song so far: its name, and whether it has a voice of its own.
     known: HashMap<TrackKey, (String, bool)>,
-    /// The tracks that have played, and outputs that spoke for no track, each with its first output.
+    /// Each track that has played, or output that spoke for none, with its first output.
     lanes: Vec<(TrackKey, u16)>,
     outputs: Vec<String>,
     /// The lane that last sent to each channel of each output.

@@ -74,6 +74,16 @@ fn many_batches_of_colliding_notes_still_alternate() {
     assert!(statuses.eq([0x90, 0x80].repeat(600 * 35)));
 }
 
+/// The times of the song's bar lines, or a track's, through up to three passes.
+fn bar_lines(excerpt: &Excerpt<'_>, track: Option<usize>) -> Vec<f64> {
+    let song = excerpt.song();
+    let (meters, end) = (song.grid(track, 0).meters(), song.end().unwrap());
+    let starts = || (0..).map(|index| meters.bar(index).start).take_while(|&start| start < end);
+    let lap = |lap| starts().map(move |start| song.tempo_map().time_after_laps(lap, end, start));
+    let inside = (0..3).flat_map(lap).filter(|&time| time + Nanos(10) < excerpt.duration());
+    inside.map(Nanos::as_secs_f64).collect()
+}
+
 fn any_meter() -> impl Strategy<Value = &'static str> {
     select(
         &["4/4", "5/8", "7/11", "2+2+3/8", "2½/4", "2/3+1/5", "4/3", "420/69", "1/B", "3/32"][..],
@@ -96,9 +106,8 @@ fn any_song() -> impl Strategy<Value = String> {
                 break;
             }
         }
-        text + &format!(
-            "[[track]]\nnotes = 'c4 d4 e4'\n[[track]]\nnotes = 'f4*5'\nmeter = '{own}'\ndelay = '{delay}'"
-        )
+        text += "[[track]]\nnotes = 'c4 d4 e4'\n[[track]]\nnotes = 'f4*5'\n";
+        text + &format!("meter = '{own}'\ndelay = '{delay}'")
     })
 }
 
@@ -114,16 +123,9 @@ proptest! {
     fn notes_and_bar_lines_are_in_time_in_the_whole_and_in_each_track(text in any_song()) {
         let song = song(&text);
         let all = Excerpt::new(&song, Some(17)).unwrap();
-        let lap = song.tempo_map().time_at(song.end().unwrap()).as_secs_f64();
         for (excerpt, track) in [(all, None), (all.of_track(1), Some(1))] {
-            let meters = song.grid(track, 0).meters();
-            let starts = (0..).map(|index| meters.bar(index).start);
-            let in_song = starts.take_while(|&start| Some(start) < song.end());
-            let one_lap: Vec<_> = in_song.map(|at| song.tempo_map().time_at(at).as_secs_f64()).collect();
-            let laps = (0..3).flat_map(|n| one_lap.iter().map(move |time| f64::from(n) * lap + time));
-            let end = excerpt.duration().as_secs_f64() - 1e-6;
-            let expected: Vec<_> = laps.filter(|&time| time < end).collect();
-            assert_within_a_millisecond(&assert_notes_in_time(&excerpt).bar_lines(), &expected);
+            let written = assert_notes_in_time(&excerpt).bar_lines();
+            assert_within_a_millisecond(&written, &bar_lines(&excerpt, track));
         }
     }
 }

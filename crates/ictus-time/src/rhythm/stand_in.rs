@@ -26,11 +26,6 @@ pub struct StandIn {
 }
 
 impl StandIn {
-    /// The stand-in for a bar that has a positive length and no meter, such as a cut one.
-    pub fn for_length(length: Frac) -> Self {
-        Self::nearest(length.numer(), length.denom())
-    }
-
     /// Keeps the count, and takes the power of two that changes the bar's length least.
     fn nearest(count: i64, unit: i64) -> Self {
         let below = 1_i64 << unit.ilog2();
@@ -53,7 +48,7 @@ impl Meter {
         if has_one_unit || self.grain().count_ones() == 1 {
             StandIn::nearest((self.length() * self.grain()).numer(), self.grain())
         } else {
-            StandIn::for_length(self.length())
+            StandIn::nearest(self.length().numer(), self.length().denom())
         }
     }
 }

@@ -1,7 +1,7 @@
 use std::fs;
-use std::io::ErrorKind;
+use std::io::{BufRead, BufReader, ErrorKind};
 use std::os::unix::fs::symlink;
-use std::process::Command;
+use std::process::{Command, Stdio};
 
 use serde_json::json;
 
@@ -104,6 +104,18 @@ fn a_failure_leaves_every_file_as_it_was() {
     assert_eq!(desk.new_files(), ["out-five.mid", "out-seven.mid"]);
     assert_eq!(desk.read("out-seven.mid"), b"old");
     assert!(desk.fail("render song.toml -o nowhere/out.mid", 1).contains("no such folder"));
+}
+
+#[test]
+fn a_long_render_shows_progress_and_leaves_nothing_if_it_is_killed() {
+    let desk = Desk::with_song("[[track]]\nnotes = \"c3'maj7*16\"");
+    let mut command = desk.command("render song.toml -o out.wav --bars 2000");
+    let mut child = command.stderr(Stdio::piped()).spawn().unwrap();
+    let first = BufReader::new(child.stderr.as_mut().unwrap()).lines().next().unwrap().unwrap();
+    child.kill().unwrap();
+    child.wait().unwrap();
+    assert!(first.starts_with("rendering: ") && first.ends_with('%'), "{first}");
+    assert!(desk.new_files().is_empty());
 }
 
 #[test]

@@ -8,6 +8,7 @@ use std::path::{Path, PathBuf};
 use std::sync::Arc;
 
 use anyhow::{Context, ensure};
+use clap::builder::RangedI64ValueParser;
 use clap::value_parser;
 use ictus_song::Song;
 use ictus_song::export::{self, ExportError, MAX_PPQ, MidiOptions};
@@ -45,7 +46,7 @@ pub struct Render {
     #[arg(long, value_name = "N", value_parser = value_parser!(u16).range(1..=MAX_PPQ.into()))]
     ppq: Option<u16>,
     /// Samples a second in a WAV file [default: 48000]
-    #[arg(long, value_name = "HZ", value_parser = value_parser!(u32).range(8_000..=384_000))]
+    #[arg(long, value_name = "HZ", value_parser = sample_rate())]
     rate: Option<u32>,
     #[command(flatten)]
     pub(super) common: Common,
@@ -151,12 +152,10 @@ impl Render {
                 (Arc::new(song), sounds::Performance::Through(length))
             }
         };
-        let defaults = WavOptions::default();
         let options = WavOptions {
-            rate: self.rate.unwrap_or(defaults.rate),
+            rate: self.rate.unwrap_or(WavOptions::default().rate),
             split: self.split,
             soundfont: self.common.config()?.audio.soundfont,
-            ..defaults
         };
         let destination = Destination::new(&self.output, &song);
         if !self.split {
@@ -198,6 +197,11 @@ impl Render {
         drafts.into_iter().try_for_each(WholeFile::commit)?;
         Ok(paths)
     }
+}
+
+fn sample_rate() -> RangedI64ValueParser<u32> {
+    let (lowest, highest) = ictus_sound::Format::RATES.into_inner();
+    value_parser!(u32).range(i64::from(lowest)..=highest.into())
 }
 
 fn draft(path: &Path, midi: &[u8], format: Format) -> anyhow::Result<WholeFile> {
