@@ -48,17 +48,18 @@ need_build_tools() {
     need_packages gcc libc6-dev pkg-config "libasound2-dev$(has dpkg && echo ":$(dpkg --print-architecture)")"
 }
 
-# Builds the optimised binary and prints its path.
+# Builds the optimised binary and prints its path, unless ICTUS names one to use in its place.
 build_release() {
+    [[ -z ${ICTUS-} ]] || { realpath -e "$ICTUS"; return; }
     cargo build --release --locked --manifest-path "$root/Cargo.toml" --bin ictus >&2 &&
         echo "$target/release/ictus"
 }
 
-# Runs a command in the rig, in a scratch folder's copy of what it needs: the binary (ICTUS, or else
-# a release build), config/ and the rig tests. Options before the command go to with-alsa.
+# Runs a command in the rig, in a scratch folder's copy of what it needs: the binary,
+# config/ and the rig tests. Options before the command go to with-alsa.
 in_rig() {
     local binary stage status=0
-    binary=${ICTUS:-$(build_release)} || return
+    binary=$(build_release) || return
     stage=$(mktemp -d)
     mkdir "$stage/bin"
     strip --strip-debug -o "$stage/bin/ictus" "$binary" &&

@@ -99,23 +99,22 @@ holdings() {
 
 holds() { [[ $(holdings) == "$1" ]]; }
 
+# These two start no process, which keeps 200 rounds quick under emulation.
+both_are_connected() { read -rd '' </proc/asound/seq/clients; [[ $REPLY == *'"to synth"'* && $REPLY == *'"from keys"'* ]]; }
+
+neither_is_connected() { read -rd '' </proc/asound/seq/clients; [[ $REPLY != *'"to synth"'* && $REPLY != *'"from keys"'* ]]; }
+
 test_200_replugs_leak_nothing() {
-    printf '[output.synth]\n[input.keys]\nport = "Keys"\n' >ictus.toml
-    printf '[output.keys]\nvirtual = true\n' >keys.toml
+    printf '[output.synth]\n[input.keys]\nport = "Synth"\n' >ictus.toml
     start_daemon --config ictus.toml
     sleep 1
-    local before round keys
+    local before round synth
     before=$(holdings)
     for ((round = 0; round < 200; round++)); do
-        record Synth
-        ictus daemon --config keys.toml --socket keys.sock 2>/dev/null &
-        keys=$!
-        wait_for "the output to connect" heard Synth '^bf 78'
-        wait_for "the input to connect" output_is keys true
-        kill $keys
-        wait $keys
-        stop_recording Synth
-        wait_for "the input to disconnect" output_is keys false
+        synth=$(listen Synth Synth.log)
+        wait_for "the connections" both_are_connected
+        kill "$synth"
+        wait_for "their end" neither_is_connected
     done
     wait_for "$before again" holds "$before"
     echo "note: $before before and after"

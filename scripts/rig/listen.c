@@ -26,7 +26,9 @@ static snd_seq_t *open_stamping_port(const char *name, const char *source) {
     snd_seq_port_info_t *port;
     snd_seq_port_info_alloca(&port);
     snd_seq_port_info_set_name(port, name);
-    snd_seq_port_info_set_capability(port, SND_SEQ_PORT_CAP_WRITE | SND_SEQ_PORT_CAP_SUBS_WRITE);
+    // Like a synth it can also be listened to, though it never sends.
+    snd_seq_port_info_set_capability(port, SND_SEQ_PORT_CAP_WRITE | SND_SEQ_PORT_CAP_SUBS_WRITE |
+                                               SND_SEQ_PORT_CAP_READ | SND_SEQ_PORT_CAP_SUBS_READ);
     snd_seq_port_info_set_type(port, SND_SEQ_PORT_TYPE_MIDI_GENERIC | SND_SEQ_PORT_TYPE_APPLICATION);
     snd_seq_port_info_set_timestamping(port, 1);
     snd_seq_port_info_set_timestamp_real(port, 1);

@@ -79,11 +79,14 @@ impl Router {
     }
 }
 
+/// What a thread hands back when it ends, to be reused or closed.
+type Returned = (Router, Box<dyn Source>);
+
 /// An input as ordinary threads see it. Dropping it disconnects it.
 pub struct InputThread {
     /// The router is here between connections, and with the thread during one.
     router: Option<Router>,
-    running: Option<(Knocker, JoinHandle<(Router, Box<dyn Source>)>)>,
+    running: Option<(Knocker, JoinHandle<Returned>)>,
     dropped: Arc<AtomicU64>,
     pub heard: Receiver,
 }

@@ -16,7 +16,7 @@ const LOSS_REPORT_GAP: Nanos = Nanos::from_secs(10);
 
 pub enum Thread {
     Output(OutputThread, Pacing),
-    Input(InputThread),
+    Input(Box<InputThread>),
 }
 
 enum State {

@@ -85,7 +85,8 @@ impl Midi {
     pub fn add_input(&self, name: &str, endpoint: Endpoint, routes: InputRoutes) -> io::Result<()> {
         let thru = routes.thru.map(|output| self.thru_to(&output)).transpose()?;
         let (router, heard) = Router::new(routes.clock, thru, self.shared.knocker.clone());
-        self.add(Line::new(name, endpoint, Thread::Input(InputThread::new(router, heard))));
+        let thread = Box::new(InputThread::new(router, heard));
+        self.add(Line::new(name, endpoint, Thread::Input(thread)));
         Ok(())
     }
 

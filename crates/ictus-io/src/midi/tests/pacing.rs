@@ -9,6 +9,8 @@ use crate::midi::message::Note;
 use crate::midi::pacer::{Cable, Pacer, wire_time};
 
 type Timed = (Nanos, Vec<u8>);
+/// Values by status byte and number.
+type Controllers = BTreeMap<(u8, u8), u8>;
 
 const PULSE: i64 = 20_833_333;
 
@@ -59,7 +61,7 @@ fn times_of(status: u8, sent: &[Timed]) -> Vec<Nanos> {
 }
 
 /// The keys that are down, and the last value of each controller.
-fn outcome(sent: &[Vec<u8>]) -> (BTreeSet<(usize, u8)>, BTreeMap<(u8, u8), u8>) {
+fn outcome(sent: &[Vec<u8>]) -> (BTreeSet<(usize, u8)>, Controllers) {
     let (mut keys, mut controllers) = (BTreeSet::new(), BTreeMap::new());
     for message in sent {
         match (Note::of(message), &message[..]) {
