@@ -85,10 +85,12 @@ impl Transcript {
                 Line::Error { seconds, error: failure }
             }
             Record::Notice(Notice::Acted { song: Some(_), .. }) => {
-                return Ok(self.load_error = None);
+                self.load_error = None;
+                return Ok(());
             }
             Record::Notice(Notice::Warning(warning)) => {
-                return Ok(tracing::warn!("at {at}s: {warning}"));
+                tracing::warn!("at {at}s: {warning}");
+                return Ok(());
             }
             _ => return Ok(()),
         };

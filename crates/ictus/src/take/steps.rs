@@ -112,7 +112,7 @@ impl<'a> Steps<'a> {
             return Ok(());
         };
         let mut messages = Vec::new();
-        let parser = self.parsers.entry(&input.name).or_insert_with(Parser::new);
+        let parser = self.parsers.entry(&input.name).or_default();
         parser.push(&bytes, |message| messages.push(message.to_vec()));
         for bytes in messages {
             let is_clock = matches!(bytes[..], [0xF2 | 0xF8 | 0xFA..=0xFC, ..]);
