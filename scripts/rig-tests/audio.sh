@@ -33,7 +33,6 @@ test_every_kind_of_sound_lands_where_events_says() {
     printf '[audio]\ndevice = "loopback"\n' >ictus.toml
     cat >song.toml <<'SONG'
 bars = 2
-loop = false
 [[track]]
 name = "click"
 click = true

@@ -209,7 +209,6 @@ impl Cast {
 struct Studio {
     recorders: Vec<Recorder>,
     format: Format,
-    /// Every output is told of songs, jumps and mutes, but the mixer must hear of each only once.
     first_out: Option<String>,
     /// Those to come.
     bands: BTreeMap<SongVersion, Arc<Band>>,
@@ -227,13 +226,9 @@ impl Studio {
 
     fn take(&mut self, at: Nanos, record: Record<'_>) -> anyhow::Result<()> {
         match record {
-            Record::Signal { out, signal } => {
-                if matches!(signal, Signal::Midi { .. })
-                    || *self.first_out.get_or_insert_with(|| out.name.clone()) == out.name
-                {
-                    self.record_until(self.format.frame_at(at))?;
-                    self.signal(at, signal)?;
-                }
+            Record::Signal { out, signal } if self.is_news(out, signal) => {
+                self.record_until(self.format.frame_at(at))?;
+                self.signal(at, signal)?;
             }
             Record::Notice(Notice::Acted { command, .. }) => {
                 if let Some(warning) = tempo_warning(&self.band, &command) {
@@ -244,6 +239,12 @@ impl Studio {
             _ => {}
         }
         Ok(())
+    }
+
+    /// Every output is told of songs, jumps and mutes, but the mixer must hear of each only once.
+    fn is_news(&mut self, out: &OutputSettings, signal: Signal<'_>) -> bool {
+        matches!(signal, Signal::Midi { .. })
+            || *self.first_out.get_or_insert_with(|| out.name.clone()) == out.name
     }
 
     fn signal(&mut self, at: Nanos, signal: Signal<'_>) -> anyhow::Result<()> {
