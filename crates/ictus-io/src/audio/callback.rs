@@ -10,6 +10,7 @@ use crossbeam_channel::Sender;
 use ictus_time::Nanos;
 
 use super::clock::CardClock;
+use super::pacing::{Margin, Pacing, Reserve, Verdict};
 use super::player::Player;
 use super::shared::Shared;
 use crate::{Priority, now, promote};
@@ -18,10 +19,8 @@ use crate::{Priority, now, promote};
 const PIECE_FRAMES: usize = 4_096;
 /// cpal retries after most errors with no pause. This many with no buffer between are a dead card.
 const MAX_ERRORS: u32 = 50;
-/// A device that has had nothing queued at this many callbacks in a row swallows what it is given.
-const EMPTY_CALLBACKS: u32 = 4;
-/// The buffers after which a card is under way and its clock is placed.
-pub const SETTLING_BUFFERS: u64 = 4;
+/// A card is under way, and its clock placed, after this many buffers and this many frames.
+const SETTLING: (u64, u64) = (4, 1_024);
 
 /// Has the player on loan, and sends it home when the stream drops it.
 pub struct Callback {
@@ -34,6 +33,7 @@ pub struct Callback {
     /// When the last of the sound leaves the card, once it is closing.
     silent_from: Option<Nanos>,
     pacing: Pacing,
+    reserve: Reserve,
 }
 
 impl Callback {
@@ -48,6 +48,7 @@ impl Callback {
             shared,
             silent_from: None,
             pacing: Pacing::default(),
+            reserve: Reserve::default(),
         }
     }
 
@@ -73,10 +74,14 @@ impl Callback {
         let (format, channels) = (player.format(), usize::from(player.format().channels()));
         let frames = out.len() / channels;
         let lasts = format.time_of(frames as i64);
-        let underruns = shared.underruns.load(Relaxed);
-        if std::mem::replace(&mut self.underruns, underruns) != underruns {
+        let margin = self.reserve.judge(now, queued, lasts);
+        let is_reported = shared.underruns.load(Relaxed) != self.underruns;
+        if is_reported || margin == Margin::Gone {
+            shared.underruns.fetch_add((!is_reported).into(), Relaxed);
+            self.underruns = shared.underruns.load(Relaxed);
             self.clock.lose_place();
         }
+        let is_strained = is_reported || margin != Margin::Ample;
         let mut timing = self.clock.advance(now + queued, frames);
         for out in out.chunks_mut(self.piece.len()) {
             let piece = &mut self.piece[..out.len()];
@@ -88,15 +93,28 @@ impl Callback {
             timing = timing.after(PIECE_FRAMES);
             out.iter_mut().zip(piece).for_each(|(out, sample)| *out = T::from_sample_(*sample));
         }
+        self.report(now, frames, is_strained);
+        lasts
+    }
+
+    /// Tells the keeper of a buffer that has been filled.
+    fn report(&self, now: Nanos, frames: usize, is_strained: bool) {
+        let shared = &self.shared;
         shared.errors.store(0, Relaxed);
         shared.buffer_frames.store(frames as u32, Relaxed);
-        let has_settled = shared.buffers.fetch_add(1, SeqCst) + 1 == SETTLING_BUFFERS;
+        let buffers = shared.buffers.fetch_add(1, SeqCst) + 1;
+        let is_settling = !shared.has_settled.load(SeqCst);
+        if is_settling {
+            shared.began_strained.fetch_or(is_strained, SeqCst);
+            shared
+                .has_settled
+                .store(buffers >= SETTLING.0 && buffers * frames as u64 >= SETTLING.1, SeqCst);
+        }
         let has_faded = self.silent_from.is_some_and(|time| time <= now);
         shared.has_faded.store(has_faded, SeqCst);
-        if has_settled || has_faded {
+        if is_settling || has_faded {
             shared.bell.ring();
         }
-        lasts
     }
 
     /// The stream's error handler, which runs on the same thread.
@@ -121,41 +139,6 @@ impl Drop for Callback {
         if let Some(player) = self.player.take() {
             // If the keeper has gone, so may the player.
             let _ = self.home.send(player);
-        }
-    }
-}
-
-#[derive(Debug, PartialEq, Eq)]
-pub enum Verdict {
-    Carry,
-    Promote,
-    Wait(Nanos),
-}
-
-/// Finds out whether the device makes its thread wait. One that does not, such as ALSA's `null`,
-/// would spin: it must be held to real time, and never have real-time priority.
-#[derive(Default)]
-pub struct Pacing {
-    last_ended: Option<Nanos>,
-    empty_callbacks: u32,
-    is_promoted: bool,
-    /// When a device that plays in real time would want its next buffer.
-    next_due: Nanos,
-}
-
-impl Pacing {
-    /// Judges a callback that ran from `began` to `ended` and made sound that `lasts` so long.
-    pub fn judge(&mut self, began: Nanos, ended: Nanos, has_queue: bool, lasts: Nanos) -> Verdict {
-        let has_waited =
-            self.last_ended.replace(ended).is_some_and(|last| began - last > Nanos(lasts.0 / 4));
-        self.empty_callbacks = if has_queue { 0 } else { self.empty_callbacks.saturating_add(1) };
-        self.next_due = self.next_due.clamp(began - lasts, began + lasts) + lasts;
-        if self.empty_callbacks >= EMPTY_CALLBACKS && self.next_due > ended {
-            Verdict::Wait(self.next_due - ended)
-        } else if has_queue && has_waited && !std::mem::replace(&mut self.is_promoted, true) {
-            Verdict::Promote
-        } else {
-            Verdict::Carry
         }
     }
 }

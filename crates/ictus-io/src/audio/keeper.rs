@@ -9,7 +9,7 @@ use ictus_engine::Output;
 use ictus_sound::Format;
 use ictus_time::Nanos;
 
-use super::callback::{Callback, SETTLING_BUFFERS};
+use super::callback::Callback;
 use super::card::{Backend, Card};
 use super::player::Player;
 use super::shared::Shared;
@@ -110,10 +110,14 @@ impl<B: Backend> Keeper<B> {
         player.idle(now());
 
         let (home, homecoming) = crossbeam_channel::bounded(1);
-        shared.is_lost.store(false, SeqCst);
-        shared.is_realtime.store(false, SeqCst);
+        for flag in
+            [&shared.is_lost, &shared.is_realtime, &shared.has_settled, &shared.began_strained]
+        {
+            flag.store(false, SeqCst);
+        }
         shared.buffers.store(0, SeqCst);
         shared.is_running.store(true, SeqCst);
+        let underruns = shared.underruns.load(Relaxed);
         let callback = Callback::new(player, home, Arc::clone(&shared));
         // The stream is dropped, and with it the callback, at the end of the closure.
         let end = self
@@ -122,6 +126,10 @@ impl<B: Backend> Keeper<B> {
             .map(|_stream| self.watch(&card, channels));
         shared.is_running.store(false, SeqCst);
         self.player = homecoming.recv().ok();
+        if self.first_try.is_some() {
+            // That was only a trial, with nothing playing.
+            shared.underruns.store(underruns, Relaxed);
+        }
         end
     }
 
@@ -131,7 +139,11 @@ impl<B: Backend> Keeper<B> {
         let (mut next_round, mut is_announced) = (now() + ROUND, false);
         loop {
             shared.intake.lock().tend();
-            if !is_announced && shared.buffers.load(SeqCst) >= SETTLING_BUFFERS {
+            let has_settled = shared.has_settled.load(SeqCst);
+            if !is_announced && shared.began_strained.load(SeqCst) && self.grow_buffer() {
+                return End::Outgrown;
+            }
+            if !is_announced && has_settled {
                 self.announce(card, channels);
                 is_announced = true;
             }
@@ -147,8 +159,11 @@ impl<B: Backend> Keeper<B> {
             }
             let wants_channels =
                 shared.channels_wanted.load(Relaxed) > channels.max(card.format.channels());
-            if wants_channels || vitals.recent_underruns >= TOO_MANY_UNDERRUNS && self.grow_buffer()
-            {
+            if wants_channels {
+                return End::Outgrown;
+            }
+            if vitals.recent_underruns >= TOO_MANY_UNDERRUNS && self.grow_buffer() {
+                tracing::warn!("the sound card keeps running dry; trying {} frames", self.buffer);
                 return End::Outgrown;
             }
             shared.bell.wait(Some(next_round));
@@ -163,7 +178,6 @@ impl<B: Backend> Keeper<B> {
         let larger = 2 * self.buffer.max(self.shared.buffer_frames.load(Relaxed));
         let may_grow = self.settings.buffer.is_none() && larger <= LARGEST_BUFFER;
         if may_grow {
-            tracing::warn!("the sound card keeps running dry; trying a buffer of {larger} frames");
             self.buffer = larger;
         }
         may_grow

@@ -8,6 +8,7 @@ mod card;
 mod choice;
 mod clock;
 mod keeper;
+mod pacing;
 mod player;
 mod racks;
 mod shared;

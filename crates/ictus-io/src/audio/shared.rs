@@ -18,6 +18,10 @@ pub struct Shared {
     pub channels_wanted: AtomicU16,
     /// The callback has the player.
     pub is_running: AtomicBool,
+    /// The stream is under way.
+    pub has_settled: AtomicBool,
+    /// Before that, it ran dry or came close.
+    pub began_strained: AtomicBool,
     /// The card should fall silent and be closed.
     pub is_closing: AtomicBool,
     /// It has fallen silent, and the last of the sound has left it.

@@ -7,8 +7,9 @@ use ictus_sound::{Format, Instrument, Part};
 use ictus_time::Nanos;
 
 use super::Sequencer;
-use crate::audio::callback::{Callback, Pacing, Verdict};
+use crate::audio::callback::Callback;
 use crate::audio::clock::CardClock;
+use crate::audio::pacing::{Margin, Pacing, Reserve, Verdict};
 use crate::audio::player::Player;
 use crate::audio::{Audio, AudioSettings};
 
@@ -91,7 +92,8 @@ struct Stage {
 }
 
 impl Stage {
-    const QUEUED: Nanos = Nanos::from_millis(5);
+    /// More than any callback is held up by.
+    const QUEUED: Nanos = Nanos::from_millis(20);
 
     fn new(format: Format, crystal: Crystal, notes: &str) -> Self {
         let audio =
@@ -212,4 +214,17 @@ fn a_card_is_promoted_once_it_has_blocked_and_is_never_slept_on() {
     let (mut verdicts, _) = verdicts(Nanos::from_millis(4), true);
     assert_eq!(verdicts.remove(1), Verdict::Promote);
     assert!(verdicts.iter().all(|verdict| *verdict == Verdict::Carry));
+}
+
+#[test]
+fn a_card_that_moves_in_coarse_steps_is_found_out() {
+    let margin = |gap, queued| {
+        let (mut reserve, lasts) = (Reserve::default(), Nanos::from_millis(4));
+        reserve.judge(Nanos::ZERO, lasts, lasts);
+        reserve.judge(Nanos::from_millis(gap), Nanos::from_millis(queued), lasts)
+    };
+    assert_eq!(
+        [margin(5, 3), margin(6, 2), margin(12, 4)],
+        [Margin::Ample, Margin::Tight, Margin::Gone]
+    );
 }
