@@ -39,7 +39,10 @@ impl Display {
 
     /// Lets it finish, after the session has ended.
     pub fn close(self) -> anyhow::Result<()> {
-        self.0.recv_timeout(CLOSE_PATIENCE).unwrap_or(Ok(()))
+        self.0.recv_timeout(CLOSE_PATIENCE).unwrap_or_else(|_| {
+            // The view is stuck in a write. This much of the terminal can be restored without one.
+            Ok(ratatui::crossterm::terminal::disable_raw_mode()?)
+        })
     }
 }
 
