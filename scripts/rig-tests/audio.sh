@@ -87,7 +87,6 @@ test_a_card_that_comes_and_goes_is_played_on_while_midi_carries_on() {
         began=${EPOCHREALTIME/./}
         wait_for "the card" status_has '"name":"audio","connected":true'
         expect_below "the wait for the card, in µs" 1000000 $((${EPOCHREALTIME/./} - began))
-        sed -n "s/^period_size/note:         arecord -q -D plughw:Loopback,1,0/p" /proc/asound/Loopback/pcm0p/sub0/hw_params
         arecord -q -D plughw:Loopback,1,0 -t raw -f S16_LE -r 48000 -c 2 -d 1 >heard.raw
         [[ $(tr -d '\0' <heard.raw | wc -c) -gt 50000 ]] || fail "the card is back but silent"
         # shellcheck disable=SC2154 # set by start_daemon

@@ -31,8 +31,8 @@ const FADE_PATIENCE: Nanos = Nanos::from_millis(500);
 /// Why a stream was closed.
 enum End {
     Quit,
-    /// To be opened again with more channels or a larger buffer.
-    Outgrown,
+    NeedsChannels,
+    NeedsLargerBuffer,
     Lost(String),
 }
 
@@ -77,7 +77,7 @@ impl<B: Backend> Keeper<B> {
         }
         while !self.shared.is_closing.load(SeqCst) {
             match self.play().unwrap_or_else(End::Lost) {
-                End::Quit | End::Outgrown => {}
+                End::Quit | End::NeedsChannels | End::NeedsLargerBuffer => {}
                 End::Lost(problem) => {
                     self.shared.report_missing(problem);
                     self.idle(Some(now() + ROUND));
@@ -100,10 +100,21 @@ impl<B: Backend> Keeper<B> {
 
     /// Opens the card and plays on it for as long as that lasts.
     fn play(&mut self) -> Result<End, String> {
-        let (shared, channels) =
-            (Arc::clone(&self.shared), self.shared.channels_wanted.load(Relaxed));
+        let channels = self.shared.channels_wanted.load(Relaxed);
         let wish = Format::new(self.settings.rate.unwrap_or(DEFAULT_RATE), channels);
         let card = self.backend.find(self.settings.device.as_deref(), wish)?;
+        // Finding a card is slow, so another buffer size is tried on the same one.
+        loop {
+            match self.stream(&card, channels)? {
+                End::NeedsLargerBuffer => {}
+                end => return Ok(end),
+            }
+        }
+    }
+
+    /// Lends the player to one stream, until that ends.
+    fn stream(&mut self, card: &Card<B::Device>, channels: u16) -> Result<End, String> {
+        let shared = Arc::clone(&self.shared);
         let mut player = self.player.take().ok_or("the sound card's driver has hung")?;
         player.reformat(card.format, &mut shared.intake.lock());
         // What fell due while the card was being found is no longer wanted.
@@ -122,8 +133,8 @@ impl<B: Backend> Keeper<B> {
         // The stream is dropped, and with it the callback, at the end of the closure.
         let end = self
             .backend
-            .start(&card, self.buffer, callback)
-            .map(|_stream| self.watch(&card, channels));
+            .start(card, self.buffer, callback)
+            .map(|_stream| self.watch(card, channels));
         shared.is_running.store(false, SeqCst);
         self.player = homecoming.recv().ok();
         if self.first_try.is_some() {
@@ -141,7 +152,7 @@ impl<B: Backend> Keeper<B> {
             shared.intake.lock().tend();
             let has_settled = shared.has_settled.load(SeqCst);
             if !is_announced && shared.began_strained.load(SeqCst) && self.grow_buffer() {
-                return End::Outgrown;
+                return End::NeedsLargerBuffer;
             }
             if !is_announced && has_settled {
                 self.announce(card, channels);
@@ -160,11 +171,11 @@ impl<B: Backend> Keeper<B> {
             let wants_channels =
                 shared.channels_wanted.load(Relaxed) > channels.max(card.format.channels());
             if wants_channels {
-                return End::Outgrown;
+                return End::NeedsChannels;
             }
             if vitals.recent_underruns >= TOO_MANY_UNDERRUNS && self.grow_buffer() {
                 tracing::warn!("the sound card keeps running dry; trying {} frames", self.buffer);
-                return End::Outgrown;
+                return End::NeedsLargerBuffer;
             }
             shared.bell.wait(Some(next_round));
             if now() >= next_round {

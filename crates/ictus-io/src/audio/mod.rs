@@ -33,7 +33,7 @@ use self::shared::Shared;
 /// The rate asked of a card unless the settings name another.
 const DEFAULT_RATE: u32 = 48_000;
 /// How long [`Audio::attach`] waits for a card that is slow to open.
-const OPENING_PATIENCE: Duration = Duration::from_secs(2);
+const OPENING_PATIENCE: Duration = Duration::from_secs(5);
 
 /// Which card to use, and how.
 #[derive(Clone, Debug, Default, PartialEq, Eq)]
