@@ -62,7 +62,7 @@ def soundfont() -> bytes:
 def write_files() -> None:
     hit = words(*(round(16_000 * math.exp(-frame / 100)) for frame in range(1_000)))
     write_wav("hit.wav", 44_100, hit)
-    write_wav("backing.wav", RATE, hit.ljust(RATE, b"\0") * 24)
+    write_wav("backing.wav", RATE, hit.ljust(RATE, b"\0") * 8)
     Path("tone.sf2").write_bytes(soundfont())
 
 
