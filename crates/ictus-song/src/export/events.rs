@@ -25,7 +25,7 @@ pub struct TimedEvent {
     pub event: Event,
     /// When it is heard, its delay included. That can be before the top.
     pub time: Nanos,
-    /// How long a note sounds, which is no further than the song's end. Otherwise zero.
+    /// How long a note sounds: no further than the song's end, plus its delay. Otherwise zero.
     pub duration: Nanos,
 }
 
@@ -46,16 +46,13 @@ impl Place {
 
 /// The events of an [`Excerpt`] in order of time. Memory stays flat however long it is.
 ///
-/// On one instant they follow [`Message::rank`], and then the order of the tracks. What a delay
-/// puts past the song's end is never heard, and is left out.
+/// On one instant they follow [`Message::rank`], and then the order of the tracks.
 #[derive(Debug)]
 pub struct Events<'a> {
     song: &'a Song,
     laps: Laps<'a>,
     tracks: Vec<usize>,
     window: Frac,
-    /// When the song stops, unless it is endless or loops.
-    stop: Option<Nanos>,
     pass: Pass,
     /// What is still to be asked for in this pass.
     left: Span,
@@ -75,7 +72,6 @@ impl<'a> Events<'a> {
             laps: excerpt.laps,
             tracks: excerpt.tracks(),
             window: window_length(song),
-            stop: song.end().filter(|_| !song.loops()).map(|end| song.tempo_map().time_at(end)),
             pass: Pass::default(),
             left: excerpt.laps.span(0),
             gathered: Vec::new(),
@@ -135,12 +131,8 @@ impl<'a> Events<'a> {
             Message::Note { gate: Gate::For(duration), .. } => time + duration,
             _ => time,
         };
-        // A wrap releases the track's notes where it reaches the end, and a stop all at once.
-        let end = match self.stop {
-            Some(stop) if time >= stop && event.delay > Nanos::ZERO => return None,
-            Some(stop) => end.min(stop),
-            None => self.song.end().map_or(end, |wrap| end.min(time_of(wrap))),
-        };
+        // The end, or the wrap there, reaches each track after that track's delay.
+        let end = self.song.end().map_or(end, |last| end.min(time_of(last)));
         Some(TimedEvent { track, pass: self.pass.number, event, time, duration: end - time })
     }
 }

@@ -28,8 +28,8 @@ pub struct MidiOptions {
 /// The bytes of a type 1 file: a track of meters and tempos, and one for each of the excerpt's.
 ///
 /// A meter that MIDI cannot name is written as its [stand-in](ictus_time::rhythm::StandIn), at
-/// a tempo that makes up the difference. `progress` is told now and then how much is done, from
-/// 0 to 1.
+/// a tempo that makes up the difference. The file ends with the excerpt, unless a delay makes
+/// something begin after that. `progress` is told now and then how much is done, from 0 to 1.
 pub fn to_midi(
     excerpt: &Excerpt<'_>,
     options: &MidiOptions,
@@ -49,10 +49,11 @@ pub fn to_midi(
     for timed in excerpt.events() {
         writer.write(&timed);
         if writer.score.settle()? {
-            progress(marker_share + share_of(tempos.tick_at(timed.time)) * (1.0 - marker_share));
+            let done = share_of(tempos.tick_at(timed.time).min(ruler.end()));
+            progress(marker_share + done * (1.0 - marker_share));
         }
     }
-    assemble(ruler.ppq(), ruler.end(), conductor, writer.score.finish())
+    assemble(ruler.ppq(), writer.score.end(), conductor, writer.score.finish())
 }
 
 /// Turns timed events into ticks and bytes.
@@ -87,9 +88,11 @@ impl<'a> Writer<'a> {
 
     fn write(&mut self, timed: &TimedEvent) {
         let (song, event) = (self.excerpt.song(), timed.event);
-        let is_delayed_past_end = timed.time >= self.end_time && event.delay > Nanos::ZERO;
-        if is_delayed_past_end || self.repeats_patch(timed) {
+        if self.repeats_patch(timed) {
             return;
+        }
+        if timed.time >= self.end_time && event.delay > Nanos::ZERO {
+            self.score.extend_to(self.tempos.tick_at(timed.time + timed.duration));
         }
         let own_voice = song.tracks()[timed.track].has_own_voice();
         let route = Route { lane: self.lanes[timed.track], out: event.out, own_voice };

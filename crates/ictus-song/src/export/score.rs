@@ -114,6 +114,15 @@ impl<'a> Score<'a> {
         Self { lanes, held: BTreeMap::new(), has_ports, end, now: 0, gathered: 0 }
     }
 
+    pub fn end(&self) -> Tick {
+        self.end
+    }
+
+    /// Makes room up to this tick for the messages still to come.
+    pub fn extend_to(&mut self, tick: Tick) {
+        self.end = self.end.max(tick);
+    }
+
     /// Adds a note-on, to be released on the tick `off`.
     pub fn note(&mut self, route: Route, tick: Tick, bytes: [u8; 3], off: Tick) {
         let (voice, end) = (Voice::new(route, bytes), self.end);

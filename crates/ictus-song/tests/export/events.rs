@@ -18,8 +18,7 @@ fn delays_do_not_upset_the_order_across_windows() {
     let events: Vec<_> = whole(&song).events().collect();
     assert!(events.is_sorted_by_key(|event| event.time));
     let count = |track| events.iter().filter(|event| event.track == track).count();
-    // The last 22 notes of the first track are delayed past the end.
-    assert_eq!([0, 1, 2].map(count), [40 * 64 - 22, 40 * 63, 40 * 61]);
+    assert_eq!([0, 1, 2].map(count), [40 * 64, 40 * 63, 40 * 61]);
 }
 
 #[test]
@@ -28,6 +27,13 @@ fn a_note_is_clipped_by_the_end_of_the_song_and_not_of_the_excerpt() {
     for bars in [None, Some(1), Some(9)] {
         assert_eq!(millis(&Excerpt::new(&song, bars).unwrap()), [(0, 4_000)]);
     }
+}
+
+#[test]
+fn the_end_reaches_a_track_after_its_delay() {
+    let with = |delay| format!("bars = 1\n[[track]]\nnotes = 'c4 d4'\ngate = 2\ndelay = '{delay}'");
+    assert_eq!(millis(&whole(&song(&with("1200ms")))), [(1_200, 2_000), (2_200, 1_000)]);
+    assert_eq!(millis(&whole(&song(&with("-5ms")))), [(-5, 2_000), (995, 1_000)]);
 }
 
 #[test]

@@ -68,4 +68,5 @@ fn a_delay_moves_notes_but_not_out_of_the_file() {
         ["0: 90 3C 64", "816: 80 3C 00", "912: 90 3E 64", "1776: 80 3E 00"]
     );
     assert_eq!(delayed("150ms")[2..], ["1104: 90 3E 64", "1920: 80 3E 00"]);
+    assert_eq!(delayed("1100ms")[2..], ["2016: 90 3E 64", "2880: 80 3E 00"]);
 }

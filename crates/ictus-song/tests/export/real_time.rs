@@ -25,10 +25,11 @@ fn assert_notes_in_time(excerpt: &Excerpt<'_>) -> File {
     let file = export(excerpt, None);
     let mut struck: Vec<_> = file.with(&[0x90]).map(|note| note.seconds).collect();
     struck.sort_by(f64::total_cmp);
-    let times = excerpt.events().map(|it| it.time).filter(|&time| time < excerpt.duration());
-    let due: Vec<_> = times.map(|time| time.max(Nanos::ZERO).as_secs_f64()).collect();
+    let due: Vec<_> = excerpt.events().map(|it| it.time.max(Nanos::ZERO).as_secs_f64()).collect();
     assert_within_a_millisecond(&struck, &due);
-    assert_within_a_millisecond(&[file.end().seconds], &[excerpt.duration().as_secs_f64()]);
+    let late = excerpt.events().filter(|it| it.time >= excerpt.duration());
+    let end = late.map(|it| it.time + it.duration).fold(excerpt.duration(), Nanos::max);
+    assert_within_a_millisecond(&[file.end().seconds], &[end.as_secs_f64()]);
 
     let mut down = HashSet::new();
     for entry in &file.entries {
@@ -124,7 +125,9 @@ proptest! {
         let song = song(&text);
         let all = Excerpt::new(&song, Some(17)).unwrap();
         for (excerpt, track) in [(all, None), (all.of_track(1), Some(1))] {
-            let written = assert_notes_in_time(&excerpt).bar_lines();
+            let mut written = assert_notes_in_time(&excerpt).bar_lines();
+            // A delayed note can carry the file on into bars that the song does not have.
+            written.retain(|&line| line < excerpt.duration().as_secs_f64() - 1e-3);
             assert_within_a_millisecond(&written, &bar_lines(&excerpt, track));
         }
     }

@@ -119,6 +119,15 @@ fn a_long_render_shows_progress_and_leaves_nothing_if_it_is_killed() {
 }
 
 #[test]
+fn a_note_delayed_past_the_end_is_in_the_sound_file() {
+    let desk = Desk::with_song("bars = 1\nmeter = '1/4'\n[[track]]\npulse = 1\ndelay = '600ms'");
+    desk.run("render song.toml -o out.wav --rate 8000");
+    let mut file = hound::WavReader::open(desk.path("out.wav")).unwrap();
+    let first = file.samples::<i16>().position(|sample| sample.unwrap() != 0);
+    assert_eq!(first, Some(2 * 4_800));
+}
+
+#[test]
 fn a_link_is_followed_but_never_to_the_song_itself() {
     let desk = Desk::with_song(LAYERS);
     desk.write("real.mid", "old");

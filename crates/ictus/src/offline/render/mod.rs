@@ -11,8 +11,9 @@ use anyhow::{Context, ensure};
 use clap::builder::RangedI64ValueParser;
 use clap::value_parser;
 use ictus_song::Song;
-use ictus_song::export::{self, ExportError, MAX_PPQ, MidiOptions};
+use ictus_song::export::{self, Excerpt, ExportError, MAX_PPQ, MidiOptions};
 use ictus_song::text::printable;
+use ictus_time::Nanos;
 use ictus_time::rhythm::{Level, UnknownLevel};
 
 use self::destination::Destination;
@@ -148,7 +149,7 @@ impl Render {
             }
             None => {
                 let song = load(&self.song)?;
-                let length = excerpt(&song, self.bars)?.duration();
+                let length = time_to_hear(&excerpt(&song, self.bars)?);
                 (Arc::new(song), sounds::Performance::Through(length))
             }
         };
@@ -212,4 +213,15 @@ fn draft(path: &Path, midi: &[u8], format: Format) -> anyhow::Result<WholeFile> 
     written.and_then(|()| out.flush()).with_context(|| cannot_write(path))?;
     drop(out);
     Ok(draft)
+}
+
+/// Where a song ends by itself, its delayed tracks still have their last notes to play.
+fn time_to_hear(excerpt: &Excerpt<'_>) -> Nanos {
+    let song = excerpt.song();
+    let is_to_the_end = !song.loops() && song.end() == Some(excerpt.length());
+    let Some(last) = song.form().sections().last().filter(|_| is_to_the_end) else {
+        return excerpt.duration();
+    };
+    let delay = |track: usize| song.tracks()[track].delay_at(last.span().start);
+    excerpt.duration() + excerpt.tracks().into_iter().map(delay).fold(Nanos::ZERO, Nanos::max)
 }
