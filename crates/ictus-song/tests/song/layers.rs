@@ -127,3 +127,16 @@ fn a_count_in_clicks_in_the_meter_that_is_about_to_play() {
     assert_eq!(count("[[track]]\nclick = true", "0").0, "2");
     assert_eq!(events(&song("count_in = 1"), "4"), []);
 }
+
+#[test]
+fn a_step_that_outlasts_its_section_keeps_its_length() {
+    let lengths = |keys: &str| {
+        let sections = "[[section]]\nbars = 1\n[[section]]\nbars = 1\nmeter = '7/8'";
+        let song = song(&format!("[[track]]\n{keys}\n{sections}"));
+        listed(&events(&song, "1"), |event| event.length)
+    };
+    assert_eq!(lengths("meter = '3/4'\nnotes = 'c'"), "3/4 3/4");
+    assert_eq!(lengths("meter = '3/4'\nnotes = 'c d'"), "3/8 3/8 3/8");
+    assert_eq!(lengths("meter = '2/4.'\nnotes = 'c'\nstep = 'beat'"), "3/8 3/8 3/8");
+    assert_eq!(lengths("notes = 'c/2'"), "2");
+}

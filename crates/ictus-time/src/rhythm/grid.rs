@@ -92,12 +92,14 @@ impl<'a> Grid<'a> {
     }
 
     /// The position that is `count` units from the section's start. What was cut off a unit
-    /// maps to the cut, and the units go on past the section's end.
+    /// maps to the cut. Past the section's end its last unit repeats, whatever follows it.
     pub fn position_of(&self, level: Level, count: Frac) -> Frac {
-        let unit = self.unit(level, count.floor());
-        let position = unit.position_of(count);
-        let is_cut_midway = unit.span.end < self.section().span().end;
-        if is_cut_midway { position.min(unit.span.end) } else { position }
+        let (unit, end) = (self.unit(level, count.floor()), self.section().span().end);
+        if unit.span.end < end {
+            unit.position_of(count).min(unit.span.end)
+        } else {
+            self.unit_at(level, end).position_of(count)
+        }
     }
 
     /// A length that no whole unit of `level` is shorter than. It takes O(n) in the changes.
