@@ -8,7 +8,7 @@ use ictus_time::{Frac, Nanos};
 use super::values::{self, OrHint};
 use super::{Resources, controls, divisions, timeline};
 use crate::SongError;
-use crate::notation::{Pattern, Polymetric, pitches};
+use crate::notation::{Pattern, Polymetric, drum_key, pitches, pitches_among_drums};
 use crate::play::{Measure, Music, Pace, Part, Sequence, Target, Timing};
 use crate::text::{Table, Value};
 
@@ -125,8 +125,18 @@ fn notes(value: &Value) -> Result<Music, SongError> {
     let text = value
         .text()
         .map_err(|error| error.with_hint("a pattern is one text: notes = \"c4 e4 g4\""))?;
-    let pattern =
-        Pattern::parse(text, pitches).map_err(|error| values::notation_error(value, error))?;
+    let (mut has_two_readings, mut has_notes) = (false, false);
+    let mut pattern = Pattern::parse(text, |atom| {
+        let keys = pitches_among_drums(atom)?;
+        let is_drum = keys.iter().all(|pitch| pitch.is_drum);
+        has_notes |= !is_drum;
+        has_two_readings |= is_drum && drum_key(atom).is_none();
+        Ok(keys)
+    });
+    if has_two_readings && has_notes {
+        pattern = Pattern::parse(text, pitches);
+    }
+    let pattern = pattern.map_err(|error| values::notation_error(value, error))?;
     Ok(Music::Notes(Arc::new(pattern)))
 }
 

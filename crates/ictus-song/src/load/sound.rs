@@ -5,7 +5,7 @@ use std::path::Path;
 use ictus_time::{Frac, Nanos};
 
 use super::values::{self, OrHint};
-use crate::notation::pitches;
+use crate::notation::{AtomError, Pitch, pitches, pitches_among_drums};
 use crate::play::Music;
 use crate::text::{Table, Value, quoted};
 use crate::{KitPiece, SongError, Sound, SoundSource};
@@ -75,7 +75,7 @@ fn source(layers: Layers<'_>, setting: &Setting<'_>) -> Result<SoundSource, Song
         (Some(("sample", value)), _) => SoundSource::Sample {
             path: value.path(setting.folder)?,
             root: root.map_or(Ok(MIDDLE_C), |root| {
-                key_named(root.text()?, |message| root.error(message))
+                key_named(root.text()?, pitches, |message| root.error(message))
             })?,
             backing: if matches!(setting.music, Music::Rest) { Some(true) } else { backing },
         },
@@ -90,9 +90,13 @@ fn source(layers: Layers<'_>, setting: &Setting<'_>) -> Result<SoundSource, Song
 }
 
 /// The one note that `name` stands for.
-fn key_named(name: &str, error: impl Fn(String) -> SongError) -> Result<u8, SongError> {
+fn key_named(
+    name: &str,
+    read: fn(&str) -> Result<Vec<Pitch>, AtomError>,
+    error: impl Fn(String) -> SongError,
+) -> Result<u8, SongError> {
     const HINT: &str = "write a note such as c4, a drum such as bd, or a number from 0 to 127";
-    match pitches(name.trim()).as_deref() {
+    match read(name.trim()).as_deref() {
         Ok([pitch]) => Ok(pitch.key),
         Ok(_) => Err(error(format!("{} is a chord, not one note", quoted(name))).with_hint(HINT)),
         Err(atom) => {
@@ -110,7 +114,7 @@ fn kit(
     for kit in layers.0.iter().filter_map(|table| table.get("kit")) {
         let mut given = [false; 128];
         for (name, file) in kit.table().or_hint("write kit.bd = \"kick.wav\"")?.entries() {
-            let key = key_named(name, |message| file.key_error(message))?;
+            let key = key_named(name, pitches_among_drums, |message| file.key_error(message))?;
             if std::mem::replace(&mut given[usize::from(key)], true) {
                 let error = file.key_error(format!("the kit already has a file for note {key}"));
                 return Err(error.with_hint("remove one of the two"));
@@ -126,7 +130,8 @@ fn kit(
         (0..=u8::MAX).zip(groups.iter().filter(|group| !group.items().is_empty()))
     {
         for member in group.items() {
-            let key = key_named(member.text()?, |message| member.error(message))?;
+            let key =
+                key_named(member.text()?, pitches_among_drums, |message| member.error(message))?;
             let Some(piece) = pieces.iter_mut().find(|piece| piece.key == key) else {
                 let hint = format!("add kit.{} = \"FILE\"", member.text()?);
                 return Err(member.error("the kit has no file for this note").with_hint(hint));

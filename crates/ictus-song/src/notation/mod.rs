@@ -16,6 +16,7 @@ pub(crate) use dice::{happens, mix};
 pub use drums::{drum_key, drum_name};
 pub use error::{AtomError, NotationError};
 pub use mini::Pattern;
+pub(crate) use pitch::pitches_among_drums;
 pub use pitch::{Pitch, note_name, pitches};
 pub use polymetric::{Polymetric, PolymetricNote};
 pub use timebase::{TimebaseError, timebase};

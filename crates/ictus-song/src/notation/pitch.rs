@@ -82,6 +82,12 @@ pub fn pitches(atom: &str) -> Result<Vec<Pitch>, AtomError> {
     intervals.iter().map(pitch).collect()
 }
 
+/// As [`pitches`], where drums are expected. There `cb` is the cowbell, as in Tidal and Strudel,
+/// and not C flat.
+pub(crate) fn pitches_among_drums(atom: &str) -> Result<Vec<Pitch>, AtomError> {
+    pitches(if atom.eq_ignore_ascii_case("cb") { "cowbell" } else { atom })
+}
+
 /// The name of a key, with sharps: 61 is `C#4`.
 pub fn note_name(key: u8) -> String {
     const NAMES: [&str; 12] = ["C", "C#", "D", "D#", "E", "F", "F#", "G", "G#", "A", "A#", "B"];

@@ -26,6 +26,14 @@ fn only_a_track_of_drum_names_defaults_to_channel_ten() {
 }
 
 #[test]
+fn cb_is_the_cowbell_among_drums_and_c_flat_among_notes() {
+    let drums = track("notes = 'bd cb'");
+    assert_eq!((played(&drums, "1"), events(&drums, "1")[0].channel), ("0:36 1/2:56".into(), 9));
+    assert_eq!(played(&track("notes = 'cb eb'"), "1"), "0:47 1/2:51");
+    assert_eq!(played(&track("notes = 'cb3'"), "1"), "0:47");
+}
+
+#[test]
 fn cycle_step_and_speed_set_the_length_of_a_pass() {
     let with = |keys: &str| onsets(&track(&format!("notes = 'c d@2'\n{keys}")), "1");
     assert_eq!(with("cycle = '3/4'"), "0 1/4 3/4");

@@ -56,3 +56,10 @@ fn the_songs_soundfont_serves_tracks_with_no_sound_of_their_own() {
     let font = |path: &str| SoundSource::SoundFont(path.into());
     assert_eq!(sources, [font("set/gm.sf2"), font("/x.sf2"), SoundSource::Click]);
 }
+
+#[test]
+fn cb_in_a_kit_is_the_cowbell() {
+    let song = track("notes = 'cb'\nkit.cb = 'bell.wav'");
+    let SoundSource::Kit(pieces) = &song.tracks()[0].sound().source else { panic!("no kit") };
+    assert_eq!((pieces[0].key, played(&song, "1")), (56, "0:56".into()));
+}
