@@ -19,6 +19,8 @@ use crate::{
 pub enum Step {
     /// A command, which acts from the step's instant.
     Command(Command),
+    /// A line that is no command. It changes nothing, and its error is recorded in its place.
+    Refused(CommandError),
     /// A message of the followed clock.
     Heard {
         /// One whole message.
@@ -152,6 +154,7 @@ impl<F: FnMut(Nanos, Record<'_>) -> ControlFlow<()>> Simulation<'_, F> {
             last = last.max(at);
             match step {
                 Step::Command(command) => self.command(last, &command)?,
+                Step::Refused(error) => self.note(last, Record::Error(error)),
                 Step::Heard { bytes, arrived } => self.hear(last, &bytes, arrived)?,
             }
         }

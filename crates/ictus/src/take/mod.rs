@@ -14,7 +14,7 @@ use std::ops::ControlFlow;
 use std::path::Path;
 use std::sync::Arc;
 
-use ictus_engine::{Command, CommandError, OutputSettings, Record, Settings, Step, Verb};
+use ictus_engine::{Command, OutputSettings, Record, Settings, Step, Verb};
 use ictus_song::{Files, Song};
 use ictus_time::Nanos;
 pub use record::{Recorder, Wiring};
@@ -37,8 +37,6 @@ pub struct Performance {
     /// The song that it begins with.
     pub song: Arc<Song>,
     pub steps: Vec<(Nanos, Step)>,
-    /// Lines that hold no command that could ever act.
-    refused: Vec<(Nanos, CommandError)>,
 }
 
 impl Performance {
@@ -57,37 +55,23 @@ impl Performance {
             _ if take.recorded => Song::empty(),
             _ => Song::load(as_listed(song, &config.setlist))?,
         };
-        let (steps, refused) = steps::resolve(&take, &config, &song)?;
+        let steps = steps::resolve(&take, &config, &song)?;
         let mut rig = config.rig();
         for (alias, name) in take.aliases {
             if let Some(output) = rig.iter_mut().find(|output| output.name == name) {
                 output.aliases.push(alias);
             }
         }
-        Ok(Self { settings, rig, song: Arc::new(song), steps, refused })
+        Ok(Self { settings, rig, song: Arc::new(song), steps })
     }
 
     /// Runs it on a virtual clock, passing on everything that happens in time order.
     pub fn run(
         self,
-        mut record: impl FnMut(Nanos, Record<'_>) -> ControlFlow<()>,
+        record: impl FnMut(Nanos, Record<'_>) -> ControlFlow<()>,
     ) -> anyhow::Result<()> {
-        let mut refused = self.refused.into_iter().peekable();
-        let mut flow = ControlFlow::Continue(());
-        let merge = |now, happened: Record<'_>| {
-            while let Some((at, error)) = refused.next_if(|(at, _)| *at <= now) {
-                flow = record(at, Record::Error(error));
-                flow?;
-            }
-            flow = record(now, happened);
-            flow
-        };
-        ictus_engine::simulate(self.settings, &self.rig, self.song, self.steps, merge)
-            .map_err(|error| Failure::from(&error))?;
-        if flow.is_continue() {
-            let _ = refused.try_for_each(|(at, error)| record(at, Record::Error(error)));
-        }
-        Ok(())
+        ictus_engine::simulate(self.settings, &self.rig, self.song, self.steps, record)
+            .map_err(|error| Failure::from(&error).into())
     }
 }
 

@@ -12,8 +12,8 @@ use super::{FORMAT, HEADING};
 use crate::config::Config;
 
 /// Hours of a followed clock's pulses make a take far longer than any song.
-const MAX_BYTES: usize = 64 << 20;
-const MAX_LINES: usize = 1_500_000;
+pub const MAX_BYTES: usize = 64 << 20;
+pub const MAX_LINES: usize = 1_500_000;
 const LATEST: Nanos = Nanos::from_secs(366 * 86_400);
 
 /// A take, split into lines.

@@ -18,15 +18,12 @@ const MOST_REFUSED: usize = 100;
 /// How many earlier steps a toggle looks through to learn where it stands.
 const TOGGLE_MEMORY: usize = 10_000;
 
-type Timed<T> = Vec<(Nanos, T)>;
-
-/// The steps, and the commands that are refused for how they are written. As on stage, those
-/// change nothing and the rest go on.
+/// As on stage, a command that is badly written changes nothing, and the rest go on.
 pub fn resolve(
     take: &Take,
     config: &Config,
     song: &Song,
-) -> Result<(Timed<Step>, Timed<CommandError>), Diagnostic> {
+) -> Result<Vec<(Nanos, Step)>, Diagnostic> {
     let mut steps = Steps {
         take,
         config,
@@ -34,7 +31,7 @@ pub fn resolve(
         mapper: Mapper::new(&config.maps),
         parsers: HashMap::new(),
         steps: Vec::with_capacity(take.lines.len()),
-        refused: Vec::new(),
+        refused: 0,
     };
     // The first song is loaded before the steps begin.
     let first = take.first_command().filter(|_| take.recorded);
@@ -46,7 +43,7 @@ pub fn resolve(
     if let Some(&(end, _)) = take.lines.last().filter(|(end, _)| steps.last_time() < Some(*end)) {
         steps.steps.push((end, Step::Command(Verb::Stop.into())));
     }
-    Ok((steps.steps, steps.refused))
+    Ok(steps.steps)
 }
 
 struct Steps<'a> {
@@ -55,8 +52,8 @@ struct Steps<'a> {
     song: &'a Song,
     mapper: Mapper,
     parsers: HashMap<&'a str, Parser>,
-    steps: Timed<Step>,
-    refused: Timed<CommandError>,
+    steps: Vec<(Nanos, Step)>,
+    refused: usize,
 }
 
 impl<'a> Steps<'a> {
@@ -84,14 +81,15 @@ impl<'a> Steps<'a> {
     ) -> Result<(), Diagnostic> {
         match command {
             Ok(command) => self.steps.push((at, Step::Command(command))),
-            Err(error) if self.refused.len() == MOST_REFUSED => {
+            Err(error) if self.refused == MOST_REFUSED => {
                 let hint = format!("{MOST_REFUSED} lines before this one hold no command either");
                 return Err(self.take.error(line, error).with_hint(hint));
             }
             Err(error) => {
                 let mistake = self.take.error(line, &error);
                 let placed = CommandError::new(error.code(), mistake.summary());
-                self.refused.push((at, placed.with_details(mistake.to_string())));
+                self.refused += 1;
+                self.steps.push((at, Step::Refused(placed.with_details(mistake.to_string()))));
             }
         }
         Ok(())

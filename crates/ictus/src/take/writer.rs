@@ -16,6 +16,7 @@ use ictus_time::Nanos;
 use serde_json::json;
 
 use super::copies::{Mirror, Version};
+use super::read::{MAX_BYTES, MAX_LINES};
 
 /// How often the file is brought up to date while anything happens.
 const INTERVAL: Duration = Duration::from_millis(400);
@@ -76,6 +77,8 @@ struct TakeFile {
     mirror: Option<Mirror>,
     versions: u32,
     failing: bool,
+    lines: usize,
+    is_too_long: bool,
 }
 
 impl TakeFile {
@@ -97,6 +100,8 @@ impl TakeFile {
             mirror: None,
             versions: 0,
             failing: false,
+            lines: 0,
+            is_too_long: false,
         })
     }
 
@@ -181,6 +186,12 @@ impl TakeFile {
     fn add_line(&mut self, at: Nanos, line: impl std::fmt::Display) {
         self.latest = self.latest.max(at);
         self.unwritten += &format!("{} {line}\n", self.latest);
+        self.lines += 1;
+        if !self.is_too_long && (self.lines > MAX_LINES || self.offset > MAX_BYTES as u64) {
+            self.is_too_long = true;
+            let path = self.path.display();
+            tracing::warn!("the take {path} goes on, but is now too long to replay in one piece");
+        }
     }
 
     /// Copies a version of a song, and gives the verb that brings it in from the copy.

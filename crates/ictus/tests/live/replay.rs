@@ -90,6 +90,10 @@ fn a_failed_command_is_printed_in_its_place_and_changes_nothing() {
     assert_has(&errors[1]["error"]["message"], "hand.take:3:5");
     assert_eq!(messages, stage.replay("0 start\n1.2 end"));
     assert!(lines.is_sorted_by_key(|line| line["seconds"].as_f64()));
+
+    let lines = stage.replay("0 status\n0 dance\n0 status");
+    let is_error: Vec<bool> = lines.iter().map(|line| line.get("error").is_some()).collect();
+    assert_eq!(is_error, [false, true, false]);
 }
 
 #[test]
