@@ -55,6 +55,15 @@ build_release() {
         echo "$target/release/ictus"
 }
 
+need_link_tools() { need_packages cmake g++ make libclang-dev; }
+
+# Builds an unoptimised binary with Ableton Link, and prints its path.
+build_with_link() {
+    need_link_tools
+    cargo build --locked --manifest-path "$root/Cargo.toml" --bin ictus --features link >&2 &&
+        echo "$target/debug/ictus"
+}
+
 # Runs a command in the rig, in a scratch folder's copy of what it needs: the binary,
 # config/ and the rig tests. Options before the command go to with-alsa.
 in_rig() {

@@ -42,13 +42,16 @@ type Selector = [(u8, u8); 2];
 pub struct Channel {
     number: u8,
     settings: [Option<Setting>; SLOTS],
+    /// Whether it has ever had a pedal or a bend. Few have, and every jump asks them all.
+    may_be_engaged: bool,
     selector: Option<Selector>,
     parameters: ArrayVec<Parameter, MOST_PARAMETERS>,
 }
 
 impl Channel {
     pub fn new(number: u8) -> Self {
-        Self { number, settings: [None; SLOTS], selector: None, parameters: ArrayVec::new() }
+        let (settings, parameters) = ([None; SLOTS], ArrayVec::new());
+        Self { number, settings, may_be_engaged: false, selector: None, parameters }
     }
 
     /// Sends `message`, unless it is a patch or `restores`, and the device has it already.
@@ -64,6 +67,7 @@ impl Channel {
             self.note_unslotted(message);
             return self.send(message, origin, wire);
         };
+        self.may_be_engaged |= resting_positions().any(|(resting, _)| resting == slot);
         let is_bank = slot == BANK.into() || slot == BANK_FINE.into();
         let is_known = self.settings[slot].is_some_and(|last| {
             last.trusted && last.message == message && last.origin.track == origin.track
@@ -82,6 +86,9 @@ impl Channel {
 
     /// Lifts the pedals and centres the bend that `chosen` picks by origin and time of setting.
     pub fn lift(&mut self, chosen: impl Fn(Origin, Nanos) -> bool, wire: &mut Wire<'_>) {
+        if !self.may_be_engaged {
+            return;
+        }
         for (slot, at_rest) in resting_positions() {
             let Some(setting) = self.settings[slot] else { continue };
             if setting.message != at_rest && chosen(setting.origin, setting.confirmed) {

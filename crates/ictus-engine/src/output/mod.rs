@@ -170,6 +170,11 @@ impl Output {
         self.device.pass_through(message, &mut Wire(&mut send));
     }
 
+    /// How many items wait for their time, which is a measure of how long a drain may take.
+    pub fn queued(&self) -> usize {
+        self.queue.len()
+    }
+
     /// The written time of the next queued [`Signal::Locate`], so that a disk can be read ahead.
     pub fn next_locate(&self) -> Option<Nanos> {
         let jumps = self.queue.iter().filter_map(|item| match item.action {

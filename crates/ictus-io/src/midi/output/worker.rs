@@ -23,6 +23,8 @@ pub const MAX_THRU: usize = 16;
 const SYSEX_GRACE: Nanos = Nanos::from_millis(300);
 /// The most messages taken from one mailbox before the song gets its turn again.
 const MAIL_PER_STEP: usize = 64;
+/// An output with more items queued than this is a busy one.
+const BUSY_QUEUE: usize = 32;
 
 pub enum Order {
     Connect(Box<dyn Sink>, Cable),
@@ -93,6 +95,10 @@ impl Worker {
     /// Sends all that is due, and returns when there will be more. Real-time safe.
     pub fn step(&mut self, at: Nanos) -> Option<Nanos> {
         self.wire.outlet.has_sent = false;
+        // Where outputs wake together on one core, one with little to do goes first.
+        if self.wire.outlet.takes_turns && self.output.queued() > BUSY_QUEUE {
+            std::thread::yield_now();
+        }
         // The song comes first: this is the path that the timing depends on.
         self.output.drain(at, at, |due, signal| {
             if self.wire.signal(at, signal) {
