@@ -46,8 +46,6 @@ drive_the_service() {
 
     strike_the_chord
     kill -STOP "$(property MainPID)"
-    sleep 12
-    kill -CONT "$(property MainPID)" 2>/dev/null || true
     wait_for "the watchdog" has_restarted 2
     expect_equal "left sounding after the watchdog" "" "$(sounding Synth)"
 

@@ -4,6 +4,7 @@
 # Moves into the guest's own memory, since waiting for a shared folder makes steady time leap.
 settle_in() {
     cp -r . /tmp/ictus
+    chmod -R a+rX /tmp/ictus
     export PATH=/tmp/ictus/bin:$PATH CONFIG=/tmp/ictus/config TESTS=/tmp/ictus/rig-tests
     cd /tmp || exit
     ictus ports >/dev/null 2>&1
