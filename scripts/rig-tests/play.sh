@@ -125,6 +125,7 @@ test_long_sysex_crosses_usb_whole_at_din_speed() {
     expect_equal "the bytes" \
         "$(awk 'BEGIN { printf "f0"; for (byte = 0; byte < 5998; byte++) printf "%02x", byte % 128; print "f7" }' | cksum)" \
         "$(messages Inside '^(f0|f7|[0-7])' | paste -s | tr -d ' \t' | cksum)"
+    # A cable takes 1.92 s, but the first stamp comes only with the first 256 bytes.
     expect_below "the least it may take" \
-        "$(awk '$2 == "f0" { began = $1 } $NF == "f7" { print $1 - began }' Inside.log)" 1.9
+        "$(awk '$2 == "f0" { began = $1 } $NF == "f7" { print $1 - began }' Inside.log)" 1.838
 }

@@ -1,0 +1,76 @@
+//! The `ictus` command. To build on ictus, use the crates named `ictus-*`, or its socket.
+
+mod cli;
+mod client;
+mod config;
+mod ctl;
+mod devices;
+mod learn;
+mod live;
+mod log;
+mod manual;
+mod maps;
+mod offline;
+mod paths;
+mod print;
+mod socket;
+mod sounds;
+mod status;
+mod take;
+mod view;
+
+use std::io::{self, Write};
+use std::process::ExitCode;
+
+use ictus_song::text::Diagnostic;
+
+use crate::cli::{Cli, Usage};
+use crate::print::Printer;
+use crate::status::{Failure, Reply};
+#[cfg(fuzzing)]
+#[doc(hidden)]
+pub use crate::{cli::Common, take::Performance};
+
+/// Does what the process's arguments ask, and gives its exit status.
+pub fn run() -> ExitCode {
+    let cli = Cli::from_arguments();
+    log::init();
+    let json = cli.wants_json();
+    let result = cli.run();
+    log::flush();
+    match result {
+        Ok(()) => ExitCode::SUCCESS,
+        Err(error) if print::is_closed_pipe(&error) => ExitCode::SUCCESS,
+        Err(error) => {
+            // With nowhere left to report to, the exit status has to say it all.
+            let _ = report(&error, json);
+            ExitCode::from(if error.is::<Usage>() { 2 } else { 1 })
+        }
+    }
+}
+
+fn report(error: &anyhow::Error, json: bool) -> io::Result<()> {
+    let failure = describe(error);
+    let text = failure.details.as_ref().unwrap_or(&failure.message);
+    let label = if text.starts_with("error") { "" } else { "error: " };
+    writeln!(io::stderr(), "{label}{text}")?;
+    if json {
+        let mut out = Printer::new();
+        out.json(&Reply::from(Err(failure)))?;
+        out.flush()?;
+    }
+    Ok(())
+}
+
+fn describe(error: &anyhow::Error) -> Failure {
+    if let Some(failure) = error.downcast_ref::<Failure>() {
+        return failure.clone();
+    }
+    let text = format!("{error:#}");
+    match error.downcast_ref::<Diagnostic>() {
+        Some(mistake) => {
+            Failure { code: "bad-file".into(), message: mistake.summary(), details: Some(text) }
+        }
+        None => Failure { code: "failed".into(), message: text, details: None },
+    }
+}
