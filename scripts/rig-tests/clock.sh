@@ -23,8 +23,7 @@ test_a_leader_starts_relocates_and_stops_its_followers() {
     sed -n '/ fa$/,/ fc$/p' Synth.log >run.log
     expect_equal "pulses from each note to the next" 24 \
         "$(awk '$2 == "f8" { pulses++ } $2 == "90" { if (notes++) print pulses; pulses = 0 }' run.log | sort -u)"
-    expect_below "the worst pulse's error in µs" 500 \
-        "$("$TESTS/../rig/jitter" run.log 0.020833333333 f8 | sed 's/.*max=\([0-9.]*\).*/\1/')"
+    expect_below "the worst pulse's error in µs" 500 "$(worst_error run.log 0.020833333333 f8)"
 }
 
 test_a_follower_plays_with_its_leader_and_survives_its_loss() {
@@ -55,3 +54,21 @@ test_a_follower_plays_with_its_leader_and_survives_its_loss() {
 }
 
 follower_is_silent() { [[ $(sounding Ear) != *"note 1"* ]]; }
+
+test_reloads_of_a_large_song_leave_the_pulses_even() {
+    local track
+    for ((track = 0; track < 200; track++)); do
+        printf '[[track]]\nout = "synth"\nnotes = "~ [c4 e4 <g4 a4>]*2"\nchance = 0.01\n'
+    done >song.toml
+    printf 'autoplay = true\n[output.synth]\nclock = true\n' >ictus.toml
+    record Synth
+    start_daemon song.toml --config ictus.toml
+    for track in 1 2 3; do
+        printf '[[track]]\nname = "new%d"\nout = "synth"\nchannel = 2\nnotes = "%d"\n' "$track" "$track" >>song.toml
+        wait_for "version $track" heard Synth "^91 0$track"
+    done
+    stop_daemon
+    stop_recording Synth
+    sed -n '/ fa$/,/ fc$/p' Synth.log >run.log
+    expect_below "the worst pulse's error in µs" 500 "$(worst_error run.log 0.020833333333 f8)"
+}

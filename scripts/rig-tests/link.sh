@@ -1,5 +1,5 @@
 # shellcheck shell=bash
-# rig: link
+# rig: debug
 # Ableton Link, on the guest's loopback interface. The guest has no other network.
 
 # start_peer NAME CHANNEL TEMPO PORT: a daemon with a note on each downbeat.

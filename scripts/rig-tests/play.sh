@@ -129,3 +129,31 @@ test_long_sysex_crosses_usb_whole_at_din_speed() {
     expect_below "the least it may take" \
         "$(awk '$2 == "f0" { began = $1 } $NF == "f7" { print $1 - began }' Inside.log)" 1.838
 }
+
+test_steps_of_the_wall_clock_move_no_note() {
+    printf 'bars = 6\n[[track]]\nnotes = "c4*4"\n' >song.toml
+    record Synth
+    ictus play song.toml --out Synth &
+    wait_for "a bar" heard Synth '^90' 4
+    date --set '+1 day'
+    wait_for "another" heard Synth '^90' 8
+    date --set '-1 hour'
+    wait $!
+    stop_recording Synth
+    expect_equal "notes" 24 "$(count Synth '^90')"
+    expect_below "the worst error in µs" 500 "$(worst_error Synth.log 0.5)"
+}
+
+test_stop_does_not_wait_for_the_next_note() {
+    printf '[[track]]\nout = "synth"\nchannel = 2\nnotes = "c4"\ncycle = "30"\n' >song.toml
+    printf '%s\n' 'autoplay = true' '[output.synth]' '[input.pad]' 'virtual = true' 'thru = "synth"' \
+        '[[map]]' 'note = 60' 'command = "stop"' >ictus.toml
+    record Synth
+    start_daemon song.toml --config ictus.toml
+    wait_for "the note" heard Synth '^91'
+    sleep 1
+    floor "ictus pad" 1 0.1
+    wait_for "its end" heard Synth '^81'
+    expect_below "seconds from the pad to the note-off" 0.01 \
+        "$(awk '$2 == "90" { pushed = $1 } $2 == "81" { print $1 - pushed }' Synth.log)"
+}

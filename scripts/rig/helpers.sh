@@ -59,6 +59,9 @@ sounding() {
         END { for (what in on) if (on[what]) print what }' "$1.log" | sort
 }
 
+# worst_error LOG STEP [STATUS]: in µs, from an even grid.
+worst_error() { "$TESTS/../rig/jitter" --each "$@" | sort -g | tail -n 1; }
+
 is_silent() { [[ -z $(sounding "$1") ]]; }
 
 # start_daemon ARGUMENT...: returns once it answers. Its process id is $daemon.

@@ -75,7 +75,7 @@ pub fn promote(priority: Priority) -> bool {
     allowed
 }
 
-/// Finds out whether [`promote`] will succeed, by trying it on a thread of its own.
+/// Finds out whether real-time priority is allowed, by trying it on a thread of its own.
 pub fn realtime_permission() -> Result<(), RealtimeError> {
     let trial = thread::Builder::new().spawn(|| promote(Priority::Output));
     let allowed = trial.is_ok_and(|trial| trial.join().unwrap_or(false));

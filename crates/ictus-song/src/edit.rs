@@ -8,6 +8,7 @@ use crate::text::{Source, Table, parse_toml};
 
 /// A new value for a track's key, as if it were written in the track's table.
 #[derive(Clone, Debug, PartialEq, Eq)]
+#[non_exhaustive]
 pub struct Edit {
     /// The track's name.
     pub track: String,

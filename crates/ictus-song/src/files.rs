@@ -4,10 +4,8 @@ use std::io;
 use std::path::{Path, PathBuf};
 use std::sync::Arc;
 
+use crate::smf::MAX_FILE_BYTES;
 use crate::text::read_limited;
-
-/// The size of the largest file that [`Disk`] reads.
-const MAX_FILE_BYTES: usize = 16 << 20;
 
 /// A way to read a song and the MIDI files that it names: the disk, or copies kept elsewhere.
 pub trait Files: Send + Sync {

@@ -20,6 +20,7 @@ pub struct Sound {
 
 /// What makes a [`Sound`]. Paths are already resolved against the song's folder.
 #[derive(Clone, Debug, Default, PartialEq, Eq)]
+#[non_exhaustive]
 pub enum SoundSource {
     /// The built-in synth, or the SoundFont of the configuration.
     #[default]
@@ -45,6 +46,7 @@ pub enum SoundSource {
 
 /// One file of a kit.
 #[derive(Clone, Debug, PartialEq, Eq)]
+#[non_exhaustive]
 pub struct KitPiece {
     /// The note that plays it.
     pub key: u8,

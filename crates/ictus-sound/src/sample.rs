@@ -17,7 +17,7 @@ pub struct Sample {
 
 impl Sample {
     /// The longest file that is held in memory, in seconds.
-    pub const MAX_SECONDS: u32 = 120;
+    const MAX_SECONDS: u32 = 120;
 
     /// Decodes a file and resamples it to `rate`. It still plays in tune at any other rate.
     pub fn load(file: &SoundFile, rate: u32) -> Result<Self, SoundError> {

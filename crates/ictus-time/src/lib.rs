@@ -5,6 +5,16 @@
 //! which position is playing at any instant.
 //!
 //! Everything that only reads is safe on a real-time thread: it neither allocates nor locks.
+//!
+//! ```
+//! use ictus_time::rhythm::Meter;
+//! use ictus_time::{Nanos, TempoMap};
+//!
+//! let meter: Meter = "7/11".parse()?;
+//! let tempo = TempoMap::steady("120".parse()?);
+//! assert_eq!(tempo.time_at(meter.length() * 11_000), Nanos::from_secs(14_000));
+//! # Ok::<(), Box<dyn std::error::Error>>(())
+//! ```
 
 mod frac;
 mod nanos;

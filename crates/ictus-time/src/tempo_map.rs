@@ -99,6 +99,7 @@ impl TempoMap {
 
     /// The time of `position` after the song has wrapped `laps` times at `end`, rounded once.
     #[inline]
+    #[doc(hidden)]
     pub fn time_after_laps(&self, laps: u64, end: Frac, position: Frac) -> Nanos {
         Nanos::nearest(laps as f64 * self.nanos_at(end) + self.nanos_at(position))
     }

@@ -29,6 +29,10 @@ enum Command {
     Offline(offline::Command),
     #[command(flatten)]
     Devices(devices::Command),
+    /// Print a JSON Schema, which gives an editor completion
+    Schema {
+        of: manual::Schema,
+    },
     /// Print the man page
     #[command(hide = true)]
     Man,
@@ -99,7 +103,7 @@ impl Cli {
             Command::Ctl(command) => command.wants_json(),
             Command::Offline(command) => command.common().json,
             Command::Devices(command) => command.common().json,
-            Command::Man | Command::Completions { .. } => false,
+            Command::Schema { .. } | Command::Man | Command::Completions { .. } => false,
         }
     }
 
@@ -114,6 +118,7 @@ impl Cli {
             Command::Replay(command) => command.run(),
             Command::Offline(command) => command.run(),
             Command::Devices(command) => command.run(),
+            Command::Schema { of } => of.print(),
             Command::Man => manual::print_page(),
             Command::Completions { shell } => manual::print_completions(shell),
         }

@@ -1,8 +1,8 @@
-//! The man page and shell completions, made from the command line's own definition.
+//! What ictus tells other tools about itself: the man page, shell completions and schemas.
 
 use std::io::Write;
 
-use clap::CommandFactory;
+use clap::{CommandFactory, ValueEnum};
 use clap_complete::Shell;
 
 use crate::cli::Cli;
@@ -40,7 +40,27 @@ pub fn print_completions(shell: Shell) -> anyhow::Result<()> {
     // Through a buffer, because the generator panics when it cannot write.
     let mut script = Vec::new();
     clap_complete::generate(shell, &mut Cli::command(), "ictus", &mut script);
+    print(&script)
+}
+
+/// A kind of file that has a JSON Schema.
+#[derive(Clone, Copy, ValueEnum)]
+pub enum Schema {
+    Song,
+    Config,
+}
+
+impl Schema {
+    pub fn print(self) -> anyhow::Result<()> {
+        print(match self {
+            Self::Song => include_bytes!("../../../config/schemas/song.json"),
+            Self::Config => include_bytes!("../../../config/schemas/config.json"),
+        })
+    }
+}
+
+fn print(bytes: &[u8]) -> anyhow::Result<()> {
     let mut out = Printer::new();
-    out.write_all(&script)?;
+    out.write_all(bytes)?;
     Ok(out.flush()?)
 }

@@ -133,7 +133,7 @@ impl Timing {
 
 impl Command {
     /// The moment that it waits for while playing: the one that it names, or its verb's own.
-    pub fn waits_for(&self) -> Timing {
+    pub(crate) fn waits_for(&self) -> Timing {
         let waits = self.changes_song() || matches!(self.verb, Verb::Cue(_));
         self.timing.unwrap_or(if waits { Timing::Bar } else { Timing::Now })
     }

@@ -1,12 +1,15 @@
 //! The control thread's half of the engine. It may allocate, read files and wait.
 
+mod clock_input;
 mod job;
 mod names;
 mod notice;
+mod reports;
 mod snapshot;
 
 use std::sync::Arc;
 
+pub use clock_input::ClockInput;
 use ictus_song::Song;
 use ictus_time::Nanos;
 use job::Draft;
@@ -18,12 +21,11 @@ pub use snapshot::{Pending, Snapshot, TrackState};
 
 use crate::edition::{Edition, Order, OutputId};
 use crate::output::Feed;
-use crate::player::{ClockMessage, Player, Report};
-use crate::scheduler::{Heard, Reply, Reports, Request, Rings, When, silences};
+use crate::player::{Player, Report};
+use crate::scheduler::{Reply, Reports, Request, Rings, When};
 use crate::stage::MOST_OUTPUTS;
 use crate::{
-    Command, CommandError, Output, OutputSettings, Scheduler, Settings, SongVersion, Timing, Verb,
-    Wake,
+    Command, CommandError, Output, OutputSettings, Scheduler, Settings, SongVersion, Verb, Wake,
 };
 
 const REPORTS: usize = 4_096;
@@ -289,56 +291,5 @@ impl Controller {
                 return reply;
             }
         }
-    }
-
-    fn take_reports(&mut self) {
-        while let Some((at, report)) = self.reports.try_pop() {
-            if let Report::Acted { order, .. } | Report::Failed(order, _) = &report {
-                self.waiting_songs.retain(|waiting| waiting.ticket != order.ticket);
-            }
-            let notice = match report {
-                Report::Acted { order, waited } => self.acted(at, &order, waited),
-                Report::Failed(order, refusal) => {
-                    let (command, error) = (order.command.clone(), refusal.explain(&order.command));
-                    Notice::Failed { at, command, error }
-                }
-                Report::Heard { message, arrived } => {
-                    Notice::Heard { at, arrived, bytes: message.to_bytes() }
-                }
-                Report::Transport(change, position) => Notice::Transport { at, change, position },
-                Report::Ended => Notice::Ended { at },
-                Report::Warning(warning) => Notice::Warning(warning),
-            };
-            self.notices.push(notice);
-        }
-    }
-
-    fn acted(&mut self, at: Nanos, order: &Order, waited: bool) -> Notice {
-        if let Some(edition) = &order.edition {
-            self.playing = edition.clone();
-        }
-        // A silence that waited also held back the notes that a negative delay would have put
-        // ahead of it. Given with `now`, it would not.
-        let held_back =
-            waited && silences(&order.command.verb) && self.playing.song.lead() > Nanos::ZERO;
-        let timing = Some(if held_back { order.command.waits_for() } else { Timing::Now });
-        let song = order.edition.as_ref().map(|edition| (edition.version, edition.song.clone()));
-        Notice::Acted { at, command: Command { verb: order.command.verb.clone(), timing }, song }
-    }
-}
-
-/// Carries the followed input's clock straight to the scheduler.
-pub struct ClockInput(HeapProd<Heard>);
-
-impl ClockInput {
-    /// Passes on a whole message that arrived at `at`, if it is one of the clock's. If so, wake the
-    /// scheduler. Never allocates or locks.
-    pub fn push(&mut self, at: Nanos, message: &[u8]) -> bool {
-        self.push_when(at, When::Earliest(at), message)
-    }
-
-    pub(crate) fn push_when(&mut self, arrived: Nanos, when: When, message: &[u8]) -> bool {
-        ClockMessage::parse(message)
-            .is_some_and(|message| self.0.try_push(Heard { message, arrived, when }).is_ok())
     }
 }

@@ -171,11 +171,13 @@ impl Output {
     }
 
     /// How many items wait for their time, which is a measure of how long a drain may take.
+    #[doc(hidden)]
     pub fn queued(&self) -> usize {
         self.queue.len()
     }
 
     /// The written time of the next queued [`Signal::Locate`], so that a disk can be read ahead.
+    #[doc(hidden)]
     pub fn next_locate(&self) -> Option<Nanos> {
         let jumps = self.queue.iter().filter_map(|item| match item.action {
             Action::Cue(Signal::Locate(Some(time))) => Some((item.due, time)),

@@ -24,6 +24,7 @@ pub use card::{AudioDevice, devices};
 use ictus_engine::{Output, SongVersion, Wake};
 use ictus_sound::Band;
 use parking_lot::Mutex;
+#[doc(hidden)]
 pub use player::{perform, track_id};
 
 use self::card::{Backend, Cpal};

@@ -79,6 +79,7 @@ pub enum Pacing {
 
 /// Where an input's messages go besides [`Event::Message`].
 #[derive(Default)]
+#[non_exhaustive]
 pub struct InputRoutes {
     /// The output that gets all but clock, time code and active sensing.
     pub thru: Option<String>,

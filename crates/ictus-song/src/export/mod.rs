@@ -44,7 +44,7 @@ pub use recording::Recording;
 /// The most ticks in a quarter note that a file's header can hold.
 pub const MAX_PPQ: u16 = 0x7fff;
 /// The largest MIDI file that is written, in bytes.
-pub const MAX_FILE_BYTES: usize = 256 << 20;
+const MAX_FILE_BYTES: usize = 256 << 20;
 
 /// A time in a file. Programs that read MIDI files count no further than this holds.
 type Tick = u32;

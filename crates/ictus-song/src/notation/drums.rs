@@ -59,11 +59,6 @@ pub fn drum_key(name: &str) -> Option<u8> {
     NAMES.iter().position(has_name).map(|index| FIRST_KEY + index as u8)
 }
 
-/// The usual name of the drum on this key.
-pub fn drum_name(key: u8) -> Option<&'static str> {
-    NAMES.get(usize::from(key.checked_sub(FIRST_KEY)?)).map(|names| names[0])
-}
-
 pub(super) fn names() -> impl Iterator<Item = &'static str> {
     NAMES.into_iter().flatten().copied()
 }

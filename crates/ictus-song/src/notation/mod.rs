@@ -13,7 +13,7 @@ mod polymetric;
 mod timebase;
 
 pub(crate) use dice::{happens, mix};
-pub use drums::{drum_key, drum_name};
+pub(crate) use drums::drum_key;
 pub use error::{AtomError, NotationError};
 pub use mini::Pattern;
 pub(crate) use pitch::pitches_among_drums;

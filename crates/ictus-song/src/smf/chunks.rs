@@ -29,7 +29,7 @@ pub(super) fn read(file: &[u8]) -> Result<MidiFile, Fault> {
     }
     match reading.track_count() {
         0 => return Err(Fault::new(bytes.offset, "the file ends without any track")),
-        found if found != promised.into() => {
+        found if found != usize::from(promised) => {
             let message = format!("the header counts {promised} tracks, but the file has {found}");
             reading.warn(start + 10, message);
         }

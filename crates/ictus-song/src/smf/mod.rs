@@ -14,7 +14,7 @@ use ictus_time::{Frac, TempoMap};
 use crate::Message;
 
 /// The largest file that is read, in bytes.
-pub const MAX_FILE_BYTES: usize = 32 << 20;
+pub(crate) const MAX_FILE_BYTES: usize = 16 << 20;
 
 /// Whether `bytes` begin as a MIDI file does, bare or wrapped as RMID.
 pub fn is_midi_file(bytes: &[u8]) -> bool {
@@ -31,7 +31,7 @@ pub fn is_midi_file(bytes: &[u8]) -> bool {
 /// ```
 pub fn read(bytes: &[u8]) -> Result<MidiFile, Fault> {
     if bytes.len() > MAX_FILE_BYTES {
-        let message = format!("the file goes on past the limit of {} MB", MAX_FILE_BYTES >> 20);
+        let message = format!("the file goes on past the limit of {} MiB", MAX_FILE_BYTES >> 20);
         return Err(Fault::new(MAX_FILE_BYTES, message));
     }
     chunks::read(bytes)

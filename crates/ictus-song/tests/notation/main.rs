@@ -1,8 +1,5 @@
-//! The mini-notation, polymetric expressions and the MIDI file reader.
+//! Note names, polymetric expressions and the MIDI file reader.
 
-mod mini;
-mod mini_errors;
-mod mini_laws;
 mod pitch;
 mod polymetric;
 mod smf;

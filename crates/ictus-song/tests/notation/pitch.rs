@@ -1,6 +1,6 @@
 //! Notes, drums and chords by name.
 
-use ictus_song::notation::{drum_key, drum_name, note_name, pitches};
+use ictus_song::notation::{note_name, pitches};
 
 fn keys(atom: &str) -> Vec<u8> {
     pitches(atom).unwrap().iter().map(|pitch| pitch.key).collect()
@@ -23,7 +23,6 @@ fn notes_are_read_in_any_spelling() {
 fn every_key_reads_back_from_its_name() {
     for key in 0..=127 {
         assert_eq!(keys(&note_name(key)), [key]);
-        assert_eq!(drum_name(key).and_then(drum_key), (35..=81).contains(&key).then_some(key));
     }
 }
 

@@ -17,6 +17,7 @@ const SPARE_PAGES: usize = 2 * (crate::mixer::LANDINGS + 2);
 
 /// Who reads backing tracks from disk.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[non_exhaustive]
 pub enum Streaming {
     /// A thread for each. Rendering never waits; sound that is not there in time joins in its place.
     Live,

@@ -33,7 +33,7 @@ struct Preset {
 
 impl SoundFont {
     /// The largest file that is loaded.
-    pub const MAX_BYTES: u64 = 2 << 30;
+    const MAX_BYTES: u64 = 2 << 30;
 
     /// Reads and checks a `.sf2` file.
     pub fn load(path: &Path) -> Result<Self, SoundError> {

@@ -103,6 +103,7 @@ impl<'a> Grid<'a> {
     }
 
     /// A length that no whole unit of `level` is shorter than. It takes O(n) in the changes.
+    #[doc(hidden)]
     pub fn shortest(&self, level: Level) -> Frac {
         let meters = if level < Level::Bar { self.form.meters() } else { self.meters };
         let lengths = meters.runs_in(self.section().span()).map(|(run, covered)| match level {
@@ -121,6 +122,7 @@ impl<'a> Grid<'a> {
 
     /// Shows that each unit of `level` can be cut in `parts` exactly, as far as `until` or the
     /// section's end. It takes O(n) in the changes.
+    #[doc(hidden)]
     pub fn check(&self, level: Level, parts: i64, until: Frac) -> Result<(), RhythmError> {
         let section = self.section().span();
         let span = Span::new(section.start, section.end.min(until));

@@ -112,11 +112,11 @@ impl UnitForm {
 
 impl Meter {
     /// The most beats in a bar.
-    pub const MAX_BEATS: i64 = 1 << 20;
+    pub(super) const MAX_BEATS: i64 = 1 << 20;
     /// The largest number below the line.
-    pub const MAX_UNIT: i64 = 1 << 30;
+    pub(super) const MAX_UNIT: i64 = 1 << 30;
     /// The most characters in a meter's notation.
-    pub const MAX_TEXT: usize = 1_000;
+    pub(super) const MAX_TEXT: usize = 1_000;
 
     /// `count/unit`.
     pub fn plain(count: u32, unit: u32) -> Result<Self, MeterError> {

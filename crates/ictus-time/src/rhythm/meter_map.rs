@@ -164,6 +164,7 @@ impl MeterMap {
 
     /// How many bars in a row, from the one with this index on, have its meter and its length.
     /// It may count too few, never too many; `None` is for ever.
+    #[doc(hidden)]
     pub fn like_bars(&self, index: i64) -> Option<i64> {
         let bar = self.bar(index);
         let found = self.run_index_at(bar.start);

@@ -1,10 +1,10 @@
 //! `play` and `daemon`: the engine on the real clock, with everything that controls it.
 
 mod display;
+mod drill;
 mod feeds;
 mod handle;
 mod lights;
-
 mod loader;
 mod rig;
 mod service;

@@ -1,8 +1,9 @@
-//! The commands that open no device: `check`, `events`, `meter`, `timebase` and `render`.
+//! The commands that open no device: `new`, `check`, `events`, `meter`, `timebase` and `render`.
 
 mod check;
 mod events;
 mod meter;
+mod new;
 mod progress;
 mod render;
 mod timebase;
@@ -23,6 +24,8 @@ use crate::cli::Common;
 
 #[derive(Subcommand)]
 pub enum Command {
+    /// Write a commented song to start from
+    New(new::New),
     /// Find the mistakes in a song, or sum it up
     Check(check::Check),
     /// List a song's events in time order
@@ -39,6 +42,7 @@ impl Command {
     /// The options that every subcommand takes.
     pub fn common(&self) -> &Common {
         match self {
+            Self::New(command) => &command.common,
             Self::Check(command) => &command.common,
             Self::Events(command) => &command.common,
             Self::Render(command) => &command.common,
@@ -50,6 +54,7 @@ impl Command {
     /// Does what was asked.
     pub fn run(self) -> anyhow::Result<()> {
         match self {
+            Self::New(command) => command.run(),
             Self::Check(command) => command.run(),
             Self::Events(command) => command.run(),
             Self::Render(command) => command.run(),

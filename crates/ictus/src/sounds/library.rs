@@ -66,7 +66,6 @@ impl Library {
 
     fn instrument(&mut self, song: &Song, track: usize) -> Result<Instrument, SoundError> {
         Ok(match &song.tracks()[track].sound().source {
-            SoundSource::Default => self.plain()?,
             SoundSource::SoundFont(path) => {
                 Instrument::SoundFont(self.fonts.get(path, SoundFont::load)?)
             }
@@ -85,6 +84,7 @@ impl Library {
                 };
                 Instrument::Kit(pieces.iter().map(pad).collect::<Result<_, _>>()?)
             }
+            _ => self.plain()?,
         })
     }
 

@@ -3,6 +3,7 @@
 mod check;
 mod events;
 mod meter;
+mod new;
 mod render;
 mod take;
 

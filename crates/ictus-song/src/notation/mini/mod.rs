@@ -9,6 +9,8 @@ mod euclid;
 mod parse;
 mod scan;
 mod suffix;
+#[cfg(test)]
+mod tests;
 mod tree;
 mod walk;
 
@@ -68,7 +70,7 @@ impl<T: Copy> Pattern<T> {
     }
 
     /// One value that fills every cycle.
-    pub fn constant(value: T) -> Self {
+    pub(crate) fn constant(value: T) -> Self {
         let build::Part { node, bounds } = build::Part::atom(0..1);
         Self { root: node, values: vec![value], bounds, steps: Frac::ONE, first_comma: None }
     }
@@ -96,7 +98,7 @@ impl<T: Copy> Pattern<T> {
     /// The latest onset in `span`, and its value.
     ///
     /// The search goes back from the end, and gives up after some 65,000 silent steps.
-    pub fn last_before(&self, span: Span, dice: u64) -> Option<(Frac, T)> {
+    pub(crate) fn last_before(&self, span: Span, dice: u64) -> Option<(Frac, T)> {
         let Ticks { start, mut end } = self.ticks(span);
         let (cycle, most) = (i128::from(self.bounds.grain), self.bounds.most.max(1));
         let limit = start.max(end - cycle * i128::from((LOOKBACK_STEPS / most).max(2)));
@@ -115,42 +117,42 @@ impl<T: Copy> Pattern<T> {
     }
 
     /// The value, if the pattern is one atom and nothing else.
-    pub fn as_constant(&self) -> Option<T> {
+    pub(crate) fn as_constant(&self) -> Option<T> {
         self.root.only_value().map(|index| self.values[index])
     }
 
     /// Every value that is written, in the order of the text.
-    pub fn values(&self) -> &[T] {
+    pub(crate) fn values(&self) -> &[T] {
         &self.values
     }
 
     /// The total weight of the steps at the top level; in a stack, of the first layer's.
-    pub fn steps(&self) -> Frac {
+    pub(crate) fn steps(&self) -> Frac {
         self.steps
     }
 
     /// The bytes of the first comma that stacks layers.
-    pub fn stacked_at(&self) -> Option<Range<usize>> {
+    pub(crate) fn stacked_at(&self) -> Option<Range<usize>> {
         self.first_comma.map(|offset| offset..offset + 1)
     }
 
     /// A number of cycles after which it repeats, unless chance has a say or there are too many.
-    pub fn period(&self) -> Option<u64> {
+    pub(crate) fn period(&self) -> Option<u64> {
         self.bounds.period.map(i64::unsigned_abs)
     }
 
     /// No cycle has more events than this.
-    pub fn most_events(&self) -> u64 {
+    pub(crate) fn most_events(&self) -> u64 {
         self.bounds.most
     }
 
     /// Every onset and end is a multiple of one over this.
-    pub fn denominator(&self) -> i64 {
+    pub(crate) fn denominator(&self) -> i64 {
         self.bounds.grain
     }
 
     /// No event lasts more cycles than this.
-    pub fn longest(&self) -> Frac {
+    pub(crate) fn longest(&self) -> Frac {
         self.bounds.longest.into()
     }
 

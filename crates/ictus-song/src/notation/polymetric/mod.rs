@@ -69,7 +69,7 @@ impl Polymetric {
     }
 
     /// Every onset and length is a multiple of one over this.
-    pub fn denominator(&self) -> i64 {
+    pub(crate) fn denominator(&self) -> i64 {
         self.denominator
     }
 }

@@ -17,6 +17,7 @@ use ictus_io::now;
 use ictus_sound::Band;
 use ictus_time::{Nanos, State};
 
+use super::drill;
 use super::feeds::Feed;
 use super::handle::{Answer, Event, Handle};
 use super::lights::Lights;
@@ -101,7 +102,8 @@ impl Session {
 
         let recorder = options.take.as_ref().map(|path| Recorder::new(path, &settings));
 
-        let (mut controller, scheduler) = ictus_engine::engine(settings, handle.doorbell.waker());
+        let wake = drill::before(handle.doorbell.waker());
+        let (mut controller, scheduler) = ictus_engine::engine(settings, wake);
         let mut rig = Rig::start(scheduler, config, options.unconfigured, handle.clone())?;
         rig.describe(&default_out)?;
         rig.connect(config, &mut controller)?;
@@ -196,6 +198,7 @@ impl Session {
 
     /// Sleeps until there is something to do, and does it.
     fn step(&mut self) {
+        drill::check();
         match self.inbox.try_recv() {
             Ok(event) => self.dispatch(event),
             Err(_) => drop(self.handle.doorbell.wait(self.deadline())),

@@ -1,16 +1,21 @@
 //! What patterns play.
 
-use ictus_song::notation::{Pattern, Pitch, pitches};
+mod errors;
+mod laws;
+
+use crate::notation::{Pattern, Pitch, pitches};
 use ictus_time::{Frac, Span};
 
-use crate::frac;
+fn frac(text: &str) -> Frac {
+    text.parse().unwrap()
+}
 
-pub fn pattern(text: &str) -> Pattern<Pitch> {
+fn pattern(text: &str) -> Pattern<Pitch> {
     Pattern::parse(text, pitches).unwrap_or_else(|error| panic!("{text}: {error:?}"))
 }
 
 /// The onset, key and length of each event, by onset and then in the order given.
-pub fn events_in(pattern: &Pattern<Pitch>, span: Span, dice: u64) -> Vec<(Frac, u8, Frac)> {
+fn events_in(pattern: &Pattern<Pitch>, span: Span, dice: u64) -> Vec<(Frac, u8, Frac)> {
     let mut events = Vec::new();
     pattern.query(span, dice, |whole, pitch| events.push((whole.start, pitch.key, whole.length())));
     events.sort_by_key(|event| event.0);
@@ -27,7 +32,7 @@ fn events(text: &str, count: i64) -> Vec<(Frac, u8, Frac)> {
 
 #[test]
 fn plays_the_reference_vectors() {
-    let vectors = include_str!("../../../../vectors/mini.jsonl");
+    let vectors = include_str!("../../../../../../vectors/mini.jsonl");
     assert_eq!(vectors.lines().count(), 70);
     for line in vectors.lines() {
         let case: serde_json::Value = serde_json::from_str(line).unwrap();

@@ -1,6 +1,6 @@
 //! What patterns are refused, and how.
 
-use ictus_song::notation::{Pattern, pitches};
+use crate::notation::{Pattern, pitches};
 
 /// Checks the text that the error underlines and a piece of what it says.
 #[track_caller]

@@ -1,11 +1,12 @@
 //! What holds for every pattern.
 
-use ictus_song::notation::{Pattern, Pitch, pitches};
+use crate::notation::{Pattern, Pitch, pitches};
 use ictus_time::{Frac, Span};
 use proptest::prelude::*;
 use proptest::sample::select;
+use proptest::test_runner::RngSeed;
 
-use crate::mini::events_in;
+use super::events_in;
 
 fn any_pattern() -> impl Strategy<Value = Pattern<Pitch>> {
     let atom = select(&["60", "62", "bd", "c4'min", "~"][..]).prop_map(String::from);
@@ -29,7 +30,12 @@ fn any_position() -> impl Strategy<Value = Frac> {
 }
 
 proptest! {
-    #![proptest_config(crate::seeded(400))]
+    #![proptest_config(ProptestConfig {
+        cases: 400,
+        rng_seed: RngSeed::Fixed(1),
+        failure_persistence: None,
+        ..ProptestConfig::default()
+    })]
 
     #[test]
     fn cutting_a_span_anywhere_gives_the_same_events(

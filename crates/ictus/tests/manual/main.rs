@@ -1,5 +1,7 @@
 //! The README and the pages of `docs/`: their examples load, and their links lead somewhere.
 
+mod schemas;
+
 use std::fs;
 use std::path::{Path, PathBuf};
 use std::process::Command;
@@ -66,11 +68,14 @@ fn anchor(heading: &str) -> String {
     heading.to_lowercase().replace(' ', "-").chars().filter(is_kept).collect()
 }
 
+fn in_project(path: &str) -> PathBuf {
+    Path::new(env!("CARGO_MANIFEST_DIR")).join("../..").join(path)
+}
+
 fn manual() -> Vec<Page> {
-    let root = Path::new(env!("CARGO_MANIFEST_DIR")).join("../..");
-    let docs = fs::read_dir(root.join("docs")).unwrap().map(|entry| entry.unwrap().path());
+    let docs = fs::read_dir(in_project("docs")).unwrap().map(|entry| entry.unwrap().path());
     let pages = docs.filter(|path| path.extension().is_some_and(|ending| ending == "md"));
-    pages.chain([root.join("README.md")]).map(|path| Page::read(&path)).collect()
+    pages.chain([in_project("README.md")]).map(|path| Page::read(&path)).collect()
 }
 
 /// Why an example does not load. `replay` reads a song and a configuration, but opens no device

@@ -1,11 +1,14 @@
 //! Exact fractions.
 
+mod text;
+mod wide;
+
 use std::cmp::Ordering;
-use std::fmt;
 use std::ops::{Add, AddAssign, Div, Mul, Neg, Sub, SubAssign};
-use std::str::FromStr;
 
 use num_integer::Integer;
+pub use text::ParseFracError;
+use wide::{Wide, widen};
 
 /// A fraction in lowest terms. As a position or a length, 1 is a whole note.
 ///
@@ -185,70 +188,6 @@ impl Frac {
     }
 }
 
-#[inline]
-fn widen(left: i64, right: i64) -> i128 {
-    i128::from(left) * i128::from(right)
-}
-
-/// The unreduced result of one operation, which always fits in 128 bits.
-#[derive(Clone, Copy)]
-struct Wide(i128, i128);
-
-impl Wide {
-    #[inline]
-    fn narrow(self) -> Option<(i64, i64)> {
-        let narrow = (i64::try_from(self.0).ok()?, i64::try_from(self.1).ok()?);
-        (narrow.1 > 0).then_some(narrow)
-    }
-
-    #[inline]
-    fn exact(self) -> Option<Frac> {
-        let Some((numer, denom)) = self.narrow() else { return self.exact_slowly() };
-        // Most denominators in music are powers of two, and those reduce with a shift.
-        if denom & (denom - 1) == 0 {
-            let shift = (numer | denom).trailing_zeros();
-            return Some(Frac { numer: numer >> shift, denom: denom >> shift });
-        }
-        Some(match (numer % denom).gcd(&denom) {
-            1 => Frac { numer, denom },
-            common => Frac { numer: numer / common, denom: denom / common },
-        })
-    }
-
-    #[cold]
-    fn exact_slowly(self) -> Option<Frac> {
-        if self.1 == 0 {
-            return None;
-        }
-        let common = self.0.gcd(&self.1) * self.1.signum();
-        let (numer, denom) = Self(self.0 / common, self.1 / common).narrow()?;
-        Some(Frac { numer, denom })
-    }
-
-    #[inline]
-    fn nearest(self) -> Frac {
-        self.exact().unwrap_or_else(|| self.approximate())
-    }
-
-    #[cold]
-    fn approximate(self) -> Frac {
-        let value = self.0 as f64 / self.1 as f64;
-        let denom = 1 << (62 - value.abs().log2().ceil().clamp(0.0, 62.0) as u32);
-        Frac::new((value * denom as f64) as i64, denom)
-    }
-
-    #[inline]
-    fn floor(self) -> i64 {
-        match self.narrow() {
-            Some((numer, denom)) => numer.div_euclid(denom),
-            None if self.1 == 0 => self.approximate().numer,
-            None => {
-                Integer::div_floor(&self.0, &self.1).clamp(i64::MIN.into(), i64::MAX.into()) as i64
-            }
-        }
-    }
-}
-
 macro_rules! operator {
     ($name:ident, $method:ident, |$left:ident, $right:ident| $wide:expr) => {
         impl<T: Into<Frac>> $name<T> for Frac {
@@ -314,70 +253,4 @@ impl PartialOrd for Frac {
     fn partial_cmp(&self, other: &Self) -> Option<Ordering> {
         Some(self.cmp(other))
     }
-}
-
-impl fmt::Display for Frac {
-    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        match self.denom {
-            1 => self.numer.fmt(f),
-            denom => f.pad(&format!("{}/{denom}", self.numer)),
-        }
-    }
-}
-
-impl fmt::Debug for Frac {
-    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        fmt::Display::fmt(self, f)
-    }
-}
-
-/// Why a text is not a [`Frac`].
-#[derive(Clone, Copy, Debug, PartialEq, Eq, thiserror::Error)]
-#[non_exhaustive]
-pub enum ParseFracError {
-    /// It is not written as `3`, `0.75` or `3/4`.
-    #[error("expected a number such as 3, 0.75 or 3/4")]
-    Malformed,
-    /// It has a comma, which could be a decimal mark or part thousands.
-    #[error("a number takes a point, not a comma: write 0.75")]
-    DecimalComma,
-    /// Its denominator is zero.
-    #[error("a fraction cannot have 0 below the line")]
-    ZeroDenominator,
-    /// It has more digits than can be held exactly.
-    #[error("the number has too many digits to be held exactly")]
-    TooLarge,
-}
-
-/// Reads `3`, `-0.75` or `3/4`. Decimals are exact.
-impl FromStr for Frac {
-    type Err = ParseFracError;
-
-    fn from_str(text: &str) -> Result<Self, ParseFracError> {
-        let Some((numer, denom)) = text.split_once('/') else { return parse_decimal(text) };
-        match (parse_decimal(numer)?, parse_decimal(denom)?) {
-            (_, Self::ZERO) => Err(ParseFracError::ZeroDenominator),
-            (numer, denom) => numer.checked_div(denom).ok_or(ParseFracError::TooLarge),
-        }
-    }
-}
-
-fn parse_decimal(text: &str) -> Result<Frac, ParseFracError> {
-    let text = text.trim();
-    let unsigned = text.strip_prefix(['+', '-']).unwrap_or(text);
-    let (whole, decimals) = unsigned.split_once(['.', ',']).unwrap_or((unsigned, ""));
-    let digits = || whole.bytes().chain(decimals.bytes());
-    if digits().next().is_none() || !digits().all(|digit| digit.is_ascii_digit()) {
-        return Err(ParseFracError::Malformed);
-    }
-    if text.contains(',') {
-        return Err(ParseFracError::DecimalComma);
-    }
-    let value = || {
-        let push = |sum: i128, digit: u8| sum.checked_mul(10)?.checked_add((digit - b'0').into());
-        let numer = digits().try_fold(0, push)?;
-        let denom = 10_i128.checked_pow(decimals.len().try_into().ok()?)?;
-        Frac::checked_new(if text.starts_with('-') { -numer } else { numer }, denom)
-    };
-    value().ok_or(ParseFracError::TooLarge)
 }
