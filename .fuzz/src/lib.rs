@@ -96,8 +96,8 @@ impl Listener {
 pub fn assert_is_message(bytes: &[u8]) {
     let (data, length) = match bytes {
         [0xF0, data @ .., 0xF7] => (data, data.len()),
-        [0x80..0xC0 | 0xE0..0xF0 | 0xF2, data @ ..] => (data, 2),
-        [0xC0..0xE0 | 0xF1 | 0xF3, data @ ..] => (data, 1),
+        [0x80..=0xBF | 0xE0..=0xEF | 0xF2, data @ ..] => (data, 2),
+        [0xC0..=0xDF | 0xF1 | 0xF3, data @ ..] => (data, 1),
         [0xF6 | 0xF8 | 0xFA..=0xFC | 0xFE | 0xFF, data @ ..] => (data, 0),
         _ => panic!("{bytes:02X?} is no message"),
     };

@@ -12,17 +12,22 @@ start_peer() {
 
 peer_has() { ICTUS_SOCKET=$1.sock status_has "$2"; }
 
+# peer_plays_at NAME TEMPO: Link rounds a beat to microseconds, so 133 comes back as 132.999947.
+peer_plays_at() {
+    ictus ctl --socket "$1.sock" status | grep -Eq "\"tempo\":($2\.0|$(($2 - 1))\.999)"
+}
+
 test_two_daemons_share_tempo_phase_start_and_stop() {
     record Ear
     start_peer first 1 133 Ear
     sleep 1
     start_peer second 2 90 Ear
-    wait_for "the session's tempo" peer_has second '"tempo":133'
+    wait_for "the session's tempo" peer_plays_at second 133
     ictus ctl --socket first.sock start
     wait_for "three bars" heard Ear '^91' 3
     ictus ctl --socket second.sock tempo 150
     wait_for "three more" heard Ear '^90' 6
-    peer_has first '"tempo":150' || peer_has first '"tempo":149.99'
+    peer_plays_at first 150
     ictus ctl --socket second.sock stop
     wait_for "the other's stop" peer_has first '"state":"stopped"'
     stop_recording Ear
@@ -43,16 +48,16 @@ test_ictus_follows_abletons_own_peer() {
     python3 "$TESTS/link.py" screen >gap &
     LinkHut <keys >screen 2>hut.log &
     exec 3>keys
-    # Enable Link and its start and stop, and raise the tempo from 120 three times.
-    printf 'aseee' >&3
+    # Enable Link and its start and stop, and raise the tempo from 120.
+    printf 'ase' >&3
     wait_for "a port to listen at" grep -q aseqdump /proc/asound/seq/clients
     sleep 1
-    start_peer ictus 1 90 aseqdump
-    wait_for "LinkHut's tempo" peer_has ictus '"tempo":123'
+    start_peer ours 1 90 aseqdump
+    wait_for "LinkHut's tempo" peer_plays_at ours 121
     printf ' ' >&3
     wait_for "the downbeats" test -s gap
     printf ' ' >&3
-    wait_for "LinkHut's stop" peer_has ictus '"state":"stopped"'
+    wait_for "LinkHut's stop" peer_has ours '"state":"stopped"'
 
     echo "note: ictus's downbeats are within $(<gap) µs of LinkHut's"
     expect_below "the widest gap in µs" 1000 "$(<gap)"

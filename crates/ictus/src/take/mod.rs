@@ -32,10 +32,13 @@ const HEADING: &str = "# ictus take\n";
 
 /// A take that is ready for the engine.
 pub struct Performance {
+    /// The engine's, as when it was recorded.
     pub settings: Settings,
+    /// The outputs.
     pub rig: Vec<OutputSettings>,
     /// The song that it begins with.
     pub song: Arc<Song>,
+    /// What happens, in time order.
     pub steps: Vec<(Nanos, Step)>,
 }
 
