@@ -16,6 +16,8 @@ pub struct Event {
     pub out: u16,
     /// The MIDI channel as it goes on the wire, 0 to 15.
     pub channel: u8,
+    /// For a note, an index into its track's sounds.
+    pub sound: u8,
     /// What happens.
     pub message: Message,
 }

@@ -116,8 +116,8 @@ impl Song {
 
     /// The samples and SoundFonts that it names, each once. Loading a song does not open them.
     pub fn sound_files(&self) -> Vec<&Path> {
-        let mut paths: Vec<&Path> =
-            self.tracks.iter().flat_map(|track| track.sound.source.files()).collect();
+        let sounds = self.tracks.iter().flat_map(Track::sounds);
+        let mut paths: Vec<&Path> = sounds.flat_map(|sound| sound.source.files()).collect();
         paths.sort_unstable();
         paths.dedup();
         paths

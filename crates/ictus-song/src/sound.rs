@@ -4,7 +4,7 @@ use std::path::{Path, PathBuf};
 
 use ictus_time::Nanos;
 
-/// A track's instrument and its place on the sound card. It holds for the whole song.
+/// A track's instrument and its place on the sound card.
 #[derive(Clone, Debug, Default, PartialEq)]
 #[non_exhaustive]
 pub struct Sound {
@@ -16,6 +16,13 @@ pub struct Sound {
     pub gain: f32,
     /// How long a sample takes to fade at its note's end. With `None` it plays out.
     pub release: Option<Nanos>,
+}
+
+impl Sound {
+    /// Whether it is samples, a click or pulses, so that its notes never cut another track's.
+    pub fn has_own_voice(&self) -> bool {
+        !matches!(self.source, SoundSource::Default | SoundSource::SoundFont(_))
+    }
 }
 
 /// What makes a [`Sound`]. Paths are already resolved against the song's folder.

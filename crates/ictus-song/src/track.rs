@@ -7,7 +7,7 @@ use ictus_time::{Frac, Nanos, Span};
 
 use crate::notation::mix;
 use crate::play::{Music, Part, Schedule, Stint};
-use crate::{Event, Pass, Sound, SoundSource, TrackKey};
+use crate::{Event, Pass, Sound, TrackKey};
 
 /// What all the tracks of a song share.
 #[derive(Debug)]
@@ -24,7 +24,7 @@ pub struct Track {
     pub(crate) name: String,
     pub(crate) key: TrackKey,
     pub(crate) outputs: Vec<u16>,
-    pub(crate) sound: Sound,
+    pub(crate) sounds: Vec<Sound>,
     pub(crate) is_count_in: bool,
     pub(crate) schedule: Schedule,
     /// Its bars, if it has a meter of its own anywhere.
@@ -48,14 +48,14 @@ impl Track {
         &self.outputs
     }
 
-    /// Its instrument on the sound card.
-    pub fn sound(&self) -> &Sound {
-        &self.sound
+    /// Its instruments on the sound card: its own, then each other one that a section gives it.
+    pub fn sounds(&self) -> &[Sound] {
+        &self.sounds
     }
 
-    /// Whether it plays samples, a click or pulses, so that its notes never cut another track's.
-    pub fn has_own_voice(&self) -> bool {
-        !matches!(self.sound.source, SoundSource::Default | SoundSource::SoundFont(_))
+    /// Which of its [`sounds`](Self::sounds) it has at `position`.
+    pub fn sound_at(&self, position: Frac) -> usize {
+        self.part_at(position).sound.into()
     }
 
     /// Whether it is not in the file, but was added to sound the count-in. It has no events.

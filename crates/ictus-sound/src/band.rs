@@ -1,5 +1,6 @@
 //! What each track sounds like, and where it is heard.
 
+use std::ops::Range;
 use std::sync::Arc;
 
 use ictus_time::Nanos;
@@ -135,6 +136,9 @@ pub struct Band {
 
 impl Band {
     /// A part for each of `tracks`, and one for messages from any other track or from none.
+    ///
+    /// A track that is listed more than once has several parts to
+    /// [choose](crate::Mixer::choose_part) from.
     pub fn new(tracks: impl IntoIterator<Item = (TrackId, Part)>, others: Part) -> Self {
         let mut tracks: Vec<_> = tracks.into_iter().collect();
         tracks.sort_by_key(|&(track, _)| track);
@@ -161,9 +165,24 @@ impl Band {
         self.tracks.iter().map(|(track, part)| (Some(*track), part)).chain([(None, &self.others)])
     }
 
+    /// The first of a track's parts.
     pub(crate) fn index_of(&self, track: Option<TrackId>) -> usize {
-        let find = |track| self.tracks.binary_search_by_key(&track, |&(id, _)| id).ok();
-        track.and_then(find).unwrap_or(self.tracks.len())
+        self.indexes_of(track).start
+    }
+
+    pub(crate) fn indexes_of(&self, track: Option<TrackId>) -> Range<usize> {
+        let start = self.tracks.partition_point(|&(id, _)| Some(id) < track);
+        match self.tracks[start..].iter().take_while(|&&(id, _)| Some(id) == track).count() {
+            0 => self.tracks.len()..self.tracks.len() + 1,
+            count => start..start + count,
+        }
+    }
+
+    pub(crate) fn instruments_of(
+        &self,
+        track: Option<TrackId>,
+    ) -> impl Iterator<Item = &Instrument> {
+        self.indexes_of(track).map(|index| &self.part(index).instrument)
     }
 
     pub(crate) fn track(&self, index: usize) -> Option<TrackId> {

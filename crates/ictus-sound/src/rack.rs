@@ -13,7 +13,7 @@ use crate::{Band, Instrument, SoundError, Streaming, TrackId};
 /// dropping one is not real-time work.
 pub struct Rack {
     pub(crate) band: Arc<Band>,
-    /// One for each part.
+    /// One for each part. A track keeps its state in that of its first.
     pub(crate) strips: Vec<Strip>,
     /// Parts with the same SoundFont, route and gain share one.
     pub(crate) fonts: Vec<FontPlayer>,
@@ -30,6 +30,8 @@ pub(crate) struct Strip {
     pub own: Channel,
     /// The channel on which it last set one of those.
     pub own_channel: Option<u8>,
+    /// Which of its parts plays its next note.
+    pub chosen: usize,
     /// An index into the rack's fonts.
     pub font: Option<usize>,
 }
@@ -83,8 +85,9 @@ impl Rack {
             }
         }
         for (index, deck) in &mut self.decks {
-            let was = old.band.index_of(self.band.track(*index));
-            if let Some((_, old)) = old.decks.iter_mut().find(|(index, _)| *index == was) {
+            let track = self.band.track(*index);
+            let was = old.band.indexes_of(track).nth(*index - self.band.index_of(track));
+            if let Some((_, old)) = old.decks.iter_mut().find(|(index, _)| Some(*index) == was) {
                 deck.take_over(old);
             }
         }
@@ -102,7 +105,8 @@ impl Rack {
         }
         for (index, deck) in &mut self.decks {
             let part = self.band.part(*index);
-            let gains = self.strips[*index].own.gains(0.0).map(|gain| gain * part.gain);
+            let strip = &self.strips[self.band.index_of(self.band.track(*index))];
+            let gains = strip.own.gains(0.0).map(|gain| gain * part.gain);
             deck.render(bus, frames, part.route, gains, playhead);
         }
     }

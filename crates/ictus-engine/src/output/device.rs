@@ -36,7 +36,10 @@ impl Device {
         let origin = Origin { track: item.owner, serial: item.serial };
         let is_owners = |other: Origin| other.track == item.owner;
         match item.action {
-            Action::NoteOn { channel, key, velocity, own_voice } => {
+            Action::NoteOn { channel, key, velocity, own_voice, sound } => {
+                if let Some((track, index)) = item.owner.zip(sound) {
+                    self.cue(Signal::Sound { track, index }, wire);
+                }
                 let own_voice = own_voice && self.is_audio;
                 return self.notes.strike(Note { channel, key, origin, own_voice }, velocity, wire);
             }

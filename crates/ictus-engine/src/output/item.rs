@@ -65,6 +65,8 @@ pub enum Action {
         key: u8,
         velocity: u8,
         own_voice: bool,
+        /// Which of its track's sounds plays it, if there are several.
+        sound: Option<u8>,
     },
     /// Any other channel message. One that restores is skipped if the device has the value.
     Setting {

@@ -53,6 +53,13 @@ pub enum Signal<'a> {
         /// Whether it is to be heard.
         audible: bool,
     },
+    /// The next note of a track with several sounds is played on this one.
+    Sound {
+        /// The track.
+        track: TrackKey,
+        /// An index into its [sounds](ictus_song::Track::sounds).
+        index: u8,
+    },
     /// Programs and controllers return to their defaults; those of the song follow.
     Reset,
     /// Sounds that outlast their notes should end too: one track's, or all.

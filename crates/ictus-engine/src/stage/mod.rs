@@ -96,7 +96,9 @@ impl Stage {
                 return self.feeds.count_dropped(route);
             }
             Message::Note { key, velocity, .. } => {
-                Action::NoteOn { channel, key, velocity, own_voice: track.has_own_voice() }
+                let own_voice = track.sounds()[usize::from(event.sound)].has_own_voice();
+                let sound = (track.sounds().len() > 1).then_some(event.sound);
+                Action::NoteOn { channel, key, velocity, own_voice, sound }
             }
             Message::SysEx(id) => Action::SysEx(edition.clone(), id),
             message => Action::Setting { channel, message, restores: false },

@@ -15,12 +15,13 @@ pub fn track_id(key: TrackKey) -> TrackId {
     TrackId(key.bits())
 }
 
-/// Does to a mixer what a signal says, if it is about notes, controllers or mutes. A change of song or of place
-/// is left to the caller, who has the racks and the clock. Real-time safe.
+/// Does to a mixer what a signal says, if it is about notes, controllers or mutes. A change of
+/// song or of place is left to the caller, who has the racks and the clock. Real-time safe.
 pub fn perform(mixer: &mut Mixer, signal: Signal<'_>) {
     match signal {
         Signal::Midi { bytes, track } => mixer.midi(bytes, track.map(track_id)),
         Signal::Audible { track, audible } => mixer.set_audible(track_id(track), audible),
+        Signal::Sound { track, index } => mixer.choose_part(track_id(track), index),
         Signal::Reset => mixer.reset(),
         Signal::Hush(track) => mixer.hush(track.map(track_id)),
         _ => {}

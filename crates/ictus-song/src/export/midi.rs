@@ -94,7 +94,8 @@ impl<'a> Writer<'a> {
         if timed.time >= self.end_time && event.delay > Nanos::ZERO {
             self.score.extend_to(self.tempos.tick_at(timed.time + timed.duration));
         }
-        let own_voice = song.tracks()[timed.track].has_own_voice();
+        let own_voice =
+            song.tracks()[timed.track].sounds()[usize::from(event.sound)].has_own_voice();
         let route = Route { lane: self.lanes[timed.track], out: event.out, own_voice };
         let tick = self.tick_of(timed, Some(event.at), timed.time);
         let (status, first, second) = match event.message {

@@ -68,7 +68,8 @@ impl Recording {
     /// Takes note of the tracks of a song that is loaded along the way, before or after they play.
     pub fn learn_tracks(&mut self, song: &Song) {
         for track in song.tracks() {
-            self.known.insert(track.key(), (track.name().to_owned(), track.has_own_voice()));
+            let own_voice = track.sounds()[0].has_own_voice();
+            self.known.insert(track.key(), (track.name().to_owned(), own_voice));
         }
     }
 

@@ -135,7 +135,7 @@ fn compile(
         name: track.name.clone(),
         key: TrackKey::of(&track.name),
         outputs,
-        sound: track.sound.clone(),
+        sounds: track.sounds.clone(),
         is_count_in: track.is_count_in,
         schedule,
         layer,

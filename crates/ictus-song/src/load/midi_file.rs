@@ -33,7 +33,7 @@ pub fn read<'a>(
         part.set_music(Music::Sequence(Arc::new(sequence)));
         part.pace = part::pace(&part).ok_or_else(|| resources.error("the file is too long"))?;
         let mut track = TrackDraft::new(names.add_like(&name), part, None, edits, resources)?;
-        track.choose_sound(resources.folder(), None)?;
+        track.choose_sounds(resources.folder(), None)?;
         tracks.push(track);
     }
     // The first track of a file names the whole, unless it is a part like the others.

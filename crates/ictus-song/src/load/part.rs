@@ -12,7 +12,7 @@ use crate::notation::{Pattern, Polymetric, drum_key, pitches, pitches_among_drum
 use crate::play::{Measure, Music, Pace, Part, Sequence, Target, Timing};
 use crate::text::{Table, Value};
 
-/// The keys that a section may change.
+/// The keys of a track, but for its name and its sound.
 pub const KEYS: [&str; 30] = [
     "out",
     "channel",

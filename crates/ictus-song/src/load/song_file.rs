@@ -56,7 +56,7 @@ pub fn read<'a>(
     let soundfont =
         root.get("soundfont").map(|value| value.path(resources.folder())).transpose()?;
     for track in &mut tracks {
-        track.choose_sound(resources.folder(), soundfont.as_deref())?;
+        track.choose_sounds(resources.folder(), soundfont.as_deref())?;
     }
     if count_in_bars > 0 && !tracks.iter().any(|track| matches!(track.parts[0].music, Music::Click))
     {

@@ -10,7 +10,6 @@ use crate::play::Music;
 use crate::text::{Table, Value, quoted};
 use crate::{KitPiece, SongError, Sound, SoundSource};
 
-/// These hold for the whole song, so a section cannot change them.
 pub const KEYS: [&str; 9] =
     ["sample", "root", "backing", "release", "kit", "choke", "soundfont", "audio_channels", "gain"];
 
@@ -19,7 +18,7 @@ const MAX_CARD_CHANNEL: i64 = 64;
 const GAINS: std::ops::RangeInclusive<Frac> = Frac::int(-96)..=Frac::int(24);
 const MAX_RELEASE: Nanos = Nanos::from_secs(60);
 
-/// A track's table and the live edits that lie over it, the latest last.
+/// A track's table, then the live edits and any section's keys that lie over it.
 #[derive(Clone, Copy)]
 pub struct Layers<'a>(pub &'a [&'a Table]);
 
@@ -47,7 +46,7 @@ pub struct Setting<'a> {
     pub folder: &'a Path,
     /// The song's `soundfont`.
     pub soundfont: Option<&'a Path>,
-    /// The first that it has anywhere in the song.
+    /// What it plays here or, if that is nothing, the first that it plays anywhere.
     pub music: &'a Music,
 }
 

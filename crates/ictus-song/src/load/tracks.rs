@@ -12,6 +12,8 @@ use crate::text::{Table, Value, quoted, suggestion};
 use crate::{SongError, Sound, SoundSource};
 
 pub const MAX_TRACKS: usize = 1_024;
+/// Of one track. Each may keep a synthesizer or a stream from the disk running.
+const MAX_SOUNDS: usize = 64;
 
 pub struct TrackDraft<'a> {
     pub name: String,
@@ -23,7 +25,8 @@ pub struct TrackDraft<'a> {
     layers: Vec<&'a Table>,
     /// The tables of `changed_in`.
     overrides: Vec<&'a Table>,
-    pub sound: Sound,
+    /// Those of its parts, each once.
+    pub sounds: Vec<Sound>,
     pub is_count_in: bool,
 }
 
@@ -47,13 +50,7 @@ impl<'a> TrackDraft<'a> {
             layer.allow(&all_keys())?;
             part::apply(&mut base, layer, resources)?;
         }
-        let has = |key| layers.iter().any(|layer| layer.get(key).is_some());
-        if !has("out") {
-            // These mean nothing to a synth, so they do not follow the default output there.
-            let is_backing = has("sample") && matches!(base.music, Music::Rest);
-            let needs_audio = is_backing || matches!(base.music, Music::Pulse(_));
-            base.out = resources.output(needs_audio.then_some(AUDIO))?;
-        }
+        choose_default_output(&mut base, &layers, resources)?;
         Ok(Self { layers, ..Self::plain(name, base) })
     }
 
@@ -65,7 +62,7 @@ impl<'a> TrackDraft<'a> {
             changed_in: Vec::new(),
             layers: Vec::new(),
             overrides: Vec::new(),
-            sound: Sound::default(),
+            sounds: vec![Sound::default()],
             is_count_in: false,
         }
     }
@@ -74,8 +71,8 @@ impl<'a> TrackDraft<'a> {
     pub fn for_count_in(name: String, resources: &mut Resources<'_>) -> Result<Self, SongError> {
         let mut part = Part { out: resources.output(Some(AUDIO))?, ..Part::default() };
         part.set_music(Music::Click);
-        let sound = Sound { source: SoundSource::Click, ..Sound::default() };
-        Ok(Self { sound, is_count_in: true, ..Self::plain(name, part) })
+        let sounds = vec![Sound { source: SoundSource::Click, ..Sound::default() }];
+        Ok(Self { sounds, is_count_in: true, ..Self::plain(name, part) })
     }
 
     /// Adds the part that `changes` make for a section. Sections come in rising order.
@@ -92,31 +89,45 @@ impl<'a> TrackDraft<'a> {
         let example = format!("write track.{}.notes = \"c4 e4\"", changes.key());
         let table = changes.table().map_err(|error| error.with_hint(example))?;
         table.allow(&all_keys())?;
-        if let Some(fixed) = sound::KEYS.iter().chain(&["name"]).find_map(|key| table.get(key)) {
-            let error =
-                fixed.key_error(format!("{} holds for the whole song", quoted(fixed.key())));
+        if let Some(renaming) = table.get("name") {
+            let error = renaming.key_error("a track has one name for the whole song");
             return Err(
                 error.with_hint("add another track, and choose between the two with `only`")
             );
         }
         let mut part = self.parts[0].clone();
         part::apply(&mut part, table, resources)?;
+        choose_default_output(&mut part, &[&self.layers[..], &[table]].concat(), resources)?;
         self.parts.push(part);
         self.changed_in.push(section);
         self.overrides.push(table);
         Ok(())
     }
 
-    /// Settles the sound, once every part is known. `soundfont` is the song's.
-    pub fn choose_sound(
+    /// Settles the sound of each part, once all are known. `soundfont` is the song's.
+    pub fn choose_sounds(
         &mut self,
         folder: &Path,
         soundfont: Option<&Path>,
     ) -> Result<(), SongError> {
-        let music =
-            self.parts.iter().map(|part| &part.music).find(|music| !matches!(music, Music::Rest));
-        let setting = Setting { folder, soundfont, music: music.unwrap_or(&Music::Rest) };
-        self.sound = sound::read(Layers(&self.layers), &setting)?;
+        let is_music = |music: &&Music| !matches!(music, Music::Rest);
+        let first = self.parts.iter().map(|part| &part.music).find(is_music).cloned();
+        let overrides = [None].into_iter().chain(self.overrides.iter().copied().map(Some));
+        self.sounds.clear();
+        for (part, changes) in self.parts.iter_mut().zip(overrides) {
+            let layers: Vec<&Table> = self.layers.iter().copied().chain(changes).collect();
+            let music = first.as_ref().filter(|_| !is_music(&&part.music)).unwrap_or(&part.music);
+            let sound = sound::read(Layers(&layers), &Setting { folder, soundfont, music })?;
+            let index = self.sounds.iter().position(|known| *known == sound).unwrap_or_else(|| {
+                self.sounds.push(sound);
+                self.sounds.len() - 1
+            });
+            if let (MAX_SOUNDS, Some(changes)) = (index, changes) {
+                let error = changes.error(format!("a track has at most {MAX_SOUNDS} sounds"));
+                return Err(error.with_hint("share them out over more tracks"));
+            }
+            part.sound = index as u8;
+        }
         Ok(())
     }
 
@@ -144,6 +155,21 @@ impl<'a> TrackDraft<'a> {
                 .map_or_else(|| resources.error(&message), |table| table.error(&message)),
         }
     }
+}
+
+/// Backing tracks and pulses mean nothing to a synth, so they do not follow `--out` there.
+fn choose_default_output(
+    part: &mut Part,
+    layers: &[&Table],
+    resources: &mut Resources<'_>,
+) -> Result<(), SongError> {
+    let has = |key| layers.iter().any(|layer| layer.get(key).is_some());
+    if !has("out") {
+        let is_backing = has("sample") && matches!(part.music, Music::Rest);
+        let needs_audio = is_backing || matches!(part.music, Music::Pulse(_));
+        part.out = resources.output(needs_audio.then_some(AUDIO))?;
+    }
+    Ok(())
 }
 
 fn all_keys() -> Vec<&'static str> {

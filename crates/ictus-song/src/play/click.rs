@@ -74,6 +74,7 @@ pub fn count_in(part: &Part, meter: &Meter, bars: i64, mut emit: impl FnMut(Even
                 Message::Note { key, velocity: velocity.max(1), gate: Gate::For(CLICK_GATE) };
             let (at, length) = (meter.length() * bar + beat.start, beat.length);
             emit(Event {
+                sound: part.sound,
                 at,
                 length,
                 delay: part.delay,

@@ -40,6 +40,8 @@ pub struct Part {
     pub swing: Swing,
     pub delay: Nanos,
     pub muted: bool,
+    /// An index into the track's sounds.
+    pub sound: u8,
 }
 
 /// Where a part's notes come from.

@@ -57,7 +57,7 @@ struct Restorer<'a, F> {
 impl<'a, F: FnMut(Event)> Restorer<'a, F> {
     fn send(&mut self, Port { out, channel }: Port, message: Message) {
         let (at, length, delay) = (self.position, Frac::ZERO, Nanos::ZERO);
-        (self.emit)(Event { at, length, delay, out, channel, message });
+        (self.emit)(Event { at, length, delay, out, channel, sound: 0, message });
     }
 
     /// The stints that leave `trace`, going back from `section`.

@@ -102,6 +102,14 @@ impl<'a> Stint<'a> {
     #[inline]
     pub fn event(&self, at: Frac, length: Frac, message: Message) -> Event {
         let Part { out, delay, .. } = *self.part;
-        Event { at, length, delay, out, channel: self.part.channel(), message }
+        Event {
+            at,
+            length,
+            delay,
+            out,
+            channel: self.part.channel(),
+            sound: self.part.sound,
+            message,
+        }
     }
 }

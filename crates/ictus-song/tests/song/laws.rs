@@ -76,13 +76,13 @@ fn position() -> impl Strategy<Value = Frac> {
 }
 
 /// Notes what an event sets, by channel.
-fn follow(state: &mut BTreeMap<(u8, i16), Message>, event: Event) {
+fn follow(state: &mut BTreeMap<(u16, u8, i16), Message>, event: Event) {
     let setting = match event.message {
         Message::Control { number: 1, .. } => 1,
         Message::Bend(_) => -1,
         _ => return,
     };
-    state.insert((event.channel, setting), event.message);
+    state.insert((event.out, event.channel, setting), event.message);
 }
 
 proptest! {

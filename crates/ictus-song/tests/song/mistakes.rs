@@ -117,7 +117,7 @@ fn keys_that_contradict_or_lack_each_other_are_refused() {
     refused_in_track("name = 'a'\n[[track]]\nname = ‹'A'", "already");
     refused_in_track("‹root = 'c4'", "`sample`");
     refused_in_track("kit.bd = 'a.wav'\nchoke = [‹'hh']", "kit.hh");
-    refused_in_track("[[section]]\nbars = 1\ntrack.track1.‹gain = 1", "whole song");
+    refused_in_track("[[section]]\nbars = 1\ntrack.track1.‹name = 'b'", "whole song");
     refused_in_track("notes = 'c'\ncycle = ‹'section'", "`bars`");
     refused_in_track("divisions = [‹'[4 3]']", "one count");
     refused_in_track("divisions = [‹'4|3']", "chance");

@@ -3,6 +3,7 @@
 mod stream;
 
 use std::mem;
+use std::ops::Range;
 use std::sync::Arc;
 
 use ictus_time::Nanos;
@@ -25,13 +26,20 @@ const LANDING_SECONDS: f64 = 0.15;
 pub struct Backing {
     file: Arc<SoundFile>,
     starts: Arc<[Nanos]>,
+    gaps: Arc<[Range<Nanos>]>,
 }
 
 impl Backing {
     /// Plays `file` from its first frame at each of `starts`, which are times in the song.
     pub fn new(file: Arc<SoundFile>, mut starts: Vec<Nanos>) -> Self {
         starts.sort_unstable();
-        Self { file, starts: starts.into() }
+        Self { file, starts: starts.into(), gaps: Arc::default() }
+    }
+
+    /// Running on unheard through these times of the song, which must not overlap.
+    pub fn with_gaps(self, mut gaps: Vec<Range<Nanos>>) -> Self {
+        gaps.sort_unstable_by_key(|gap| gap.start);
+        Self { gaps: gaps.into(), ..self }
     }
 }
 
@@ -115,6 +123,14 @@ impl Deck {
         Some((position - frame_of(self.backing.starts[..started].last()?)).max(0.0))
     }
 
+    fn is_in_gap(&self, position: f64) -> bool {
+        let has_come = |time: Nanos| time.as_secs_f64() * self.rate < position + 0.5;
+        let gaps = &self.backing.gaps;
+        gaps[..gaps.partition_point(|gap| has_come(gap.start))]
+            .last()
+            .is_some_and(|gap| !has_come(gap.end))
+    }
+
     /// Asks the disk for what lies ahead of the song's `position` and at each of `landings`.
     pub fn fetch(&mut self, position: Option<f64>, landings: &[f64]) {
         self.stream.collect();
@@ -152,7 +168,8 @@ impl Deck {
     fn next_frame(&mut self, playhead: Option<Playhead>, wanted: [f32; 2]) -> Frame {
         let gains = self.head.gains.filter(|_| self.head.next.is_some()).unwrap_or(wanted);
         let gains = [0, 1].map(|side| glide(gains[side], wanted[side], 1.0 / self.rate as f32));
-        let due = playhead.and_then(|playhead| self.file_position(playhead.position()));
+        let heard = playhead.map(Playhead::position).filter(|&at| !self.is_in_gap(at));
+        let due = heard.and_then(|at| self.file_position(at));
         // A jump lands on a whole frame, so that the file's own samples are heard.
         let carried_on = self.head.next.zip(due).filter(|(next, due)| (next - due).abs() < 1.0);
         let position = carried_on.map(|(next, _)| next).or(due.map(f64::round));

@@ -1,10 +1,10 @@
 //! What MIDI messages do to the mixer.
 
 use super::{Mixer, controllers};
-use crate::TrackId;
 use crate::channel::{Channel, Program, cc};
 use crate::rack::Strip;
 use crate::voice::{HUSH_SECONDS, Key, Note, Source, Voice};
+use crate::{Instrument, TrackId};
 
 impl Mixer {
     /// Takes one whole message from a track, or from none in particular. It acts from the next
@@ -54,8 +54,9 @@ impl Mixer {
         let (index, channel) = (self.rack.band.index_of(note.track), usize::from(note.channel));
         let (strip, state) = (&self.rack.strips[index], &self.channels[channel]);
         let program = strip.programs[channel].unwrap_or(state.program);
-        let part = self.rack.band.part(index);
-        if let Some(font) = strip.font {
+        let chosen = self.rack.band.indexes_of(note.track).nth(strip.chosen).unwrap_or(index);
+        let part = self.rack.band.part(chosen);
+        if let Some(font) = self.rack.strips[chosen].font {
             self.rack.fonts[font].note_on(note, program, state);
         } else if let Some(voice) = Voice::strike(note, part, program.number, self.format.rate()) {
             self.reverb.hushed &= !voice.shares_channel;
@@ -103,7 +104,9 @@ impl Mixer {
             let state = &mut self.channels[usize::from(channel)];
             change(state);
             self.rack.fonts.iter_mut().for_each(|player| player.follow(channel, state));
-        } else {
+        }
+        if track.is_some() && !self.rack.band.instruments_of(track).all(Instrument::shares_channels)
+        {
             let strip = &mut self.rack.strips[self.rack.band.index_of(track)];
             change(&mut strip.own);
             strip.own_channel = Some(channel);
@@ -126,7 +129,6 @@ impl Mixer {
     }
 
     fn shares_channels(&self, track: Option<TrackId>) -> bool {
-        track.is_none()
-            || self.rack.band.part(self.rack.band.index_of(track)).instrument.shares_channels()
+        track.is_none() || self.rack.band.instruments_of(track).any(Instrument::shares_channels)
     }
 }

@@ -135,9 +135,15 @@ impl Mixer {
 
     /// Mutes or unmutes a backing track. Each is audible when its rack is installed.
     pub fn set_audible(&mut self, track: TrackId, audible: bool) {
-        let part = self.rack.band.index_of(Some(track));
-        let decks = self.rack.decks.iter_mut().filter(|(index, _)| *index == part);
+        let parts = self.rack.band.indexes_of(Some(track));
+        let decks = self.rack.decks.iter_mut().filter(|(index, _)| parts.contains(index));
         decks.for_each(|(_, deck)| deck.audible = audible);
+    }
+
+    /// Plays a track's next notes on this one of its parts, from 0, or on its first if it has no
+    /// such part. Notes that are sounding ring on.
+    pub fn choose_part(&mut self, track: TrackId, part: u8) {
+        self.rack.strips[self.rack.band.index_of(Some(track))].chosen = part.into();
     }
 
     /// Fades out the notes of one track or of all, even those that no note-off would end. Hushing
@@ -205,9 +211,10 @@ fn controllers<'a>(voice: &Voice, channels: &'a [Channel; 16], rack: &'a Rack) -
 
 /// Whether the rack has what the voice is playing.
 fn can_play(rack: &Rack, voice: &Voice) -> bool {
-    let instrument = || &rack.band.part(rack.band.index_of(voice.note.track)).instrument;
     match &voice.source {
-        Source::Sample(playback) => instrument().holds(&playback.sample),
+        Source::Sample(playback) => {
+            rack.band.instruments_of(voice.note.track).any(|it| it.holds(&playback.sample))
+        }
         _ => true,
     }
 }

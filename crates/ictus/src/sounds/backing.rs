@@ -1,35 +1,32 @@
-//! Whether a track's file is a backing track, and when it starts.
+//! Whether a track's file is a backing track, and when it is heard.
 
-use ictus_song::{Message, Pass, Song};
+use std::ops::Range;
+
+use ictus_song::{Message, Pass, Song, Sound, SoundSource};
 use ictus_time::{Frac, Nanos, Span};
 
 /// A shorter file is a sample, unless the song says otherwise.
-const LONG: Nanos = Nanos::from_secs(10);
+pub const LONG: Nanos = Nanos::from_secs(10);
 /// How far into an endless song, and for how many notes, starts are looked for.
 const HORIZON: Nanos = Nanos::from_secs(12 * 3_600);
 const MAX_STARTS: usize = 50_000;
 /// The whole notes asked for at once.
 const STRIDE: i64 = 4;
 
-/// The written times at which a track starts its file, or `None` if the file is to be a sample.
-/// `chosen` is what the song says, if it does.
-pub fn starts(
-    song: &Song,
-    track: usize,
-    root: u8,
-    duration: Nanos,
-    chosen: Option<bool>,
-) -> Option<Vec<Nanos>> {
-    if !chosen.unwrap_or(duration > LONG) {
-        return None;
-    }
-    let map = song.tempo_map();
+/// The written times at which a track starts the file of one of its sounds, or `None` if its notes
+/// show that the file is to be a sample.
+pub fn starts(song: &Song, index: usize, sound: &Sound) -> Option<Vec<Nanos>> {
+    let SoundSource::Sample { root, backing: chosen, .. } = sound.source else { return None };
+    let (map, track) = (song.tempo_map(), &song.tracks()[index]);
+    // A section that changes only the gain or the channels plays on in the same file.
+    let has_file = |other: usize| track.sounds()[other].source == sound.source;
     let end = song.end().into_iter().fold(map.position_at(HORIZON), Frac::min);
     let (mut starts, mut is_transposed) = (Vec::new(), false);
     for from in (0..end.ceil()).step_by(STRIDE as usize) {
         let span = Span::new(Frac::int(from), Frac::int(from + STRIDE));
-        song.query(track, span, Pass::default(), |event| {
-            if let Message::Note { key, .. } = event.message {
+        song.query(index, span, Pass::default(), |event| {
+            if let (Message::Note { key, .. }, true) = (event.message, has_file(event.sound.into()))
+            {
                 starts.push(map.time_at(event.at) + event.delay);
                 is_transposed |= key != root;
             }
@@ -41,9 +38,23 @@ pub fn starts(
             break;
         }
     }
-    // A backing track with no notes starts with the song.
+    // With no notes, the track's own file starts with the song, and a section's with the section.
     if starts.is_empty() && chosen.is_some() {
-        starts.push(song.tracks()[track].delay_at(Frac::ZERO));
+        let tops = song.form().sections().iter().map(|section| section.span().start);
+        let begins = |&top: &Frac| match has_file(0) {
+            true => top == Frac::ZERO,
+            false => has_file(track.sound_at(top)),
+        };
+        starts.extend(tops.filter(begins).map(|top| map.time_at(top) + track.delay_at(top)));
     }
     Some(starts)
+}
+
+/// The written times of the sections in which a track has another sound than this.
+pub fn gaps(song: &Song, index: usize, sound: &Sound) -> Vec<Range<Nanos>> {
+    let track = &song.tracks()[index];
+    let time_at = |position| song.tempo_map().time_at(position) + track.delay_at(position);
+    let spans = song.form().sections().iter().map(|section| section.span());
+    let others = spans.filter(|span| track.sounds()[track.sound_at(span.start)] != *sound);
+    others.map(|span| time_at(span.start)..time_at(span.end)).collect()
 }

@@ -9,7 +9,7 @@ use std::time::SystemTime;
 use anyhow::anyhow;
 use ictus_io::audio::track_id;
 use ictus_song::text::printable;
-use ictus_song::{KitPiece, Song, SoundSource};
+use ictus_song::{KitPiece, Song, Sound, SoundSource};
 use ictus_sound::{
     Backing, Band, Instrument, Pad, Part, Route, Sample, SoundError, SoundFile, SoundFont,
 };
@@ -42,13 +42,15 @@ impl Library {
         let mut parts = Vec::new();
         for (index, track) in song.tracks().iter().enumerate() {
             let blame = |error| anyhow!("track \"{}\": {error}", printable(track.name()));
-            let (sound, instrument) = (track.sound(), self.instrument(song, index).map_err(blame)?);
-            let route = sound.channels.map_or(Route::MAIN, |(left, right)| Route::new(left, right));
-            let part = Part::new(instrument)
-                .with_route(route)
-                .with_gain(sound.gain)
-                .with_release(sound.release);
-            parts.push((track_id(track.key()), part));
+            for sound in track.sounds() {
+                let route =
+                    sound.channels.map_or(Route::MAIN, |(left, right)| Route::new(left, right));
+                let part = Part::new(self.instrument(song, index, sound).map_err(blame)?)
+                    .with_route(route)
+                    .with_gain(sound.gain)
+                    .with_release(sound.release);
+                parts.push((track_id(track.key()), part));
+            }
         }
         let mut used = song.sound_files();
         used.extend(self.soundfont.as_deref());
@@ -64,8 +66,13 @@ impl Library {
         Ok(font.transpose()?.map_or(Instrument::Synth, Instrument::SoundFont))
     }
 
-    fn instrument(&mut self, song: &Song, track: usize) -> Result<Instrument, SoundError> {
-        Ok(match &song.tracks()[track].sound().source {
+    fn instrument(
+        &mut self,
+        song: &Song,
+        track: usize,
+        sound: &Sound,
+    ) -> Result<Instrument, SoundError> {
+        Ok(match &sound.source {
             SoundSource::SoundFont(path) => {
                 Instrument::SoundFont(self.fonts.get(path, SoundFont::load)?)
             }
@@ -73,8 +80,12 @@ impl Library {
             SoundSource::Pulse => Instrument::Pulse,
             &SoundSource::Sample { ref path, root, backing } => {
                 let file = self.files.get(path, SoundFile::open)?;
-                match backing::starts(song, track, root, file.duration(), backing) {
-                    Some(starts) => Instrument::Backing(Backing::new(file, starts)),
+                let may_be_backing = backing.unwrap_or(file.duration() > backing::LONG);
+                match may_be_backing.then(|| backing::starts(song, track, sound)).flatten() {
+                    Some(starts) => {
+                        let gaps = backing::gaps(song, track, sound);
+                        Instrument::Backing(Backing::new(file, starts).with_gaps(gaps))
+                    }
                     None => Instrument::Pitched { sample: self.sample(path)?, root },
                 }
             }

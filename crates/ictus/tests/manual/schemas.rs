@@ -39,7 +39,7 @@ fn they_object_to_what_the_loader_refuses() {
         "[[track]]\nchannel = 17",
         "[[track]]\ncc.7 = 128",
         "[[section]]\nname = 'no bars'",
-        "[[track]]\nname = 'a'\n[[section]]\nbars = 1\ntrack.a.gain = 1",
+        "[[track]]\nname = 'a'\n[[section]]\nbars = 1\ntrack.a.name = 'b'",
         "# ictus.toml\noutput.a.mtc = 26",
         "# ictus.toml\naudio.buffer = 1",
     ] {

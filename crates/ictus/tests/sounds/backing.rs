@@ -57,3 +57,19 @@ fn a_change_of_tempo_under_it_is_a_warning() {
     assert!(studio.try_render("--take gig.take").unwrap().contains("keeps the written tempo"));
     assert_seconds(&studio.channel("out.wav", 0), &file, &[Some(0), Some(1)]);
 }
+
+#[test]
+fn a_section_can_turn_it_down_or_put_a_file_of_its_own_in_its_place() {
+    let (studio, file) = with_long_file(
+        "[[section]]\nname = 'a'\nbars = 1\n\
+         [[section]]\nname = 'quiet'\nbars = 1\ntrack.band.gain = -6.0206\n\
+         [[section]]\nname = 'break'\nbars = 1\ntrack.band.sample = 'break.wav'\n\
+         [[section]]\nname = 'b'\nbars = 1",
+    );
+    studio.write_wav("break.wav", &file[9 * RATE..]);
+    let sound = studio.render("");
+    assert_seconds(&sound, &file, &[Some(0), Some(1)]);
+    assert_seconds(&sound[4 * RATE..], &file, &[Some(9), Some(10), Some(6), Some(7)]);
+    let mut quiet = (2 * RATE + SEAM..4 * RATE).map(|frame| sound[frame] - file[frame] / 2);
+    assert!(quiet.all(|error| error.abs() <= 1));
+}

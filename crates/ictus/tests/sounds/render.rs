@@ -79,3 +79,23 @@ fn a_bad_file_or_too_long_a_song_is_refused_and_nothing_is_written() {
         assert_eq!(studio.0.path().read_dir().unwrap().count(), 2);
     }
 }
+
+#[test]
+fn a_section_changes_a_tracks_sound_for_as_long_as_it_lasts() {
+    let studio = Studio::new(
+        "order = ['a', 'other', 'quiet', 'away', 'a']
+         [[track]]\nname = 't'\nnotes = 'c4'\nvelocity = 127\nsample = 'one.wav'
+         [[section]]\nname = 'a'\nbars = 1
+         [[section]]\nname = 'other'\nbars = 1\ntrack.t.kit.c4 = 'two.wav'
+         [[section]]\nname = 'quiet'\nbars = 1\ntrack.t.gain = -20
+         [[section]]\nname = 'away'\nbars = 1\ntrack.t.audio_channels = 3",
+    );
+    studio.write_wav("one.wav", &[1_000; 100]);
+    studio.write_wav("two.wav", &[2_000; 100]);
+    let downbeats = |sound: Vec<i16>| [0, 1, 2, 3, 4].map(|bar| sound[bar * 2 * RATE + 50]);
+    assert_eq!(downbeats(studio.render("")), [1_000, 2_000, 100, 0, 1_000]);
+    assert_eq!(downbeats(studio.channel("out.wav", 2)), [0, 0, 0, 1_000, 0]);
+
+    studio.write("gig.take", "0 seek other\n0 start\n2 seek 1\n10 stop");
+    assert_eq!(downbeats(studio.render("--take gig.take")), [2_000, 1_000, 2_000, 100, 0]);
+}

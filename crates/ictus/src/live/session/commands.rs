@@ -121,8 +121,16 @@ impl Session {
         if let Some(song) = song.filter(|_| !matches!(command.verb, Verb::Set { .. })) {
             song.warnings().iter().for_each(|warning| tracing::warn!("{warning}"));
             song.path().inspect(|path| tracing::info!("loaded {}", path.display()));
+            self.warn_of_backing_under_a_leader();
         }
         Ok(())
+    }
+
+    pub(super) fn warn_of_backing_under_a_leader(&self) {
+        let is_led = self.follow.is_some() || self.link.is_some();
+        if is_led && self.band.as_ref().is_some_and(|band| band.has_backing()) {
+            tracing::warn!("a backing track keeps the written tempo, whatever the leader's is");
+        }
     }
 
     pub(super) fn saved(&mut self) {

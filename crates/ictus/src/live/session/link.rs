@@ -9,6 +9,7 @@ impl Session {
     /// Joins the session on the local network, or begins one at the song's tempo.
     pub fn join_link(&mut self) -> Result<(), LinkUnavailable> {
         self.link = Some(Link::join(self.controller.snapshot(&mut self.rig).tempo)?);
+        self.warn_of_backing_under_a_leader();
         Ok(())
     }
 
