@@ -120,6 +120,20 @@ test_200_replugs_leak_nothing() {
     echo "note: $before before and after"
 }
 
+# Each `set` of a port that is not there makes `play` look through all the ports.
+test_10000_rescans_leak_nothing() {
+    printf '[[track]]\nname = "a"\nout = "synth"\n' >song.toml
+    record Synth
+    export ICTUS_SOCKET=$PWD/ictus.sock
+    ictus play song.toml >/dev/null &
+    local daemon=$! before
+    wait_for "the player" status_has '"state":"started"'
+    sleep 1
+    before=$(holdings)
+    expect_equal "refusals" 10000 "$(python3 "$TESTS/repeat.py" 10000 "set a out nowhere" | grep -c unknown-port)"
+    wait_for "$before again" holds "$before"
+}
+
 # play_keys SLOT HEX: bytes from the USB device's own end.
 play_keys() { amidi -p "hw:synth$1" -S "$2"; }
 

@@ -157,3 +157,19 @@ test_stop_does_not_wait_for_the_next_note() {
     expect_below "seconds from the pad to the note-off" 0.01 \
         "$(awk '$2 == "90" { pushed = $1 } $2 == "81" { print $1 - pushed }' Synth.log)"
 }
+
+test_a_take_catches_up_when_its_full_disk_gets_room() {
+    write_song
+    mkdir disk
+    mount -t tmpfs -o size=64k disk disk
+    head -c 1M /dev/zero >disk/ballast 2>/dev/null || true
+    record Synth
+    ictus play song.toml --out Synth --take disk/gig.take 2>play.log &
+    wait_for "the warning" grep -q "No space left" play.log
+    wait_for "the music to go on" heard Synth '^90' 12
+    rm disk/ballast
+    wait $!
+    stop_recording Synth
+    expect_whole_song Synth
+    expect_equal "notes in the take" 96 "$(ictus replay song.toml disk/gig.take | grep -c 'Synth  *9')"
+}

@@ -36,7 +36,7 @@ drive_the_service() {
     [[ $(stat -c %u "/proc/$(property MainPID)") != 0 ]] || fail "it runs as root"
     expect_equal "real-time threads" "(ictus-midi-out) 80,(ictus-scheduler) 70" "$(realtime_threads)"
     grep -Eq '^VmLck:\s+[1-9]' "/proc/$(property MainPID)/status"
-    setpriv --reuid nobody --regid nogroup --groups audio ictus ctl status >/dev/null
+    setpriv --reuid nobody --regid nogroup --groups audio env -u XDG_RUNTIME_DIR ictus ctl status >/dev/null
     systemctl reload ictus
 
     strike_the_chord

@@ -7,8 +7,11 @@ const WAKE_UPS: i64 = 20_000;
 
 fn main() {
     let mut lateness: Vec<i64> = Vec::with_capacity(WAKE_UPS as usize);
-    if lock_memory().is_err() | !promote(Priority::Output) {
-        eprintln!("warning: measured without real-time priority or locked memory");
+    if let Err(error) = lock_memory() {
+        eprintln!("warning: {}", error.consequence());
+    }
+    if !promote(Priority::Output) {
+        eprintln!("warning: measured without real-time priority");
     }
     let (bell, mut deadline) = (Doorbell::new(), now());
     for _ in 0..WAKE_UPS {
