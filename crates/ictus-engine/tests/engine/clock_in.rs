@@ -86,7 +86,8 @@ fn notes_keep_to_the_true_grid_two_bars_after_a_start_or_a_tempo_step() {
             let error = |n: usize| notes[n].0 + latency as f64 / 1e3 - time_of(n as f64 / 20.0);
             let squares: f64 = settled.clone().map(|note| error(note).powi(2)).sum();
             let rms = (squares / settled.len() as f64).sqrt();
-            assert!(rms < 0.000_25, "{rms} s at {second_tempo} in notes {settled:?}");
+            println!("{:.3} ms RMS in notes {settled:?}, with a step to {second_tempo}", rms * 1e3);
+            assert!(rms < 0.000_25);
         }
     }
 }
