@@ -32,7 +32,7 @@ pub enum ExportError {
     /// The file would have more tracks than its header can count.
     #[error("a MIDI file holds at most {} tracks", u16::MAX)]
     TooManyTracks,
-    /// The file would be larger than [`MAX_FILE_BYTES`].
+    /// The file would be larger than 256 MiB.
     #[error(
         "the MIDI file would be larger than {} MB; take fewer bars or markers",
         MAX_FILE_BYTES >> 20
