@@ -7,8 +7,9 @@ fn main() {
     divan::main();
 }
 
-/// One change a second: starts, tempos, seeks, ramps, pauses and stops in turn.
-#[divan::bench(args = [100, 1_000, 10_000, 100_000])]
+/// One change a second: starts, tempos, seeks, ramps, pauses and stops in turn. A sample has as
+/// many queries as one of Tone.js in `scripts/peers`.
+#[divan::bench(args = [100, 1_000, 10_000, 100_000], sample_count = 21, sample_size = 20_000)]
 fn position_at_a_random_instant(bencher: Bencher, changes: i64) {
     let map = TempoMap::steady(Tempo::default());
     let mut transport = Transport::with_history(&map, changes as usize);

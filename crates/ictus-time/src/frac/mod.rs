@@ -158,17 +158,19 @@ impl Frac {
         let (mut low, mut high) = ((fixed(low), SCALE), (fixed(high.min(whole + 1.0)), SCALE));
         // Expand both ends as continued fractions for as long as their terms agree.
         let (mut before, mut last) = ((0, 1), (1, 0));
-        loop {
-            let (term, rest) = low.0.div_rem(&low.1);
-            let ends_part = high.0 / high.1 > term;
-            let chosen = term + u64::from(rest != 0 && ends_part);
-            (before, last) = (last, (chosen * last.0 + before.0, chosen * last.1 + before.1));
-            if rest == 0 || ends_part {
-                return Self::int(whole as i64)
-                    + Self { numer: last.0 as i64, denom: last.1 as i64 };
+        let term = loop {
+            let (term, rest) = (low.0 / low.1, low.0 % low.1);
+            let high_rest = high.0 - term * high.1;
+            if rest == 0 || high_rest >= high.1 {
+                break term + u64::from(rest != 0);
             }
-            (low, high) = ((high.1, high.0 - term * high.1), (low.1, rest));
-        }
+            (before, last) = (last, (term * last.0 + before.0, term * last.1 + before.1));
+            (low, high) = ((high.1, high_rest), (low.1, rest));
+        };
+        // A convergent is in lowest terms, and adding a whole number keeps it so.
+        let (numer, denom) = (term * last.0 + before.0, (term * last.1 + before.1) as i64);
+        let sum = Wide(widen(whole as i64, denom) + i128::from(numer), denom.into());
+        sum.narrow().map_or_else(|| sum.nearest(), |(numer, denom)| Self { numer, denom })
     }
 
     #[inline]

@@ -15,7 +15,7 @@ pub struct Wide(pub i128, pub i128);
 
 impl Wide {
     #[inline]
-    fn narrow(self) -> Option<(i64, i64)> {
+    pub fn narrow(self) -> Option<(i64, i64)> {
         let narrow = (i64::try_from(self.0).ok()?, i64::try_from(self.1).ok()?);
         (narrow.1 > 0).then_some(narrow)
     }

@@ -134,15 +134,19 @@ impl<S: Score> Transport<S> {
     /// State, position, seconds and tempo at `at`.
     pub fn at(&self, at: Nanos) -> Reading {
         let (since, offset) = self.offsets.at(at);
-        let at = at.max(since);
-        let state = self.state_at(at);
+        // No search waits for another's result, so the processor can run the three at once.
+        let (state, motion) = (self.state_at(at), self.speed.motion_at(at));
+        if at < since {
+            return self.at(since);
+        }
         let (position, played) = match state {
-            State::Started => (self.run_from(at, at).position_at(at), at - since),
+            State::Started => {
+                (self.run_from((since, offset), at).position_at(at, motion), at - since)
+            }
             _ => (offset.anchor.position, Nanos::ZERO),
         };
-        let rate = self.speed.scale_at(at) * self.speed.factor_at(at);
         // Rounded, so that a tempo that was set to 97 reads as 97.
-        let tempo = (offset.score.tempo_map().bpm_at(position) * rate * 1e9).round() / 1e9;
+        let tempo = (offset.score.tempo_map().bpm_at(position) * motion.rate * 1e9).round() / 1e9;
         Reading { state, position, seconds: offset.seconds + played, tempo }
     }
 
@@ -168,7 +172,7 @@ impl<S: Score> Transport<S> {
 
     /// The run that is under way at `at`, if the transport is moving.
     pub fn run_at(&self, at: Nanos) -> Option<Run<'_>> {
-        (self.state_at(at) == State::Started).then(|| self.run_from(at, at))
+        (self.state_at(at) == State::Started).then(|| self.run_from(self.offsets.at(at), at))
     }
 
     /// The first instant from `earliest` on at which the transport moves through `position`.
@@ -311,9 +315,8 @@ impl<S: Score> Transport<S> {
         self.offsets.push(at, Offset { score, anchor, seconds, looped, loop_lies_ahead });
     }
 
-    /// The run at `at`, going by the changes made up to `known`.
-    fn run_from(&self, known: Nanos, at: Nanos) -> Run<'_> {
-        let (since, offset) = self.offsets.at(known);
+    /// The run at `at`, had nothing changed since this entry of the offsets.
+    fn run_from<'a>(&'a self, (since, offset): (Nanos, &'a Offset<S>), at: Nanos) -> Run<'a> {
         let looped = offset.looped.filter(|_| offset.loop_lies_ahead);
         Run::new(offset.anchor, looped, since, offset.score.tempo_map(), &self.speed).lap_at(at)
     }
@@ -326,7 +329,8 @@ impl<S: Score> Transport<S> {
             Some(run.instant_of(position)).filter(|&instant| is_inside && instant >= earliest)
         };
         let run = self.run_at(earliest)?;
-        within(run).or_else(|| within(self.run_from(earliest, run.instant_of(run.end_position()?))))
+        let known = self.offsets.at(earliest);
+        within(run).or_else(|| within(self.run_from(known, run.instant_of(run.end_position()?))))
     }
 }
 

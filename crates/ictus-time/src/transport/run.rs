@@ -1,6 +1,6 @@
 //! Stretches of play without a jump.
 
-use super::speed::SpeedCurve;
+use super::speed::{Motion, SpeedCurve};
 use crate::{Frac, Nanos, Span, TempoMap};
 
 /// Where a run begins, on the clock and in the song. Every other instant is worked out from here.
@@ -83,13 +83,11 @@ impl<'a> Run<'a> {
         self.map.wholes_at(self.speed.travel_at(at) - self.origin)
     }
 
-    /// The simplest position that falls on the nanosecond `at`.
-    pub(super) fn position_at(&self, at: Nanos) -> Frac {
+    /// The simplest position that falls on the nanosecond `at`, given the curve there.
+    pub(super) fn position_at(&self, at: Nanos, Motion { travel, rate }: Motion) -> Frac {
         if at <= self.start() {
             return self.anchor.position;
         }
-        let travel = self.speed.travel_at(at);
-        let rate = self.speed.scale_at(at) * self.speed.factor_at(at);
         let tolerance = 0.5 * rate.max(0.1) + 4.0 * f64::EPSILON * travel.abs();
         self.map.position_near(travel - self.origin, tolerance).max(self.anchor.position)
     }

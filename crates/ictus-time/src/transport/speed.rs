@@ -30,6 +30,14 @@ pub struct Ramp {
     area: f64,
 }
 
+/// The curve at one instant.
+#[derive(Clone, Copy)]
+pub struct Motion {
+    pub travel: f64,
+    /// The scale times the factor.
+    pub rate: f64,
+}
+
 impl Ramp {
     pub fn new(from: f64, to: f64, length: Nanos, curve: Curve) -> Self {
         let length = length.max(Nanos::ZERO);
@@ -71,13 +79,19 @@ impl SpeedCurve {
     }
 
     pub fn travel_at(&self, at: Nanos) -> f64 {
-        let (since, segment) = self.0.at(at);
-        segment.travel + segment.factor * segment.ramp.area_after(at - since)
+        self.motion_at(at).travel
+    }
+
+    #[inline]
+    pub fn motion_at(&self, at: Nanos) -> Motion {
+        let (since, Segment { travel, factor, ramp }) = self.0.at(at);
+        let travel = travel + factor * ramp.area_after(at - since);
+        Motion { travel, rate: ramp.scale_after(at - since) * factor }
     }
 
     /// The first instant by which `travel` is covered; [`Nanos::MAX`] if the curve halts before.
     pub fn instant_of(&self, travel: f64) -> Nanos {
-        let (since, segment) = self.0.last_where(|_, segment| segment.travel < travel);
+        let (since, segment) = self.0.last_where(|segment| segment.travel < travel);
         match travel - segment.travel {
             distance if segment.factor > 0.0 => {
                 let elapsed = segment.ramp.time_to(distance / segment.factor);

@@ -7,63 +7,87 @@ use crate::Nanos;
 /// Never empty, and never allocates after it is made: when full, it forgets its oldest entry.
 #[derive(Debug)]
 pub struct Timeline<T> {
-    entries: VecDeque<(Nanos, T)>,
+    /// Kept apart from the values, so that a search stays in the cache.
+    instants: VecDeque<Nanos>,
+    values: VecDeque<T>,
     limit: usize,
 }
 
 impl<T> Timeline<T> {
     pub fn new(first: T, limit: usize) -> Self {
-        let limit = limit.max(2);
-        let mut entries = VecDeque::with_capacity(limit);
-        entries.push_back((Nanos::ZERO, first));
-        Self { entries, limit }
+        let mut timeline = Self::with_room(limit.max(2));
+        timeline.push(Nanos::ZERO, first);
+        timeline
+    }
+
+    fn with_room(limit: usize) -> Self {
+        Self {
+            instants: VecDeque::with_capacity(limit),
+            values: VecDeque::with_capacity(limit),
+            limit,
+        }
     }
 
     /// Adds a value from `at` on, which is no earlier than the last. One instant holds one value.
     pub fn push(&mut self, at: Nanos, value: T) {
-        if self.entries.back().is_some_and(|last| last.0 == at) {
-            self.entries.pop_back();
-        } else if self.entries.len() == self.limit {
-            self.entries.pop_front();
+        if self.instants.pop_back_if(|last| *last == at).is_some() {
+            self.values.pop_back();
+        } else if self.instants.len() == self.limit {
+            self.forget_oldest();
         }
-        self.entries.push_back((at, value));
+        self.instants.push_back(at);
+        self.values.push_back(value);
     }
 
     /// The entry in force at `at`; the oldest for any instant before it.
+    #[inline]
     pub fn at(&self, at: Nanos) -> (Nanos, &T) {
-        self.last_where(|since, _| since <= at)
+        self.last_of(self.count_until(at))
     }
 
     /// The last entry of the leading ones that satisfy `test`, or else the oldest.
-    pub fn last_where(&self, test: impl Fn(Nanos, &T) -> bool) -> (Nanos, &T) {
-        let after = self.entries.partition_point(|(since, value)| test(*since, value));
-        let (since, value) = &self.entries[after.saturating_sub(1)];
-        (*since, value)
+    pub fn last_where(&self, test: impl Fn(&T) -> bool) -> (Nanos, &T) {
+        self.last_of(self.values.partition_point(test))
     }
 
     /// When the entry in force at `at` gives way to the next.
     pub fn next_change(&self, at: Nanos) -> Option<Nanos> {
-        let after = self.entries.partition_point(|entry| entry.0 <= at);
-        self.entries.get(after.max(1)).map(|entry| entry.0)
+        self.instants.get(self.count_until(at).max(1)).copied()
     }
 
     pub fn forget_before(&mut self, at: Nanos) {
-        while self.entries.get(1).is_some_and(|next| next.0 <= at) {
-            self.entries.pop_front();
+        while self.instants.get(1).is_some_and(|&next| next <= at) {
+            self.forget_oldest();
         }
+    }
+
+    #[inline]
+    fn count_until(&self, at: Nanos) -> usize {
+        self.instants.partition_point(|&since| since <= at)
+    }
+
+    #[inline]
+    fn last_of(&self, count: usize) -> (Nanos, &T) {
+        let index = count.saturating_sub(1);
+        (self.instants[index], &self.values[index])
+    }
+
+    fn forget_oldest(&mut self) {
+        self.instants.pop_front();
+        self.values.pop_front();
     }
 }
 
 impl<T: Clone> Clone for Timeline<T> {
     fn clone(&self) -> Self {
-        let mut copy = Self { entries: VecDeque::with_capacity(self.limit), limit: self.limit };
+        let mut copy = Self::with_room(self.limit);
         copy.clone_from(self);
         copy
     }
 
     fn clone_from(&mut self, source: &Self) {
         self.limit = source.limit;
-        self.entries.clear();
-        self.entries.extend(source.entries.iter().cloned());
+        self.instants.clone_from(&source.instants);
+        self.values.clone_from(&source.values);
     }
 }
