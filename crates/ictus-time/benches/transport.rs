@@ -29,6 +29,6 @@ fn position_at_a_random_instant(bencher: Bencher, changes: i64) {
     let step = (end as f64 * 0.618_033_988_749_895) as i64;
     bencher.bench_local(|| {
         at = (at + step) % end;
-        transport.at(Nanos(at))
+        transport.position_at(Nanos(at))
     });
 }

@@ -128,6 +128,7 @@ impl TempoMap {
     }
 
     /// The position at `nanos`, in whole notes. Times before the top give the top.
+    #[inline]
     pub(crate) fn wholes_at(&self, nanos: f64) -> f64 {
         let nanos = nanos.max(0.0);
         let after = self.stretches.partition_point(|stretch| stretch.start_nanos <= nanos);

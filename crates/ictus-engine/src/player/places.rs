@@ -13,7 +13,7 @@ const FURTHEST: Nanos = Nanos::from_secs(365 * 86_400);
 impl Player {
     /// The transport's position, made exactly the beat line if one falls on this nanosecond.
     pub(super) fn exact_position(&self) -> Frac {
-        let position = self.transport.at(self.live.now).position;
+        let position = self.transport.position_at(self.live.now);
         let Some(run) = self.run() else { return position };
         let beat = self.song().form().unit_at(Level::Beat, position).span;
         let is_here =

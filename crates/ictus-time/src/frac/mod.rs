@@ -153,9 +153,9 @@ impl Frac {
     /// This recovers a written position from a clock reading that was rounded to the nanosecond.
     pub(crate) fn simplest_between(low: f64, high: f64) -> Self {
         const SCALE: u64 = 1 << 52;
-        let whole = low.floor();
-        let fixed = |value: f64| ((value - whole) * SCALE as f64) as u64;
-        let (mut low, mut high) = ((fixed(low), SCALE), (fixed(high.min(whole + 1.0)), SCALE));
+        let whole = low as i64;
+        let fixed = |value: f64| ((value - whole as f64).min(1.0) * SCALE as f64) as u64;
+        let (mut low, mut high) = ((fixed(low), SCALE), (fixed(high), SCALE));
         // Expand both ends as continued fractions for as long as their terms agree.
         let (mut before, mut last) = ((0, 1), (1, 0));
         let term = loop {
@@ -169,7 +169,7 @@ impl Frac {
         };
         // A convergent is in lowest terms, and adding a whole number keeps it so.
         let (numer, denom) = (term * last.0 + before.0, (term * last.1 + before.1) as i64);
-        let sum = Wide(widen(whole as i64, denom) + i128::from(numer), denom.into());
+        let sum = Wide(widen(whole, denom) + i128::from(numer), denom.into());
         sum.narrow().map_or_else(|| sum.nearest(), |(numer, denom)| Self { numer, denom })
     }
 

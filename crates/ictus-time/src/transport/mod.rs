@@ -104,6 +104,8 @@ pub struct Transport<S = Arc<TempoMap>> {
 struct Offset<S> {
     score: S,
     anchor: Anchor,
+    /// Whether the state is started, which saves a position from searching the states.
+    is_moving: bool,
     seconds: Nanos,
     looped: Option<Span>,
     /// A loop takes hold only when its end is reached from before.
@@ -121,8 +123,14 @@ impl<S: Score> Transport<S> {
     pub fn with_history(score: S, changes: usize) -> Self {
         let anchor =
             Anchor { instant: Nanos::ZERO, position: Frac::ZERO, travel: 0.0, is_wrap: false };
-        let top =
-            Offset { score, anchor, seconds: Nanos::ZERO, looped: None, loop_lies_ahead: false };
+        let top = Offset {
+            score,
+            anchor,
+            is_moving: false,
+            seconds: Nanos::ZERO,
+            looped: None,
+            loop_lies_ahead: false,
+        };
         Self {
             states: Timeline::new(State::Stopped, changes),
             offsets: Timeline::new(top, changes),
@@ -134,20 +142,24 @@ impl<S: Score> Transport<S> {
     /// State, position, seconds and tempo at `at`.
     pub fn at(&self, at: Nanos) -> Reading {
         let (since, offset) = self.offsets.at(at);
-        // No search waits for another's result, so the processor can run the three at once.
-        let (state, motion) = (self.state_at(at), self.speed.motion_at(at));
-        if at < since {
-            return self.at(since);
-        }
-        let (position, played) = match state {
-            State::Started => {
-                (self.run_from((since, offset), at).position_at(at, motion), at - since)
-            }
-            _ => (offset.anchor.position, Nanos::ZERO),
-        };
+        let at = at.max(since);
+        let (state, position) = (self.state_at(at), self.position_at(at));
+        let played = if state == State::Started { at - since } else { Nanos::ZERO };
+        let tempo = offset.score.tempo_map().bpm_at(position) * self.speed.motion_at(at).rate;
         // Rounded, so that a tempo that was set to 97 reads as 97.
-        let tempo = (offset.score.tempo_map().bpm_at(position) * motion.rate * 1e9).round() / 1e9;
+        let tempo = (tempo * 1e9).round() / 1e9;
         Reading { state, position, seconds: offset.seconds + played, tempo }
+    }
+
+    /// The position alone at `at`.
+    pub fn position_at(&self, at: Nanos) -> Frac {
+        // Neither search waits for the other's result, so the processor runs them side by side.
+        let ((since, offset), motion) = (self.offsets.at(at), self.speed.motion_at(at));
+        match offset.is_moving {
+            _ if at < since => self.position_at(since),
+            true => self.run_from((since, offset), at).position_at(at, motion),
+            false => offset.anchor.position,
+        }
     }
 
     /// The state alone at `at`.
@@ -233,6 +245,7 @@ impl<S: Score> Transport<S> {
         let offset = Offset {
             score: last.score.clone(),
             anchor: self.run_at(at).map_or(last.anchor, |run| run.anchor),
+            is_moving: last.is_moving,
             seconds: reading.seconds,
             looped,
             loop_lies_ahead: looped.is_some_and(|span| reading.position < span.end),
@@ -248,7 +261,7 @@ impl<S: Score> Transport<S> {
     /// As [`set_tempo`](Self::set_tempo), arriving over `length` of clock time, whatever the state.
     pub fn ramp(&mut self, at: Nanos, bpm: f64, length: Nanos, curve: Curve) {
         let at = self.in_order(at);
-        let scale = bpm / self.score_at(at).tempo_map().bpm_at(self.at(at).position);
+        let scale = bpm / self.score_at(at).tempo_map().bpm_at(self.position_at(at));
         if scale.is_finite() && scale > 0.0 {
             let ramp = Ramp::new(self.speed.scale_at(at), scale, length, curve);
             self.set_curve(at, self.speed.factor_at(at), ramp);
@@ -302,8 +315,8 @@ impl<S: Score> Transport<S> {
     }
 
     fn change_state(&mut self, at: Nanos, state: State, standing: Reading) {
-        self.place(at, self.score_at(at).clone(), standing.position, standing.seconds);
         self.states.push(at, state);
+        self.place(at, self.score_at(at).clone(), standing.position, standing.seconds);
     }
 
     fn place(&mut self, at: Nanos, score: S, position: Frac, seconds: Nanos) {
@@ -312,10 +325,13 @@ impl<S: Score> Transport<S> {
         let anchor =
             Anchor { instant: at, position, travel: self.speed.travel_at(at), is_wrap: false };
         let loop_lies_ahead = looped.is_some_and(|span| position < span.end);
-        self.offsets.push(at, Offset { score, anchor, seconds, looped, loop_lies_ahead });
+        let is_moving = self.state_at(at) == State::Started;
+        self.offsets
+            .push(at, Offset { score, anchor, is_moving, seconds, looped, loop_lies_ahead });
     }
 
     /// The run at `at`, had nothing changed since this entry of the offsets.
+    #[inline]
     fn run_from<'a>(&'a self, (since, offset): (Nanos, &'a Offset<S>), at: Nanos) -> Run<'a> {
         let looped = offset.looped.filter(|_| offset.loop_lies_ahead);
         Run::new(offset.anchor, looped, since, offset.score.tempo_map(), &self.speed).lap_at(at)

@@ -32,6 +32,7 @@ pub struct Run<'a> {
 }
 
 impl<'a> Run<'a> {
+    #[inline]
     pub(super) fn new(
         anchor: Anchor,
         looped: Option<Span>,
@@ -84,6 +85,7 @@ impl<'a> Run<'a> {
     }
 
     /// The simplest position that falls on the nanosecond `at`, given the curve there.
+    #[inline]
     pub(super) fn position_at(&self, at: Nanos, Motion { travel, rate }: Motion) -> Frac {
         if at <= self.start() {
             return self.anchor.position;

@@ -91,3 +91,22 @@ impl<T: Clone> Clone for Timeline<T> {
         self.values.clone_from(&source.values);
     }
 }
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn every_instant_finds_its_entry_at_any_length_and_any_turn_of_the_ring() {
+        for limit in 2..40 {
+            let mut timeline = Timeline::new(0, limit as usize);
+            for last in 1..3 * limit {
+                timeline.push(Nanos(2 * last), last);
+                for at in -1..2 * last + 2 {
+                    let expected = (at / 2).max(last + 1 - limit).clamp(0, last);
+                    assert_eq!(timeline.at(Nanos(at)), (Nanos(2 * expected), &expected));
+                }
+            }
+        }
+    }
+}
