@@ -83,10 +83,12 @@ test_a_card_that_comes_and_goes_is_played_on_while_midi_carries_on() {
     for _ in 1 2; do
         wait_for "the loss" status_has '"name":"audio","connected":false'
         wait_for "MIDI with no card" heard Synth '^90' $(($(count Synth '^90') + 8))
+        forbid_leaps
         card bind
         began=${EPOCHREALTIME/./}
         wait_for "the card" status_has '"name":"audio","connected":true'
         expect_below "the wait for the card, in µs" 1000000 $((${EPOCHREALTIME/./} - began))
+        allow_leaps
         arecord -q -D plughw:Loopback,1,0 -t raw -f S16_LE -r 48000 -c 2 -d 1 >heard.raw
         [[ $(tr -d '\0' <heard.raw | wc -c) -gt 50000 ]] || fail "the card is back but silent"
         # shellcheck disable=SC2154 # set by start_daemon

@@ -73,10 +73,12 @@ interrupt_a_chord() {
     local player=$! asked
     wait_for "the chord" heard Synth '^90' 3
     expect_equal "notes, pedal and bend" 5 "$(sounding Synth | wc -l)"
+    forbid_leaps
     asked=${EPOCHREALTIME/./}
     kill "-$1" $player
     wait $player
     expect_below "microseconds to end" 1000000 $((${EPOCHREALTIME/./} - asked))
+    allow_leaps
     stop_recording Synth
     expect_equal "left sounding" "" "$(sounding Synth)"
     expect_equal "note-offs" 3 "$(count Synth '^80')"

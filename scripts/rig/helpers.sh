@@ -31,6 +31,16 @@ wait_for() {
     fail "gave up waiting for $1"
 }
 
+# Starting or ending a program waits on the shared /usr, and an idle guest leaps to its next timer.
+# So what times such things goes between these two.
+forbid_leaps() {
+    while :; do :; done &
+    busy=$!
+    chrt --idle --pid 0 $busy
+}
+
+allow_leaps() { kill "$busy"; }
+
 is_gone() { [[ $(cut -d' ' -f3 "/proc/$1/stat" 2>/dev/null) != [A-Y] ]]; }
 
 # record NAME [SOURCE]: a port called NAME, whose messages go to NAME.log as they come.
