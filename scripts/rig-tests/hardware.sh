@@ -47,8 +47,9 @@ test_a_replugged_synth_plays_on_under_another_number() {
     output_is synth true
     stop_daemon
 
+    # The song sends its volume again at each bar line, and one may come before the first note.
     expect_equal "silence, patch, volume and note" "b0 7b 00,c0 26,b0 07 5a,90 30 64" \
-        "$(messages After '^(b0 7b|c0|b0 07|90)' | uniq | sed -n 1,4p | paste -sd,)"
+        "$(messages After '^(b0 7b|c0|b0 07|90)' | awk '!/b0 07 5a/ || !seen++' | sed -n 1,4p | paste -sd,)"
     expect_below "seconds to the first note" 1 "$(awk '$2 == "90" { print $1; exit }' After.log)"
     expect_equal "notes of a backlog" 0 \
         "$(awk '$2 == "90" { bunched += last && $1 - last < 0.04; last = $1 } END { print bunched }' After.log)"
