@@ -110,13 +110,14 @@ impl<'a> TrackDraft<'a> {
         folder: &Path,
         soundfont: Option<&Path>,
     ) -> Result<(), SongError> {
-        let is_music = |music: &&Music| !matches!(music, Music::Rest);
-        let first = self.parts.iter().map(|part| &part.music).find(is_music).cloned();
+        let rests = |part: &Part| matches!(part.music, Music::Rest);
+        let first = self.parts.iter().find(|part| !rests(part));
+        let first = first.map_or(Music::Rest, |part| part.music.clone());
         let overrides = [None].into_iter().chain(self.overrides.iter().copied().map(Some));
         self.sounds.clear();
         for (part, changes) in self.parts.iter_mut().zip(overrides) {
             let layers: Vec<&Table> = self.layers.iter().copied().chain(changes).collect();
-            let music = first.as_ref().filter(|_| !is_music(&&part.music)).unwrap_or(&part.music);
+            let music = if rests(part) { &first } else { &part.music };
             let sound = sound::read(Layers(&layers), &Setting { folder, soundfont, music })?;
             let index = self.sounds.iter().position(|known| *known == sound).unwrap_or_else(|| {
                 self.sounds.push(sound);

@@ -38,6 +38,13 @@ pub struct Motion {
     pub rate: f64,
 }
 
+impl Segment {
+    #[inline]
+    fn travel_after(&self, elapsed: Nanos) -> f64 {
+        self.travel + self.factor * self.ramp.area_after(elapsed)
+    }
+}
+
 impl Ramp {
     pub fn new(from: f64, to: f64, length: Nanos, curve: Curve) -> Self {
         let length = length.max(Nanos::ZERO);
@@ -79,14 +86,15 @@ impl SpeedCurve {
     }
 
     pub fn travel_at(&self, at: Nanos) -> f64 {
-        self.motion_at(at).travel
+        let (since, segment) = self.0.at(at);
+        segment.travel_after(at - since)
     }
 
     #[inline]
     pub fn motion_at(&self, at: Nanos) -> Motion {
-        let (since, Segment { travel, factor, ramp }) = self.0.at(at);
-        let travel = travel + factor * ramp.area_after(at - since);
-        Motion { travel, rate: ramp.scale_after(at - since) * factor }
+        let (since, segment) = self.0.at(at);
+        let rate = segment.ramp.scale_after(at - since) * segment.factor;
+        Motion { travel: segment.travel_after(at - since), rate }
     }
 
     /// The first instant by which `travel` is covered; [`Nanos::MAX`] if the curve halts before.

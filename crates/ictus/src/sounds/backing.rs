@@ -1,22 +1,32 @@
 //! Whether a track's file is a backing track, and when it is heard.
 
 use std::ops::Range;
+use std::sync::Arc;
 
 use ictus_song::{Message, Pass, Song, Sound, SoundSource};
+use ictus_sound::{Backing, SoundFile};
 use ictus_time::{Frac, Nanos, Span};
 
 /// A shorter file is a sample, unless the song says otherwise.
-pub const LONG: Nanos = Nanos::from_secs(10);
+const LONG: Nanos = Nanos::from_secs(10);
 /// How far into an endless song, and for how many notes, starts are looked for.
 const HORIZON: Nanos = Nanos::from_secs(12 * 3_600);
 const MAX_STARTS: usize = 50_000;
 /// The whole notes asked for at once.
 const STRIDE: i64 = 4;
 
-/// The written times at which a track starts the file of one of its sounds, or `None` if its notes
-/// show that the file is to be a sample.
-pub fn starts(song: &Song, index: usize, sound: &Sound) -> Option<Vec<Nanos>> {
+/// The file of one of a track's sounds as a backing track, or `None` if it is to be a sample.
+pub fn of(song: &Song, index: usize, sound: &Sound, file: Arc<SoundFile>) -> Option<Backing> {
+    let starts = starts(song, index, sound, file.duration())?;
+    Some(Backing::new(file, starts).with_gaps(gaps(song, index, sound)))
+}
+
+/// The written times at which the track starts the file, if that is a backing track.
+fn starts(song: &Song, index: usize, sound: &Sound, duration: Nanos) -> Option<Vec<Nanos>> {
     let SoundSource::Sample { root, backing: chosen, .. } = sound.source else { return None };
+    if !chosen.unwrap_or(duration > LONG) {
+        return None;
+    }
     let (map, track) = (song.tempo_map(), &song.tracks()[index]);
     // A section that changes only the gain or the channels plays on in the same file.
     let has_file = |other: usize| track.sounds()[other].source == sound.source;
@@ -51,7 +61,7 @@ pub fn starts(song: &Song, index: usize, sound: &Sound) -> Option<Vec<Nanos>> {
 }
 
 /// The written times of the sections in which a track has another sound than this.
-pub fn gaps(song: &Song, index: usize, sound: &Sound) -> Vec<Range<Nanos>> {
+fn gaps(song: &Song, index: usize, sound: &Sound) -> Vec<Range<Nanos>> {
     let track = &song.tracks()[index];
     let time_at = |position| song.tempo_map().time_at(position) + track.delay_at(position);
     let spans = song.form().sections().iter().map(|section| section.span());

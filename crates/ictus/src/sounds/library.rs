@@ -10,9 +10,7 @@ use anyhow::anyhow;
 use ictus_io::audio::track_id;
 use ictus_song::text::printable;
 use ictus_song::{KitPiece, Song, Sound, SoundSource};
-use ictus_sound::{
-    Backing, Band, Instrument, Pad, Part, Route, Sample, SoundError, SoundFile, SoundFont,
-};
+use ictus_sound::{Band, Instrument, Pad, Part, Route, Sample, SoundError, SoundFile, SoundFont};
 
 use super::backing;
 
@@ -78,14 +76,9 @@ impl Library {
             }
             SoundSource::Click => Instrument::Click,
             SoundSource::Pulse => Instrument::Pulse,
-            &SoundSource::Sample { ref path, root, backing } => {
-                let file = self.files.get(path, SoundFile::open)?;
-                let may_be_backing = backing.unwrap_or(file.duration() > backing::LONG);
-                match may_be_backing.then(|| backing::starts(song, track, sound)).flatten() {
-                    Some(starts) => {
-                        let gaps = backing::gaps(song, track, sound);
-                        Instrument::Backing(Backing::new(file, starts).with_gaps(gaps))
-                    }
+            &SoundSource::Sample { ref path, root, .. } => {
+                match backing::of(song, track, sound, self.files.get(path, SoundFile::open)?) {
+                    Some(backing) => Instrument::Backing(backing),
                     None => Instrument::Pitched { sample: self.sample(path)?, root },
                 }
             }
