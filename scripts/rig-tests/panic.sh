@@ -9,7 +9,7 @@ panic_in_mid_chord() {
     record Synth
     ICTUS_DRILL=drill start_daemon song.toml --config ictus.toml
     wait_for "the chord" heard Synth '^90' 3
-    echo "$1" >drill
+    echo "panic $1" >drill
     ictus ctl tempo 100 || true
     if wait "${daemon:?}"; then fail "it ended as if all were well"; fi
     stop_recording Synth

@@ -5,6 +5,7 @@ mod client;
 mod config;
 mod ctl;
 mod devices;
+mod fault;
 mod learn;
 mod live;
 mod log;

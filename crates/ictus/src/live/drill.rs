@@ -1,4 +1,4 @@
-//! A panic on demand, so that tests can see what follows one. Release builds have none.
+//! A panic or a hang on demand, so that tests can see what follows one. Release builds have none.
 
 use std::path::PathBuf;
 use std::sync::LazyLock;
@@ -9,12 +9,17 @@ use ictus_engine::Wake;
 static ORDER: LazyLock<Option<PathBuf>> =
     LazyLock::new(|| env::var_os("ICTUS_DRILL").map(PathBuf::from));
 
-/// Panics if the file that `ICTUS_DRILL` names holds the name of this thread.
+/// Obeys the file that `ICTUS_DRILL` names, if it holds `panic` or `hang` and this thread's name.
 pub fn check() {
     if cfg!(debug_assertions)
-        && let Some(Ok(name)) = ORDER.as_ref().map(fs::read_to_string)
+        && let Some(Ok(order)) = ORDER.as_ref().map(fs::read_to_string)
+        && let Some((trouble, name)) = order.trim().split_once(' ')
+        && thread::current().name() == Some(name)
     {
-        assert!(thread::current().name() != Some(name.trim()), "this is a drill");
+        assert!(trouble == "hang", "this is a drill");
+        loop {
+            thread::park();
+        }
     }
 }
 

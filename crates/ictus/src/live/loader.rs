@@ -11,12 +11,11 @@ use ictus_song::{Disk, Files, text};
 use ictus_sound::Band;
 use parking_lot::Mutex;
 
+use super::drill;
 use super::handle::{Event, Handle};
 use super::watcher::Watcher;
+use crate::fault;
 use crate::sounds::Library;
-
-/// The thread's name.
-pub const THREAD: &str = "loader";
 
 /// A song that is ready, and the sounds of each of its versions.
 pub type Ready = (Loaded, Vec<(SongVersion, Arc<Band>)>);
@@ -66,7 +65,7 @@ impl Loader {
             .map(Arc::new);
         let mut worker = Worker { files, library, watcher: watcher.clone() };
         let (jobs, waiting) = unbounded();
-        thread::Builder::new().name(THREAD.into()).spawn(move || {
+        fault::spawn_dispensable(thread::Builder::new().name("loader".into()), move || {
             for (job, rate) in waiting {
                 session.post(Event::Loaded(Box::new(worker.run(job, rate))));
             }
@@ -120,6 +119,7 @@ impl Worker {
     }
 
     fn load(&mut self, job: Job, rate: u32) -> Result<Ready, CommandError> {
+        drill::check();
         let loaded = job.run()?;
         let mut bands = Vec::new();
         for (version, song) in loaded.versions() {

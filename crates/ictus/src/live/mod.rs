@@ -12,7 +12,6 @@ mod session;
 mod watcher;
 
 use std::path::PathBuf;
-use std::{panic, thread};
 
 use anyhow::Context;
 use clap::Args;
@@ -27,7 +26,8 @@ use self::service::Watchdog;
 use self::session::{Options, Session};
 use crate::cli::Common;
 use crate::config::{Config, Sync};
-use crate::socket::{Socket, server};
+use crate::fault;
+use crate::socket::Socket;
 
 /// Play a song to its end, or until Ctrl-C
 #[derive(Args)]
@@ -123,13 +123,11 @@ fn open(config: &Config, options: Options) -> anyhow::Result<(Session, Handle)> 
     let on_signal = handle.clone();
     ctrlc::set_handler(move || on_signal.quit()).context("cannot catch signals")?;
 
-    let (on_panic, report) = (handle.clone(), panic::take_hook());
-    panic::set_hook(Box::new(move |panic| {
-        report(panic);
-        if !matches!(thread::current().name(), Some(loader::THREAD | server::CLIENT_THREAD)) {
-            on_panic.crash();
-        }
-    }));
+    let on_panic = handle.clone();
+    fault::on_fatal_panic(move |report| {
+        report();
+        on_panic.crash();
+    });
 
     if let Err(error) = ictus_io::lock_memory() {
         tracing::debug!("{error}");

@@ -15,6 +15,8 @@ use notify::{
     Config, Event, EventKind, EventKindMask, RecommendedWatcher, RecursiveMode, Watcher as _,
 };
 
+use crate::fault;
+
 /// How long the files must be left alone for a save to count as done.
 const SETTLE: Duration = Duration::from_millis(200);
 /// The same while a file is missing, empty, or still open for writing.
@@ -50,9 +52,8 @@ impl Watcher {
             folders: HashSet::new(),
             open: HashSet::new(),
         };
-        thread::Builder::new()
-            .name("watcher".into())
-            .spawn(move || watch.run(&messages, on_save))?;
+        let thread = thread::Builder::new().name("watcher".into());
+        fault::spawn_dispensable(thread, move || watch.run(&messages, on_save))?;
         Ok(Self(sender))
     }
 

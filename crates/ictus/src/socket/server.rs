@@ -7,7 +7,7 @@ use std::io::{self, BufRead, BufReader, Read, Write};
 use std::net::Shutdown;
 use std::os::unix::net::UnixStream;
 use std::sync::{Arc, Weak};
-use std::thread::{self, JoinHandle};
+use std::thread;
 use std::time::Duration;
 
 use ictus_engine::{Command, CommandError, Verb};
@@ -16,6 +16,7 @@ use rustix::event::{PollFd, PollFlags, Timespec, poll};
 use serde::Serialize;
 
 use super::Socket;
+use crate::fault;
 use crate::live::{Handle, Report};
 use crate::status::{Detail, Reply};
 
@@ -25,8 +26,6 @@ const MAX_LINE: usize = 64 << 10;
 const MAX_CLIENTS: usize = 256;
 /// A client that takes nothing for this long is dropped.
 const WRITE_PATIENCE: Duration = Duration::from_secs(10);
-/// The name of the threads that serve clients.
-pub const CLIENT_THREAD: &str = "client";
 const STACK: usize = 512 << 10;
 
 impl Socket {
@@ -43,13 +42,12 @@ impl Socket {
                     thread::sleep(Duration::from_millis(10));
                 }
             }
-        })?;
-        Ok(())
+        })
     }
 }
 
-fn spawn(name: &str, work: impl FnOnce() + Send + 'static) -> io::Result<JoinHandle<()>> {
-    thread::Builder::new().name(name.into()).stack_size(STACK).spawn(work)
+fn spawn(name: &str, work: impl FnOnce() + Send + 'static) -> io::Result<()> {
+    fault::spawn_dispensable(thread::Builder::new().name(name.into()).stack_size(STACK), work)
 }
 
 fn admit(stream: UnixStream, clients: &mut Vec<Weak<Peer>>, session: &Handle) -> io::Result<()> {
@@ -64,12 +62,11 @@ fn admit(stream: UnixStream, clients: &mut Vec<Weak<Peer>>, session: &Handle) ->
     }
     clients.push(Arc::downgrade(&peer));
     let session = session.clone();
-    spawn(CLIENT_THREAD, move || {
+    spawn("client", move || {
         if peer.converse(&session).is_err() {
             peer.close();
         }
-    })?;
-    Ok(())
+    })
 }
 
 /// The other end of a connection.
@@ -99,7 +96,7 @@ impl Peer {
                 Ok(Request::Watch(detail)) if !watching => {
                     watching = true;
                     let (peer, session) = (self.clone(), session.clone());
-                    spawn(CLIENT_THREAD, move || peer.stream_reports(&session, detail))?;
+                    spawn("client", move || peer.stream_reports(&session, detail))?;
                 }
                 Ok(Request::Status | Request::Watch(_)) => match session.frame() {
                     Ok(frame) => self.send(&frame.status(Detail::Plain))?,

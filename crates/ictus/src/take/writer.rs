@@ -17,6 +17,7 @@ use serde_json::json;
 
 use super::copies::{Mirror, Version};
 use super::read::{MAX_BYTES, MAX_LINES};
+use crate::fault;
 
 /// How often the file is brought up to date while anything happens.
 const INTERVAL: Duration = Duration::from_millis(400);
@@ -46,7 +47,7 @@ impl Writer {
     pub fn spawn(path: &Path, entries: Receiver<Entry>) -> io::Result<Self> {
         let take = TakeFile::create(path)?;
         let (running, done) = bounded(0);
-        thread::Builder::new().name("take".into()).spawn(move || {
+        fault::spawn_dispensable(thread::Builder::new().name("take".into()), move || {
             take.run(&entries);
             drop(running);
         })?;

@@ -3,7 +3,7 @@
 use std::io::{self, BufWriter, Stdout};
 use std::mem::ManuallyDrop;
 use std::sync::atomic::{AtomicBool, Ordering};
-use std::{env, panic, thread};
+use std::{env, thread};
 
 use crossbeam_channel::{Receiver, Sender, unbounded};
 use ratatui::Terminal;
@@ -16,6 +16,7 @@ use rustix::io::Errno;
 
 use super::draw::{self, Abilities};
 use super::state::View;
+use crate::fault;
 
 /// Large enough that a frame reaches the terminal in one piece, without flicker.
 const FRAME_BYTES: usize = 64 << 10;
@@ -44,12 +45,11 @@ impl Screen {
         let abilities = Abilities::of(|name| env::var(name).ok());
         let screen = Self { terminal, abilities, inputs };
 
-        // The message of a panic, on any thread, has to land on a screen that stays.
-        let report = panic::take_hook();
-        panic::set_hook(Box::new(move |panic| {
+        // The message has to land on a screen that stays.
+        fault::on_fatal_panic(|report| {
             restore();
-            report(panic);
-        }));
+            report();
+        });
         terminal::enable_raw_mode()?;
         IS_TAKEN_OVER.store(true, Ordering::SeqCst);
         // Pasted text must not be taken for a run of single keys.

@@ -9,28 +9,51 @@ use rustix::process::Signal;
 
 use crate::stage::{PATIENCE, Running, Stage, assert_has, song, wait_for};
 
+/// Where the daemon tells systemd how things stand.
+struct Manager(UnixDatagram);
+
+impl Manager {
+    fn start(stage: &Stage) -> (Self, Running) {
+        let socket = UnixDatagram::bind(stage.path("notify")).unwrap();
+        socket.set_read_timeout(Some(PATIENCE)).unwrap();
+        let mut command = stage.ictus(&["daemon", "song.toml"]);
+        command.env("NOTIFY_SOCKET", stage.path("notify")).env("WATCHDOG_USEC", "300000");
+        (Self(socket), stage.spawn(&mut command))
+    }
+
+    fn hear(&self, expected: &str) {
+        let mut message = [0; 64];
+        wait_for(expected, || {
+            let length = self.0.recv(&mut message).unwrap();
+            (message[..length].trim_ascii() == expected.as_bytes()).then_some(())
+        });
+    }
+}
+
 #[test]
 fn it_is_ready_only_when_it_takes_commands_and_then_feeds_the_watchdog() {
     let stage = Stage::new();
-    let manager = UnixDatagram::bind(stage.path("notify")).unwrap();
-    manager.set_read_timeout(Some(PATIENCE)).unwrap();
-    let hear = |expected: &str| {
-        let mut message = [0; 64];
-        wait_for(expected, || {
-            let length = manager.recv(&mut message).unwrap();
-            (message[..length].trim_ascii() == expected.as_bytes()).then_some(())
-        });
-    };
-    let mut command = stage.ictus(&["daemon", "song.toml"]);
-    command.env("NOTIFY_SOCKET", stage.path("notify")).env("WATCHDOG_USEC", "300000");
-    let mut daemon = stage.spawn(&mut command);
-
-    hear("READY=1");
+    let (manager, mut daemon) = Manager::start(&stage);
+    manager.hear("READY=1");
     assert_eq!(stage.status()["title"], "first");
-    (0..3).for_each(|_| hear("WATCHDOG=1"));
+    (0..3).for_each(|_| manager.hear("WATCHDOG=1"));
     daemon.signal(Signal::TERM);
-    hear("STOPPING=1");
+    manager.hear("STOPPING=1");
     assert_eq!(daemon.wait().code(), Some(0));
+}
+
+#[test]
+#[cfg(debug_assertions)]
+fn it_stops_feeding_the_watchdog_when_the_scheduler_hangs() {
+    let stage = Stage::new();
+    stage.write("song.toml", "bars = 2\n[[track]]\nnotes = 'c4'");
+    let (manager, _daemon) = Manager::start(&stage);
+    manager.hear("WATCHDOG=1");
+    // The scheduler next looks when it reports the song's end, which nobody waits for.
+    stage.order("start");
+    stage.write("drill", "hang ictus-scheduler");
+    manager.0.set_read_timeout(Some(Duration::from_secs(1))).unwrap();
+    wait_for("a second with no sign of life", || manager.0.recv(&mut [0; 64]).err());
 }
 
 #[test]

@@ -9,7 +9,7 @@ use rustix::process::Signal;
 use rustix::pty::{OpenptFlags, grantpt, openpt, ptsname, unlockpt};
 use rustix::termios::{LocalModes, Winsize, tcgetattr, tcsetwinsize};
 
-use crate::stage::{Running, Stage, wait_for};
+use crate::stage::{Running, Stage, song, wait_for};
 
 const LEAVE_ALTERNATE_SCREEN: &str = "\x1b[?1049l";
 const SHOW_CURSOR: &str = "\x1b[?25h";
@@ -127,4 +127,33 @@ fn a_client_says_so_when_the_daemon_goes() {
     daemon.end(Signal::KILL);
     terminal.assert_restored();
     terminal.wait_for("the daemon has gone");
+}
+
+#[test]
+#[cfg(debug_assertions)]
+fn the_message_of_a_fatal_panic_lands_on_the_restored_terminal() {
+    for thread in ["main", "ictus-scheduler"] {
+        let stage = Stage::new();
+        let (mut terminal, mut player) = Terminal::run(&stage, &["play", "song.toml"]);
+        stage.write("drill", format!("panic {thread}"));
+        terminal.type_in("2");
+        terminal.assert_restored();
+        terminal.wait_for("this is a drill");
+        assert!(!player.wait().success());
+    }
+}
+
+#[test]
+#[cfg(debug_assertions)]
+fn a_panic_of_the_loader_ends_neither_the_view_nor_the_music() {
+    let stage = Stage::new();
+    let (mut terminal, _player) = Terminal::run(&stage, &["play", "song.toml"]);
+    stage.write("drill", "panic loader");
+    assert_eq!(stage.connect().ask("reload")["error"]["code"], "internal");
+    terminal.wait_for("fault");
+    assert!(terminal.is_raw());
+
+    stage.write("drill", "");
+    stage.write("song.toml", song("second"));
+    assert_eq!(stage.wait_until("title", "second")["state"], "started");
 }
