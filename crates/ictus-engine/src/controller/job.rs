@@ -7,7 +7,7 @@ use ictus_song::{Edit, Files, Song, SongError};
 
 use super::Controller;
 use crate::edition::{Edition, Order};
-use crate::{Command, CommandError, SongVersion, Verb};
+use crate::{Command, CommandError, SongVersion, Timing, Verb};
 
 /// The slow part of `load`, `reload`, `next`, `previous` or `set`.
 pub struct Job {
@@ -42,7 +42,8 @@ pub(super) struct Draft {
 }
 
 impl Loaded {
-    /// The songs that may come to be played, so that their sounds can be loaded first.
+    /// The songs that may come to be played, the command's own first, so that their sounds can be
+    /// loaded beforehand.
     pub fn versions(&self) -> impl Iterator<Item = (SongVersion, &Arc<Song>)> {
         let drafts = [&self.new].into_iter().chain(self.recompiled.iter().map(|later| &later.1));
         drafts.map(|draft| (draft.version, &draft.song))
@@ -81,7 +82,7 @@ impl Controller {
     /// The loading that `command` needs, if any. Finish one job before asking for the next.
     pub fn job_for(&mut self, command: &Command) -> Result<Option<Job>, CommandError> {
         self.take_reports();
-        let base = self.song_before(command);
+        let base = self.song_by(command.waits_for());
         let (source, slot) = match &command.verb {
             Verb::Set { track, key, value } => {
                 let track = super::names::track(&[&base.song], track)?;
@@ -110,8 +111,20 @@ impl Controller {
     pub fn job_for_song(&mut self, song: Arc<Song>) -> Job {
         self.take_reports();
         let command = Command::from(Verb::Load(song.path().map(PathBuf::from).unwrap_or_default()));
-        let slot = self.slot_of(song.path(), self.song_before(&command));
+        let slot = self.slot_of(song.path(), self.song_by(command.waits_for()));
         self.job(command, Source::Compiled(song), slot)
+    }
+
+    /// The songs that a save can still change, each with the timing of the `reload` that does so:
+    /// the one that plays by the next bar, and any that waits longer to come in from its file.
+    pub fn reloadable(&self) -> impl Iterator<Item = (Timing, &Arc<Song>)> {
+        // A waiting `set` is made again on top of whatever is reloaded before it.
+        let is_awaited = |timing: &Timing| {
+            let mut commands = self.waiting_songs.iter().map(|order| &order.command);
+            commands.any(|command| command.waits_for() == *timing && command.edit().is_none())
+        };
+        let later = [Timing::Phrase, Timing::Section].into_iter().filter(is_awaited);
+        [Timing::Bar].into_iter().chain(later).map(|timing| (timing, &self.song_by(timing).song))
     }
 
     fn job(&mut self, command: Command, source: Source, slot: Option<usize>) -> Job {
@@ -123,9 +136,9 @@ impl Controller {
         Job { command, source, slot, version, later, files: self.settings.files.clone() }
     }
 
-    /// What will be playing by the time that `command` acts.
-    fn song_before(&self, command: &Command) -> &Edition {
-        let sooner = |order: &&Arc<Order>| order.command.waits_for() <= command.waits_for();
+    /// What will be playing by the time that a command with this timing acts.
+    fn song_by(&self, timing: Timing) -> &Edition {
+        let sooner = |order: &&Arc<Order>| order.command.waits_for() <= timing;
         let last = self.waiting_songs.iter().rfind(sooner);
         last.and_then(|order| order.edition.as_ref()).unwrap_or(&self.playing)
     }

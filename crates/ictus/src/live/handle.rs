@@ -1,5 +1,7 @@
 //! How other threads reach the control thread.
 
+use std::collections::HashSet;
+use std::path::PathBuf;
 use std::sync::Arc;
 use std::sync::atomic::{AtomicBool, Ordering};
 
@@ -24,8 +26,8 @@ pub enum Event {
     Watch(Feed),
     Midi(midi::Event),
     Loaded(Box<Outcome>),
-    /// A file of the song was saved.
-    Saved,
+    /// These files were saved.
+    Saved(HashSet<PathBuf>),
     Quit,
 }
 

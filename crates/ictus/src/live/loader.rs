@@ -23,17 +23,44 @@ pub type Ready = (Loaded, Vec<(SongVersion, Arc<Band>)>);
 /// What a job came to.
 pub struct Outcome {
     pub result: Result<Ready, CommandError>,
-    /// Every file that it read, or tried to.
+    /// Every file that it read, or tried to, in that order.
     pub files: Vec<PathBuf>,
 }
 
-/// The disk, as the loader reads it: noting each file that is asked for, even one that is missing.
-#[derive(Default)]
-pub struct NotedFiles(Mutex<Vec<PathBuf>>);
+/// The disk, as the loader reads it. Each file that is asked for, even one that is missing, is
+/// noted, and is watched before it is read so that no save slips between the two.
+pub struct WatchedFiles {
+    noted: Mutex<Vec<PathBuf>>,
+    watcher: Option<Watcher>,
+}
 
-impl Files for NotedFiles {
+impl WatchedFiles {
+    /// Each save is reported with [`Event::Saved`].
+    pub fn new(session: Handle) -> Self {
+        let watcher = Watcher::spawn(move |files| session.post(Event::Saved(files)))
+            .inspect_err(|error| tracing::warn!("saves will not be noticed; use `reload`: {error}"))
+            .ok();
+        Self { noted: Mutex::default(), watcher }
+    }
+
+    /// Ceases to watch any file but these.
+    pub fn keep_only(&self, files: Vec<PathBuf>) {
+        if let Some(watcher) = &self.watcher {
+            watcher.keep_only(files);
+        }
+    }
+
+    fn note(&self, files: Vec<PathBuf>) {
+        self.noted.lock().extend(files.iter().cloned());
+        if let Some(watcher) = &self.watcher {
+            watcher.add(files);
+        }
+    }
+}
+
+impl Files for WatchedFiles {
     fn read(&self, path: &Path) -> io::Result<Vec<u8>> {
-        self.0.lock().push(path.to_owned());
+        self.note(vec![path.to_owned()]);
         let bytes = Disk.read(path)?;
         // More likely a save that went wrong than a wish for silence.
         if text::decode(&bytes).is_ok_and(|text| text.trim().is_empty()) {
@@ -47,63 +74,30 @@ impl Files for NotedFiles {
 pub struct Loader {
     /// Each with the sample rate to load its sounds at.
     jobs: Sender<(Job, u32)>,
-    watcher: Option<Arc<Watcher>>,
-    /// The files of the last song that loaded.
-    in_use: Vec<PathBuf>,
-    /// Those that a broken version of it asks for.
-    wanted: Vec<PathBuf>,
 }
 
 impl Loader {
-    /// Starts the thread, which answers each job with [`Event::Loaded`] and each save with
-    /// [`Event::Saved`]. Nobody waits for it to end.
-    pub fn spawn(files: Arc<NotedFiles>, library: Library, session: Handle) -> io::Result<Self> {
-        let on_save = session.clone();
-        let watcher = Watcher::spawn(move || on_save.post(Event::Saved))
-            .inspect_err(|error| tracing::warn!("saves will not be noticed; use `reload`: {error}"))
-            .ok()
-            .map(Arc::new);
-        let mut worker = Worker { files, library, watcher: watcher.clone() };
+    /// Starts the thread, which answers each job with [`Event::Loaded`].
+    pub fn spawn(files: Arc<WatchedFiles>, library: Library, session: Handle) -> io::Result<Self> {
+        let mut worker = Worker { files, library };
         let (jobs, waiting) = unbounded();
         fault::spawn_dispensable(thread::Builder::new().name("loader".into()), move || {
             for (job, rate) in waiting {
                 session.post(Event::Loaded(Box::new(worker.run(job, rate))));
             }
         })?;
-        Ok(Self { jobs, watcher, in_use: Vec::new(), wanted: Vec::new() })
+        Ok(Self { jobs })
     }
 
-    /// Begins a job, whose outcome must then be given to [`Self::settle`].
     pub fn begin(&self, job: Job, rate: u32) {
         // The thread catches its panics, so it is there for as long as the sender.
         let _ = self.jobs.send((job, rate));
     }
-
-    /// Decides what is watched from now on, by what became of the files of a job.
-    pub fn settle(&mut self, files: Vec<PathBuf>, fate: Fate) {
-        match fate {
-            Fate::Playing => (self.in_use, self.wanted) = (files, Vec::new()),
-            Fate::AwaitsMending => self.wanted = files,
-            Fate::Refused => {}
-        }
-        if let Some(watcher) = &self.watcher {
-            watcher.keep_only([&self.in_use[..], &self.wanted].concat());
-        }
-    }
-}
-
-/// What became of a job's song.
-pub enum Fate {
-    Playing,
-    /// It failed, and should be tried again when one of its files is saved.
-    AwaitsMending,
-    Refused,
 }
 
 struct Worker {
-    files: Arc<NotedFiles>,
+    files: Arc<WatchedFiles>,
     library: Library,
-    watcher: Option<Arc<Watcher>>,
 }
 
 impl Worker {
@@ -111,11 +105,7 @@ impl Worker {
         let result = catch_unwind(AssertUnwindSafe(|| self.load(job, rate))).unwrap_or_else(|_| {
             Err(CommandError::new("internal", "a fault in ictus kept this song from loading"))
         });
-        let files = mem::take(&mut *self.files.0.lock());
-        if let Some(watcher) = &self.watcher {
-            watcher.add(files.clone());
-        }
-        Outcome { result, files }
+        Outcome { result, files: mem::take(&mut *self.files.noted.lock()) }
     }
 
     fn load(&mut self, job: Job, rate: u32) -> Result<Ready, CommandError> {
@@ -123,8 +113,7 @@ impl Worker {
         let loaded = job.run()?;
         let mut bands = Vec::new();
         for (version, song) in loaded.versions() {
-            let sources = song.sources().iter().map(|source| source.path());
-            self.files.0.lock().extend(sources.chain(song.sound_files()).map(Path::to_owned));
+            self.files.note(song.sound_files().into_iter().map(Path::to_owned).collect());
             let band = self.library.load(song, rate);
             bands.push((version, band.map_err(|error| bad_sound(&error))?));
         }

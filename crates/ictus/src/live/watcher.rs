@@ -3,11 +3,10 @@
 //! Editors replace files as often as they write to them, so it is folders that are watched. One
 //! save is many events, so nothing is reported until they have stopped.
 
-use std::collections::HashSet;
-use std::fs;
+use std::collections::{HashMap, HashSet};
 use std::path::{Component, Path, PathBuf};
-use std::thread;
 use std::time::{Duration, Instant};
+use std::{fs, mem, thread};
 
 use crossbeam_channel::{Receiver, RecvTimeoutError, Sender, unbounded};
 use notify::event::{AccessKind, ModifyKind};
@@ -35,8 +34,8 @@ enum Message {
 pub struct Watcher(Sender<Message>);
 
 impl Watcher {
-    /// Calls `on_save`, on a thread of its own, after each save.
-    pub fn spawn(on_save: impl Fn() + Send + 'static) -> notify::Result<Self> {
+    /// Calls `on_save`, on a thread of its own, with the files of each save.
+    pub fn spawn(on_save: impl Fn(HashSet<PathBuf>) + Send + 'static) -> notify::Result<Self> {
         let (sender, messages) = unbounded();
         let changes = sender.clone();
         let forward = move |event: notify::Result<Event>| {
@@ -47,10 +46,10 @@ impl Watcher {
         let notify = RecommendedWatcher::new(forward, Config::default().with_event_kinds(kinds))?;
         let watch = Watch {
             notify,
-            files: Vec::new(),
-            entries: HashSet::new(),
+            files: HashMap::new(),
             folders: HashSet::new(),
             open: HashSet::new(),
+            saved: HashSet::new(),
         };
         let thread = thread::Builder::new().name("watcher".into());
         fault::spawn_dispensable(thread, move || watch.run(&messages, on_save))?;
@@ -78,16 +77,17 @@ impl Drop for Watcher {
 
 struct Watch {
     notify: RecommendedWatcher,
-    files: Vec<PathBuf>,
-    /// The folder entries that decide what the files hold: themselves, and links on the way.
-    entries: HashSet<PathBuf>,
+    /// Each with the folder entries that decide what it holds: itself, and links on the way.
+    files: HashMap<PathBuf, Vec<PathBuf>>,
     folders: HashSet<PathBuf>,
     /// Entries that have been written to and not yet closed.
     open: HashSet<PathBuf>,
+    /// The files that have changed since the last report.
+    saved: HashSet<PathBuf>,
 }
 
 impl Watch {
-    fn run(mut self, messages: &Receiver<Message>, on_save: impl Fn()) {
+    fn run(mut self, messages: &Receiver<Message>, on_save: impl Fn(HashSet<PathBuf>)) {
         let mut changed: Option<Instant> = None;
         loop {
             let settled = |at| at + if self.is_unfinished() { SETTLE_UNFINISHED } else { SETTLE };
@@ -96,20 +96,17 @@ impl Watch {
                 None => messages.recv().map_err(RecvTimeoutError::from),
             };
             match message {
-                Ok(Message::Add(files, _done)) => {
-                    self.files.extend(files);
-                    self.follow();
-                }
+                Ok(Message::Add(files, _done)) => self.follow(files),
                 Ok(Message::KeepOnly(files)) => {
-                    self.files = files;
-                    self.follow();
+                    self.files.clear();
+                    self.follow(files);
                 }
                 Ok(Message::Changed(event)) if self.note(&event) => changed = Some(Instant::now()),
                 Ok(Message::Changed(_)) => {}
                 Err(RecvTimeoutError::Timeout) => {
                     changed = None;
                     self.open.clear();
-                    on_save();
+                    on_save(mem::take(&mut self.saved));
                 }
                 Ok(Message::Quit) | Err(RecvTimeoutError::Disconnected) => return,
             }
@@ -118,22 +115,26 @@ impl Watch {
 
     fn is_unfinished(&self) -> bool {
         let has_content = |file| fs::metadata(file).is_ok_and(|file| file.len() > 0);
-        !self.open.is_empty() || !self.files.iter().all(has_content)
+        !self.open.is_empty() || !self.files.keys().all(has_content)
     }
 
     /// Whether the event concerns our files.
     fn note(&mut self, event: &Event) -> bool {
-        let is_ours =
-            |path: &&PathBuf| self.entries.contains(*path) || self.folders.contains(*path);
-        let ours: Vec<&PathBuf> = event.paths.iter().filter(is_ours).collect();
-        if ours.is_empty() && !event.need_rescan() {
+        let is_named = |path: &Path| event.paths.iter().any(|named| named == path);
+        let is_touched = |entry: &PathBuf| {
+            event.need_rescan() || is_named(entry) || entry.parent().is_some_and(is_named)
+        };
+        let touched = self.files.iter().filter(|(_, entries)| entries.iter().any(is_touched));
+        let touched: Vec<PathBuf> = touched.map(|(file, _)| file.clone()).collect();
+        if touched.is_empty() {
             return false;
         }
+        self.saved.extend(touched.iter().cloned());
         if let EventKind::Modify(ModifyKind::Data(_)) = event.kind {
-            self.open.extend(ours.into_iter().cloned());
+            self.open.extend(event.paths.iter().cloned());
             return true;
         }
-        for path in ours {
+        for path in &event.paths {
             self.open.remove(path);
             // A folder that was moved or removed has taken its watch with it.
             if self.folders.remove(path) {
@@ -141,16 +142,17 @@ impl Watch {
             }
         }
         if !matches!(event.kind, EventKind::Access(AccessKind::Close(_))) {
-            self.follow();
+            self.follow(touched);
         }
         true
     }
 
-    /// Finds out afresh where the files are, and watches those folders.
-    fn follow(&mut self) {
-        self.entries = self.files.iter().flat_map(|file| entries_leading_to(file)).collect();
+    /// Finds out afresh where these files are, and watches the folders that any file needs.
+    fn follow(&mut self, files: Vec<PathBuf>) {
+        self.files.extend(files.into_iter().map(|file| (file.clone(), entries_leading_to(&file))));
+        let entries = self.files.values().flatten();
         let folders: HashSet<PathBuf> =
-            self.entries.iter().filter_map(|entry| entry.parent()).map(Path::to_owned).collect();
+            entries.filter_map(|entry| entry.parent()).map(Path::to_owned).collect();
         for old in self.folders.difference(&folders) {
             let _ = self.notify.unwatch(old);
         }

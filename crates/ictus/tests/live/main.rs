@@ -1,5 +1,6 @@
 //! The binary as a performer uses it, with no sound device.
 
+mod backing;
 mod configuration;
 mod controllers;
 mod osc;

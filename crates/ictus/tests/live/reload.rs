@@ -167,3 +167,53 @@ fn after_a_refused_change_of_song_it_is_still_the_old_one() {
     stage.write("song.toml", song("second"));
     stage.wait_until("title", "second");
 }
+
+/// A song whose only section outlasts the test, until `seek 1000` brings its end near.
+fn long_song(title: &str) -> String {
+    format!("{}[[section]]\nname = 'all'\nbars = 1000\nhold = true\n", song(title))
+}
+
+#[test]
+fn while_another_song_waits_each_of_the_two_takes_its_own_saves() {
+    let stage = Stage::new();
+    stage.write("song.toml", long_song("first"));
+    stage.write("other/song.toml", song("other"));
+    let _daemon = stage.playing();
+    stage.order("load other/song.toml at section");
+    stage.write("song.toml", long_song("first again"));
+    stage.wait_until("title", "first again");
+
+    stage.order("set bass channel 5 now");
+    stage.write("other/song.toml", song("other again"));
+    let status = stage.wait_until("pending/1/command", "reload at section");
+    assert_eq!(status["title"], "first again");
+    assert_eq!(stage.read("log").matches("loaded song.toml").count(), 2);
+    stage.order("seek 1000");
+    stage.wait_until("title", "other again");
+    stage.write("other/song.toml", song("other once more"));
+    stage.wait_until("title", "other once more");
+}
+
+#[test]
+fn a_reload_that_was_waiting_does_not_undo_a_later_save() {
+    let stage = Stage::new();
+    stage.write("song.toml", long_song("first"));
+    let _daemon = stage.playing();
+    stage.order("reload at section");
+    stage.write("song.toml", long_song("second"));
+    stage.wait_until("title", "second");
+    stage.wait_until("pending/1/command", "reload at section");
+    stage.order("seek 1000");
+    assert_eq!(stage.wait_until("pending", Vec::<Value>::new())["title"], "second");
+}
+
+#[test]
+fn a_missing_file_is_still_awaited_after_a_live_edit() {
+    let stage = Stage::new();
+    let _daemon = stage.start(&["daemon", "song.toml"]);
+    stage.write("song.toml", "title = 'second'\n[[track]]\nsysex = 'patch.syx'");
+    stage.status_when("the error", |status| status["error"].is_string());
+    stage.order("set bass channel 5");
+    stage.write("patch.syx", [0xF0, 0x7D, 0xF7]);
+    stage.wait_until("title", "second");
+}

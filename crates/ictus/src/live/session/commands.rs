@@ -7,9 +7,9 @@ use ictus_time::Nanos;
 
 use super::Session;
 use crate::live::handle::{Answer, busy, logged};
-use crate::live::loader::{Fate, Outcome, Ready};
+use crate::live::loader::{Outcome, Ready};
 use crate::maps::Control;
-use crate::paths::{as_listed, normal};
+use crate::paths::as_listed;
 use crate::sounds::tempo_warning;
 
 /// How many commands may wait for the loader.
@@ -27,7 +27,7 @@ impl Session {
             return self.answer(Ok(()), answer);
         }
         let result = self.controller.execute(&command, &mut self.rig);
-        if let (Ok(()), Some(band)) = (&result, &self.band)
+        if let (Ok(()), Some(band)) = (&result, self.bands.values().next())
             && let Some(warning) = tempo_warning(band, &command)
         {
             tracing::warn!("{warning}");
@@ -87,19 +87,14 @@ impl Session {
     pub(super) fn loaded(&mut self, outcome: Outcome) {
         let Some((command, answer)) = self.loading.take() else { return };
         let result = self.install(outcome.result, &command);
-        let fate = match (&result, &command.verb, &self.unloaded) {
-            (Ok(()), ..) => Fate::Playing,
-            (_, Verb::Reload(None), _) => Fate::AwaitsMending,
-            (_, Verb::Load(song), Some((first, _))) if normal(song) == normal(first) => {
-                Fate::AwaitsMending
-            }
-            _ => Fate::Refused,
-        };
-        self.loader.settle(outcome.files, fate);
+        if !matches!(command.verb, Verb::Set { .. }) {
+            self.saves.note_load(outcome.files, result.is_ok());
+        }
         if result.is_ok() && self.unloaded.take().is_some_and(|(_, start)| start) {
             self.start();
         }
         self.answer(result, answer);
+        self.attend_saves();
         self.keep_loader_busy();
     }
 
@@ -112,34 +107,27 @@ impl Session {
             Ok(ready) => ready,
             Err(error) => return self.controller.finish(Err(error), &mut self.rig),
         };
-        let song = loaded.versions().last().map(|(_, song)| song.clone());
+        let song = loaded.versions().next().map(|(_, song)| song.clone());
         for (version, band) in &bands {
             self.rig.audio.install(*version, band.clone());
         }
         self.controller.finish(Ok(loaded), &mut self.rig)?;
-        self.band = bands.last().map(|(_, band)| band.clone());
+        let has_backing = bands.first().is_some_and(|(_, band)| band.has_backing());
+        self.bands.extend(bands);
         if let Some(song) = song.filter(|_| !matches!(command.verb, Verb::Set { .. })) {
             song.warnings().iter().for_each(|warning| tracing::warn!("{warning}"));
             song.path().inspect(|path| tracing::info!("loaded {}", path.display()));
-            self.warn_of_backing_under_a_leader();
+            if has_backing {
+                self.warn_of_backing_under_a_leader();
+            }
         }
         Ok(())
     }
 
     pub(super) fn warn_of_backing_under_a_leader(&self) {
-        let is_led = self.follow.is_some() || self.link.is_some();
-        if is_led && self.band.as_ref().is_some_and(|band| band.has_backing()) {
+        if self.follow.is_some() || self.link.is_some() {
             tracing::warn!("a backing track keeps the written tempo, whatever the leader's is");
         }
-    }
-
-    pub(super) fn saved(&mut self) {
-        let report = |result: Result<(), CommandError>| {
-            if let Err(error) = result {
-                tracing::error!("the save changed nothing\n{}", error.details());
-            }
-        };
-        self.command(Verb::Reload(None).into(), Box::new(report));
     }
 
     pub(super) fn midi(&mut self, event: midi::Event) {

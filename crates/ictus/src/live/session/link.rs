@@ -9,7 +9,9 @@ impl Session {
     /// Joins the session on the local network, or begins one at the song's tempo.
     pub fn join_link(&mut self) -> Result<(), LinkUnavailable> {
         self.link = Some(Link::join(self.controller.snapshot(&mut self.rig).tempo)?);
-        self.warn_of_backing_under_a_leader();
+        if self.bands.values().any(|band| band.has_backing()) {
+            self.warn_of_backing_under_a_leader();
+        }
         Ok(())
     }
 

@@ -4,24 +4,26 @@
 mod commands;
 mod link;
 mod reports;
+mod saves;
 
-use std::collections::VecDeque;
+use std::collections::{BTreeMap, VecDeque};
 use std::path::{Path, PathBuf};
 use std::sync::Arc;
 
 use anyhow::bail;
 use crossbeam_channel::Receiver;
-use ictus_engine::{Command, Controller, Host, Verb};
+use ictus_engine::{Command, Controller, Host, SongVersion, Verb};
 use ictus_io::link::Link;
 use ictus_io::now;
 use ictus_sound::Band;
 use ictus_time::{Nanos, State};
 
+use self::saves::Saves;
 use super::drill;
 use super::feeds::Feed;
 use super::handle::{Answer, Event, Handle};
 use super::lights::Lights;
-use super::loader::{Loader, NotedFiles};
+use super::loader::{Loader, WatchedFiles};
 use super::rig::{Rig, Unconfigured};
 use super::service::Watchdog;
 use crate::config::Config;
@@ -64,14 +66,15 @@ pub struct Session {
     accepted: VecDeque<(Nanos, Answer)>,
 
     loader: Loader,
+    saves: Saves,
     /// Whom to answer when the loader is done.
     loading: Option<(Command, Answer)>,
     /// Commands that wait for the loader.
     queued: VecDeque<(Command, Answer)>,
     /// The first song, for as long as it will not load, and whether to start it when it does.
     unloaded: Option<(PathBuf, bool)>,
-    /// The sounds of the latest song.
-    band: Option<Arc<Band>>,
+    /// The sounds of the song that plays, and after them those of the songs that wait.
+    bands: BTreeMap<SongVersion, Arc<Band>>,
 
     mapper: Mapper,
     lights: Lights,
@@ -94,7 +97,7 @@ impl Session {
         options: Options,
         (handle, inbox): (Handle, Receiver<Event>),
     ) -> anyhow::Result<Self> {
-        let files = Arc::new(NotedFiles::default());
+        let files = Arc::new(WatchedFiles::new(handle.clone()));
         let mut settings = config.settings();
         settings.files = files.clone();
         settings.default_out = options.default_out.clone().unwrap_or(settings.default_out);
@@ -111,7 +114,8 @@ impl Session {
         Ok(Self {
             rig,
             controller,
-            loader: Loader::spawn(files, library, handle.clone())?,
+            loader: Loader::spawn(files.clone(), library, handle.clone())?,
+            saves: Saves::new(files),
             handle,
             inbox,
             options,
@@ -124,7 +128,7 @@ impl Session {
             loading: None,
             queued: VecDeque::new(),
             unloaded: None,
-            band: None,
+            bands: BTreeMap::new(),
             mapper: Mapper::new(&config.maps),
             lights: Lights::new(config),
             feeds: Vec::new(),
@@ -236,7 +240,7 @@ impl Session {
             }
             Event::Midi(event) => self.midi(event),
             Event::Loaded(outcome) => self.loaded(*outcome),
-            Event::Saved => self.saved(),
+            Event::Saved(files) => self.saved(files),
             Event::Quit => self.quitting = true,
         }
     }

@@ -69,7 +69,11 @@ impl Session {
         for notice in self.controller.notices() {
             self.recorder.iter().for_each(|recorder| recorder.note(&notice));
             match notice {
-                Notice::Acted { at, command, .. } => {
+                Notice::Acted { at, command, song } => {
+                    if let Some((version, _)) = song {
+                        self.bands = self.bands.split_off(&version);
+                        self.watch_songs();
+                    }
                     if command.verb == Verb::Panic {
                         self.lights.forget();
                     }
@@ -91,7 +95,10 @@ impl Session {
                 Notice::Ended { at } if self.options.end_with_song => {
                     self.leave_at = Some(at);
                 }
-                Notice::Failed { command, error, .. } => tracing::warn!("{command}: {error}"),
+                Notice::Failed { command, error, .. } => {
+                    tracing::warn!("{command}: {error}");
+                    self.watch_songs();
+                }
                 Notice::Warning(warning) => tracing::warn!("{warning}"),
                 _ => {}
             }
