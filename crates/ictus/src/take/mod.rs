@@ -4,6 +4,7 @@
 //! besides its commands: its format, its configuration and where its copies of songs came from.
 
 mod copies;
+mod file;
 mod read;
 mod record;
 mod replay;

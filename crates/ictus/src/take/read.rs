@@ -4,16 +4,13 @@ use std::ops::Range;
 use std::path::{Path, PathBuf};
 
 use ictus_engine::Command;
-use ictus_song::text::{self, Diagnostic, Source};
+use ictus_song::text::{Diagnostic, Source};
 use ictus_time::Nanos;
 
 use super::copies::Copies;
-use super::{FORMAT, HEADING};
+use super::{FORMAT, file};
 use crate::config::Config;
 
-/// Hours of a followed clock's pulses make a take far longer than any song.
-pub const MAX_BYTES: usize = 64 << 20;
-pub const MAX_LINES: usize = 1_500_000;
 const LATEST: Nanos = Nanos::from_secs(366 * 86_400);
 
 /// A take, split into lines.
@@ -35,13 +32,9 @@ pub struct Take {
 
 impl Take {
     pub fn read(path: &Path) -> Result<Self, Diagnostic> {
-        let unreadable = |reason: String| Diagnostic::new(path.display(), reason);
-        let bytes = text::read_limited(path, MAX_BYTES)
-            .map_err(|error| unreadable(format!("cannot read the take: {error}")))?;
-        let source = Source::new(path.display().to_string(), decode(bytes).map_err(unreadable)?);
         let folder = path.parent().unwrap_or(Path::new("")).to_owned();
         let mut take = Self {
-            source,
+            source: file::read(path)?,
             folder,
             recorded: false,
             config: None,
@@ -67,11 +60,6 @@ impl Take {
 
     fn split(&mut self) -> Result<(), Diagnostic> {
         let text = self.source.text();
-        if text.bytes().filter(|&byte| byte == b'\n').count() > MAX_LINES {
-            let message = format!("the take is longer than the limit of {MAX_LINES} lines");
-            let hint = "its beginning, cut off with `head`, is a take too";
-            return Err(Diagnostic::new(self.source.name(), message).with_hint(hint));
-        }
         let mut config = ConfigText::default();
         for (number, whole) in text.split_inclusive('\n').enumerate() {
             let line = whole.trim();
@@ -177,22 +165,6 @@ fn is_complete(line: &str) -> bool {
     match split_word(line) {
         ("" | "#", _) | (_, "end") => true,
         (_, command) => command.parse().is_ok_and(|command: Command| command.timing.is_some()),
-    }
-}
-
-fn decode(mut bytes: Vec<u8>) -> Result<String, String> {
-    if bytes.starts_with(HEADING.as_bytes()) {
-        // A crash can leave zeros at the end of a file, or part of a character.
-        bytes.truncate(bytes.iter().rposition(|&byte| byte != 0).map_or(0, |last| last + 1));
-        if let Err(torn) = str::from_utf8(&bytes)
-            && torn.error_len().is_none()
-        {
-            bytes.truncate(torn.valid_up_to());
-        }
-    }
-    match bytes.len() {
-        ..=text::MAX_TEXT_BYTES => text::decode(&bytes).map_err(|error| error.to_string()),
-        _ => String::from_utf8(bytes).map_err(|_| "a take of over 4 MiB must be UTF-8".into()),
     }
 }
 

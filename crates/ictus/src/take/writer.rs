@@ -16,7 +16,7 @@ use ictus_time::Nanos;
 use serde_json::json;
 
 use super::copies::{Mirror, Version};
-use super::read::{MAX_BYTES, MAX_LINES};
+use super::file::RECORDED;
 use crate::fault;
 
 /// How often the file is brought up to date while anything happens.
@@ -188,7 +188,8 @@ impl TakeFile {
         self.latest = self.latest.max(at);
         self.unwritten += &format!("{} {line}\n", self.latest);
         self.lines += 1;
-        if !self.is_too_long && (self.lines > MAX_LINES || self.offset > MAX_BYTES as u64) {
+        let is_too_long = self.lines > RECORDED.lines || self.offset > RECORDED.bytes as u64;
+        if is_too_long && !self.is_too_long {
             self.is_too_long = true;
             let path = self.path.display();
             tracing::warn!("the take {path} goes on, but is now too long to replay in one piece");

@@ -114,6 +114,7 @@ fn a_take_means_the_same_however_it_was_saved() {
         stage.replay(messy.encode_utf16().flat_map(u16::to_be_bytes).collect::<Vec<_>>()),
         plain
     );
+    assert_eq!(stage.replay(format!("{messy}\r#{}", "-".repeat(4 << 20))), plain);
     assert!(plain.iter().any(|line| line["bytes"][1] == 54));
 }
 

@@ -6,7 +6,7 @@ use std::os::unix::fs::symlink;
 use rustix::process::Signal;
 use serde_json::Value;
 
-use crate::stage::{Running, Stage, assert_has, song, wait_for};
+use crate::stage::{Running, Stage, assert_has, song, stderr, wait_for};
 
 fn recording(stage: &Stage) -> Running {
     let daemon = stage.start(&["daemon", "song.toml", "--take", "gig.take"]);
@@ -142,4 +142,22 @@ fn a_full_disk_is_reported_and_the_music_goes_on() {
 fn a_take_that_cannot_be_made_is_an_error_before_the_music_begins() {
     let output = Stage::new().run(&["play", "song.toml", "--take", "nowhere/gig.take"]);
     assert_eq!((output.status.code(), output.stdout.len()), (Some(1), 0));
+}
+
+#[test]
+fn a_recorded_take_may_be_far_longer_than_one_written_by_hand() {
+    let stage = Stage::new();
+    let (heading, commands) =
+        ("# ictus take\n#: format 1\n", "0 load song.toml now\n0 start now\n");
+    let expected = stage.replay(format!("{heading}{commands}1 end\n"));
+    let (many_lines, many_bytes) = ("\n".repeat(1_500_000), format!("#{}\n", "-".repeat(64 << 20)));
+    for (filling, limit) in [(many_lines, "1500000 lines"), (many_bytes, "64 MiB")] {
+        stage.write("long.take", format!("{commands}{filling}1 end\n"));
+        assert_has(stderr(&stage.run(&["replay", "song.toml", "long.take"])), limit);
+        assert_eq!(stage.replay(format!("{heading}{commands}{filling}1 end\n")), expected);
+    }
+
+    let file = fs::File::options().write(true).open(stage.path("hand.take")).unwrap();
+    file.set_len((1 << 30) + 1).unwrap();
+    assert_has(stderr(&stage.run(&["replay", "song.toml", "hand.take"])), "1024 MiB");
 }
