@@ -252,7 +252,10 @@ impl Player {
             self.live.pace.nudge_end(),
             self.next_steering(),
         ];
+        // One that rounding has left behind is tried again, unless the position cannot change.
+        let now = self.live.now;
         let landmarks = landmarks.into_iter().flatten().map(|position| self.instant_of(position));
+        let landmarks = landmarks.filter(|&at| at > now || self.transport.speed_at(now) > 0.0);
         landmarks.chain(timers.into_iter().flatten()).min().unwrap_or(Nanos::MAX)
     }
 

@@ -15,7 +15,7 @@ fn follower(song: &str, latency: Nanos) -> Bench {
 }
 
 /// Even from -1 ms to 1 ms, and the same in every run.
-fn jitter(pulse: usize) -> f64 {
+pub fn jitter(pulse: usize) -> f64 {
     let mixed = (pulse as u64 + 1).wrapping_mul(0x9E37_79B9_7F4A_7C15);
     let mixed = (mixed ^ mixed >> 31).wrapping_mul(0xBF58_476D_1CE4_E5B9);
     ((mixed ^ mixed >> 29) % 2_001) as f64 / 1e6 - 0.001

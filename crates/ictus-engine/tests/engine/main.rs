@@ -11,4 +11,5 @@ mod release;
 mod reload;
 mod soak;
 mod threads;
+mod uptime;
 mod workbench;

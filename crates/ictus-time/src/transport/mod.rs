@@ -287,7 +287,8 @@ impl<S: Score> Transport<S> {
     /// Plays at `factor` times the tempo, ramps included. Zero halts the position.
     pub fn set_speed(&mut self, at: Nanos, factor: f64) {
         let at = self.in_order(at);
-        if factor.is_finite() && factor >= 0.0 {
+        // Each entry rounds the travel, so a run of needless ones could hold a slow transport still.
+        if factor.is_finite() && factor >= 0.0 && factor != self.speed.factor_at(at) {
             self.set_curve(at, factor, self.speed.ramp_from(at));
         }
     }

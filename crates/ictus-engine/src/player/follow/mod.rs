@@ -210,7 +210,8 @@ impl Player {
             (target - position).to_f64() * 240e9 / self.song().tempo_map().bpm_at(position);
         // A floor on the speed, so that what lies exactly here is not held back.
         let factor = (written / (arrival - now).0 as f64).max(0.01);
-        course.is_halted = position >= limit && self.instant_of(limit) < now;
+        // Judged by the instant: a position is rounded, and may read as just short of the limit.
+        course.is_halted |= self.instant_of(limit) < now;
         self.transport.set_speed(now, if course.is_halted { 0.0 } else { factor });
         self.live.follower.iter_mut().for_each(|follower| follower.course = Some(course));
     }
@@ -218,9 +219,12 @@ impl Player {
     pub(super) fn next_steering(&self) -> Option<Nanos> {
         let follower = self.live.follower.as_ref()?;
         let course = follower.course?;
+        if course.is_halted {
+            return Some(course.since + SILENCE);
+        }
         let limit = follower.distance(course.reach) - self.live.odometer;
         // One nanosecond on, so that a note on the limit itself is played.
-        let halts = (!course.is_halted).then(|| self.instant_of(limit) + Nanos(1));
+        let halts = Some(self.instant_of(limit) + Nanos(1));
         let joins = (course.joins > self.live.now).then_some(course.joins);
         // The speed is a multiple of the written tempo, so it must be set again where that changes.
         let marks = self.song().tempo_map().marks();
