@@ -86,9 +86,14 @@ impl<'a> Run<'a> {
 
     /// The simplest position that falls on the nanosecond `at`, given the curve there.
     #[inline]
-    pub(super) fn position_at(&self, at: Nanos, Motion { travel, rate }: Motion) -> Frac {
+    pub(super) fn position_at(&self, at: Nanos, motion: Motion) -> Frac {
         if at <= self.start() {
             return self.anchor.position;
+        }
+        let Motion { travel, mut rate, is_turning } = motion;
+        // Slowing down on a bar line must not move the position back off it.
+        if is_turning {
+            rate = self.speed.motion_at(at - Nanos(1)).rate;
         }
         let tolerance = 0.5 * rate.max(0.1) + 4.0 * f64::EPSILON * travel.abs();
         self.map.position_near(travel - self.origin, tolerance).max(self.anchor.position)

@@ -36,6 +36,8 @@ pub struct Motion {
     pub travel: f64,
     /// The scale times the factor.
     pub rate: f64,
+    /// Whether the curve changes on this very instant.
+    pub is_turning: bool,
 }
 
 impl Segment {
@@ -94,7 +96,7 @@ impl SpeedCurve {
     pub fn motion_at(&self, at: Nanos) -> Motion {
         let (since, segment) = self.0.at(at);
         let rate = segment.ramp.scale_after(at - since) * segment.factor;
-        Motion { travel: segment.travel_after(at - since), rate }
+        Motion { travel: segment.travel_after(at - since), rate, is_turning: at == since }
     }
 
     /// The first instant by which `travel` is covered; [`Nanos::MAX`] if the curve halts before.

@@ -159,3 +159,14 @@ fn days_of_changes_take_no_more_memory() {
     let last_start = Nanos::from_secs(19_999 * 60 + 1);
     assert_eq!(copy.at(last_start + ms(40_000)).position, Frac::new(159 * 40, 240));
 }
+
+#[test]
+fn slowing_down_on_a_bar_line_leaves_the_position_on_it() {
+    for bar in (1..50).map(Frac::int) {
+        let mut transport = at_tempo("133");
+        transport.start(Nanos::ZERO);
+        let at = transport.instant_of(bar, Nanos::ZERO).unwrap();
+        transport.set_speed(at, 0.25);
+        assert_eq!(transport.position_at(at), bar);
+    }
+}
