@@ -9,7 +9,7 @@ use std::sync::Arc;
 use ictus_song::{Song, Track, TrackKey};
 use ictus_time::{Nanos, Score, TempoMap};
 
-use crate::Command;
+use crate::{Command, Timing, Verb};
 
 /// Tells apart the versions of songs that one engine has been given. Later ones are greater.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, PartialOrd, Ord, Hash)]
@@ -92,4 +92,17 @@ pub struct Order {
     pub ticket: u64,
     pub command: Command,
     pub edition: Option<Edition>,
+}
+
+impl Order {
+    /// Whether it silences at once, and so does not wait for tracks that play early.
+    pub fn is_urgent(&self) -> bool {
+        self.silences() && self.command.waits_for() == Timing::Now
+    }
+
+    /// Whether all that it does is to end sound.
+    pub fn silences(&self) -> bool {
+        use Verb::{Mute, Panic, Pause, Solo, Stop};
+        matches!(self.command.verb, Stop | Pause | Mute(_) | Solo(_) | Panic)
+    }
 }

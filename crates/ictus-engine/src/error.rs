@@ -10,6 +10,8 @@ pub struct CommandError {
 }
 
 impl CommandError {
+    pub(crate) const OUTDATED: &str = "outdated";
+
     /// An error with a code such as `unknown-track` and a message of one line.
     pub fn new(code: &'static str, message: impl Into<String>) -> Self {
         Self { code, message: message.into(), details: None }
@@ -28,6 +30,12 @@ impl CommandError {
     /// The longer account if there is one, and otherwise the message.
     pub fn details(&self) -> &str {
         self.details.as_deref().unwrap_or(&self.message)
+    }
+
+    /// Whether a waiting change of song acted while this command's [`Job`](crate::Job) ran. Ask
+    /// for the job again, and it will build on that.
+    pub fn is_outdated(&self) -> bool {
+        self.code == Self::OUTDATED
     }
 
     /// `name` is none of the `known` things of its `kind`.

@@ -11,12 +11,12 @@ use ictus_time::Nanos;
 use ringbuf::traits::{Consumer, Observer, Producer};
 use ringbuf::{HeapCons, HeapProd};
 
+use crate::Wake;
 use crate::controller::Warning;
 use crate::edition::Order;
 use crate::output::{Feed, STALE};
 use crate::player::{Audience, ClockMessage, Player, Refusal, Report};
 use crate::stage::{Cut, Stage};
-use crate::{Timing, Verb, Wake};
 
 /// The time left between taking an order and its cut, for the refill.
 const MARGIN: Nanos = Nanos::from_millis(2);
@@ -122,7 +122,7 @@ impl Scheduler {
         let taken =
             self.stage.feeds.iter().map(|feed| feed.heard_until() - feed.latency - now).max();
         self.buffering = self.buffering.max(taken.unwrap_or_default());
-        let lead = self.latency() + self.ahead.lead().max(self.committed.lead());
+        let lead = self.latency() + self.ahead.lead().max(self.earliness());
         self.ahead.advance(now + self.buffering + lead + lookahead, &mut self.stage);
         self.stage.feeds.iter_mut().for_each(Feed::wake_if_news);
 
@@ -138,16 +138,26 @@ impl Scheduler {
 
     /// How far before its instant a message may have to leave.
     pub(crate) fn lead(&self) -> Nanos {
-        self.latency() + self.committed.lead()
+        self.latency() + self.earliness()
+    }
+
+    /// Has the orders that are due before `instant` act. No order can come before it any more.
+    pub(crate) fn commit_until(&mut self, instant: Nanos) {
+        self.committed.advance(instant, &mut self.rings.reports);
+    }
+
+    /// How much of the song the outputs can comfortably hold.
+    pub(crate) fn room(&self) -> Nanos {
+        let rate = |player: &Player| player.song().peak_rate() * player.live.pace.rate();
+        Nanos::from_secs_f64(MOST_EVENTS_AHEAD / rate(&self.committed).max(rate(&self.ahead)))
     }
 
     fn serve(&mut self, now: Nanos, request: Request) -> Reply {
         match request {
             Request::Submit { order, recompiled, when } => {
                 let incoming = order.edition.as_ref().map(|edition| edition.song.lead());
-                let lead = self.committed.lead().max(incoming.unwrap_or_default());
-                let is_urgent =
-                    silences(&order.command.verb) && order.command.waits_for() == Timing::Now;
+                let lead = self.earliness().max(incoming.unwrap_or_default());
+                let is_urgent = order.is_urgent();
                 Reply::Done(self.cut(now + MARGIN, when, lead, is_urgent, |player, reports| {
                     player.submit(&order, &recompiled, reports)
                 }))
@@ -157,7 +167,7 @@ impl Scheduler {
                 self.stage.feeds.add(feed);
                 // A refill gives the newcomer its share of the lookahead.
                 let when = When::Earliest(Nanos::MIN);
-                self.cut(now + MARGIN, when, self.committed.lead(), false, |player, _| {
+                self.cut(now + MARGIN, when, self.earliness(), false, |player, _| {
                     player.live.leads |= leads;
                     player.moment();
                 });
@@ -173,7 +183,7 @@ impl Scheduler {
 
     /// A pulse leaves no margin, since the downbeat that it starts is due at once.
     fn hear(&mut self, now: Nanos, Heard { message, arrived, when }: Heard) {
-        self.cut(now, when, self.committed.lead(), false, |player, reports| {
+        self.cut(now, when, self.earliness(), false, |player, reports| {
             player.hear(message, arrived, reports);
         });
     }
@@ -185,7 +195,7 @@ impl Scheduler {
         self.ahead.advance(now.min(self.ahead.live.now + COUNTED_STALL), &mut self.stage);
         self.stage.feeds.is_discarding = false;
 
-        let at = self.fence(now + MARGIN, When::Earliest(now), self.committed.lead());
+        let at = self.fence(now + MARGIN, When::Earliest(now), self.earliness());
         self.committed.recover(at, &mut self.rings.reports);
         self.rings.reports.report(at, Report::Warning(Warning::Stalled(stall)));
         self.refill_from(Cut { at, is_urgent: false });
@@ -225,7 +235,9 @@ impl Scheduler {
             When::Exactly(at) => return at.max(self.committed.live.now),
             When::Earliest(at) => at.max(self.committed.live.now),
         };
-        let wanted = (soonest + self.latency() + lead).max(not_before);
+        // What an urgent cut has spared stays, or an order that only waits would change the music.
+        let free_from = (soonest + self.latency()).max(self.stage.feeds.spared_before);
+        let wanted = (free_from + lead).max(not_before);
         let clear_of = |feed: &mut Feed| {
             feed.set_fence(wanted - lead);
             feed.heard_until() + lead + Nanos(1)
@@ -239,18 +251,16 @@ impl Scheduler {
         self.ahead.copy(&self.committed);
     }
 
+    /// The largest negative delay that a change must allow for.
+    fn earliness(&self) -> Nanos {
+        self.committed.lead().max(self.stage.lead())
+    }
+
     fn latency(&self) -> Nanos {
         self.stage.feeds.iter().map(|feed| feed.latency).fold(Nanos::ZERO, Nanos::max)
     }
 
     fn lookahead(&self) -> Nanos {
-        let rate = |player: &Player| player.song().peak_rate() * player.live.pace.rate();
-        let seconds = MOST_EVENTS_AHEAD / rate(&self.committed).max(rate(&self.ahead));
-        self.lookahead.min(Nanos::from_secs_f64(seconds)).max(SHORTEST_LOOKAHEAD)
+        self.lookahead.min(self.room()).max(SHORTEST_LOOKAHEAD)
     }
-}
-
-/// Whether a command only silences, and so need not wait for tracks that play early.
-pub(crate) fn silences(verb: &Verb) -> bool {
-    matches!(verb, Verb::Stop | Verb::Pause | Verb::Mute(_) | Verb::Solo(_) | Verb::Panic)
 }

@@ -165,8 +165,11 @@ impl<F: FnMut(Nanos, Record<'_>) -> ControlFlow<()>> Simulation<'_, F> {
     }
 
     fn command(&mut self, at: Nanos, command: &Command) -> ControlFlow<()> {
-        // A change of song builds on the one that is playing by then, and may need more lead.
+        // A change of song may need more lead, and builds on the song that is playing by then.
         self.approach(at, Nanos::ZERO, command.changes_song())?;
+        if command.changes_song() {
+            self.world.scheduler.commit_until(at);
+        }
         let when = When::Exactly(at);
         let outcome = match self.controller.job_for(command).map(|job| job.map(Job::run)) {
             Ok(Some(loaded)) => {
@@ -201,7 +204,10 @@ impl<F: FnMut(Nanos, Record<'_>) -> ControlFlow<()>> Simulation<'_, F> {
     /// Runs as near to `at` as leaves everything from `at` on unsent.
     fn approach(&mut self, at: Nanos, more_lead: Nanos, is_unknown: bool) -> ControlFlow<()> {
         const UNKNOWN_LEAD: Nanos = Nanos::from_secs(10);
-        let more_lead = if is_unknown { UNKNOWN_LEAD } else { more_lead };
+        // The very next step may bring in a song that plays early.
+        const SPARE_LEAD: Nanos = Nanos::from_secs(1);
+        let spare = SPARE_LEAD.min(self.world.scheduler.room());
+        let more_lead = if is_unknown { UNKNOWN_LEAD } else { more_lead.max(spare) };
         self.run_until(at - self.world.scheduler.lead() - more_lead)
     }
 

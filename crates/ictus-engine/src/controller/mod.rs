@@ -120,13 +120,17 @@ impl Controller {
         instant: Nanos,
         host: &mut dyn Host,
     ) -> Result<(), CommandError> {
-        match self.job_for(command)? {
-            Some(job) => self.finish_at(job.run(), When::Earliest(instant), host),
-            None => self.submit_plain(command, When::Earliest(instant), host),
+        while let Some(job) = self.job_for(command)? {
+            match self.finish_at(job.run(), When::Earliest(instant), host) {
+                Err(error) if error.is_outdated() => {}
+                outcome => return outcome,
+            }
         }
+        self.submit_plain(command, When::Earliest(instant), host)
     }
 
-    /// Completes the command whose [`Job`] has run, or notes why it failed.
+    /// Completes the command whose [`Job`] has run, or notes why it failed. The failure may be
+    /// that the job [is outdated](CommandError::is_outdated).
     pub fn finish(
         &mut self,
         loaded: Result<Loaded, CommandError>,
@@ -207,7 +211,7 @@ impl Controller {
             let later = later.collect::<Result<Vec<Arc<Order>>, CommandError>>()?;
             self.submit(order, later, when, host)
         });
-        if self.job_reads_file {
+        if self.job_reads_file && !outcome.as_ref().is_err_and(CommandError::is_outdated) {
             self.load_error = outcome.clone().err();
         }
         outcome

@@ -6,7 +6,6 @@ use ringbuf::traits::Consumer;
 use super::{Controller, Notice};
 use crate::edition::Order;
 use crate::player::Report;
-use crate::scheduler::silences;
 use crate::{Command, Timing};
 
 impl Controller {
@@ -16,7 +15,7 @@ impl Controller {
                 self.waiting_songs.retain(|waiting| waiting.ticket != order.ticket);
             }
             let notice = match report {
-                Report::Acted { order, waited } => self.acted(at, &order, waited),
+                Report::Acted { order, held_back } => self.acted(at, &order, held_back),
                 Report::Failed(order, refusal) => {
                     let (command, error) = (order.command.clone(), refusal.explain(&order.command));
                     Notice::Failed { at, command, error }
@@ -32,14 +31,10 @@ impl Controller {
         }
     }
 
-    fn acted(&mut self, at: Nanos, order: &Order, waited: bool) -> Notice {
+    fn acted(&mut self, at: Nanos, order: &Order, held_back: bool) -> Notice {
         if let Some(edition) = &order.edition {
             self.playing = edition.clone();
         }
-        // A silence that waited also held back the notes that a negative delay would have put
-        // ahead of it. Given with `now`, it would not.
-        let held_back =
-            waited && silences(&order.command.verb) && self.playing.song.lead() > Nanos::ZERO;
         let timing = Some(if held_back { order.command.waits_for() } else { Timing::Now });
         let song = order.edition.as_ref().map(|edition| (edition.version, edition.song.clone()));
         Notice::Acted { at, command: Command { verb: order.command.verb.clone(), timing }, song }

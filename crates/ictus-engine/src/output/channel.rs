@@ -67,7 +67,7 @@ impl Channel {
             self.note_unslotted(message);
             return self.send(message, origin, wire);
         };
-        self.may_be_engaged |= resting_positions().any(|(resting, _)| resting == slot);
+        self.may_be_engaged |= is_lifted(message);
         let is_bank = slot == BANK.into() || slot == BANK_FINE.into();
         let is_known = self.settings[slot].is_some_and(|last| {
             last.trusted && last.message == message && last.origin.track == origin.track
@@ -180,6 +180,11 @@ fn slot_of(message: Message) -> Option<usize> {
         Message::Pressure(_) => Some(PRESSURE_SLOT),
         _ => None,
     }
+}
+
+/// Whether `message` moves a pedal or the bend, which are let go when their track falls silent.
+pub fn is_lifted(message: Message) -> bool {
+    slot_of(message).is_some_and(|slot| resting_positions().any(|(resting, _)| resting == slot))
 }
 
 /// The slots that must not be left engaged, each with the message that lets it go.

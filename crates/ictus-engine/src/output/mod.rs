@@ -11,6 +11,7 @@ use std::collections::BinaryHeap;
 use std::sync::Arc;
 use std::sync::atomic::Ordering::SeqCst;
 
+pub(crate) use channel::is_lifted;
 use device::Device;
 pub(crate) use feed::Feed;
 use feed::Link;

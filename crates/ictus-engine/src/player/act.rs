@@ -16,7 +16,6 @@ impl Player {
     pub(super) fn act(
         &mut self,
         order: &Arc<Order>,
-        waited: bool,
         audience: &mut impl Audience,
     ) -> Result<(), Refusal> {
         match (&order.command.verb, &order.edition) {
@@ -24,15 +23,19 @@ impl Player {
             (_, Some(edition)) => self.begin(edition, audience)?,
             (verb, None) => self.obey(verb, audience)?,
         }
-        audience.report(self.live.now, Report::Acted { order: order.clone(), waited });
+        self.live.has_early_tracks |= self.song().lead() > Nanos::ZERO;
+        let held_back = self.holds_back(order);
+        audience.report(self.live.now, Report::Acted { order: order.clone(), held_back });
         Ok(())
     }
 
     fn obey(&mut self, verb: &Verb, audience: &mut impl Audience) -> Result<(), Refusal> {
+        self.moment().mutes |= matches!(verb, Verb::Mute(_) | Verb::Solo(_));
         let mut switch = |track: &str, change: fn(&mut Switches)| {
             let (key, stance) = (TrackKey::of(track), &mut self.live.stance);
-            // The track may have been edited away while the order waited.
-            stance.edition.track(key).map_or(Ok(()), |_| stance.mix.set(key, change))
+            // It may have been edited away, or belong to a song that is still to come.
+            stance.edition.track(key).ok_or(Refusal::NoSuchTrack)?;
+            stance.mix.set(key, change)
         };
         match verb {
             Verb::Mute(track) => switch(track, |track| track.muted = Some(true))?,
@@ -185,7 +188,9 @@ impl Player {
             self.go_to(span.end);
             self.live.pass = pass.with_fill(self.live.pass.fill);
             self.moment().jump = None;
-            before = self.moment().before.position;
+            let sections = self.song().form().sections();
+            let begun = sections.partition_point(|section| section.span().start < span.end);
+            before = sections[..begun].last().map_or(span.start, |section| section.span().start);
         }
         let here = self.live.stance.position;
         if self.is_playing()

@@ -52,7 +52,7 @@ impl Audience for () {}
 
 #[derive(Debug)]
 pub enum Report {
-    Acted { order: Arc<Order>, waited: bool },
+    Acted { order: Arc<Order>, held_back: bool },
     Failed(Arc<Order>, Refusal),
     Heard { message: ClockMessage, arrived: Nanos },
     Transport(Change, Frac),
@@ -94,6 +94,8 @@ pub struct Live {
     pub leads: bool,
     /// No section holds, and there is no count-in.
     as_written: bool,
+    /// Whether any song so far has had a negative delay. Its notes can outlast it.
+    has_early_tracks: bool,
     waiting: ArrayVec<Arc<Order>, MOST_WAITING>,
     /// The moment at `now`, until time moves on.
     moment: Option<Moment>,
@@ -120,6 +122,7 @@ impl Player {
             count_in: None,
             follower: settings.follow.is_some().then(Follower::default),
             as_written: settings.as_written,
+            has_early_tracks: false,
             odometer: Frac::ZERO,
             first_pulse: Frac::ZERO,
             last_jump: (Nanos::ZERO, Nanos::ZERO),
@@ -160,10 +163,12 @@ impl Player {
             && next_idle_pulse.is_none()
     }
 
-    /// The largest negative delay of the song, and of any that waits to replace it.
+    /// The largest negative delay of the song, of any that waits to replace it, and of one that
+    /// it replaces on this instant.
     pub fn lead(&self) -> Nanos {
         let waiting = self.live.waiting.iter().filter_map(|order| order.edition.as_ref());
-        waiting.map(|edition| edition.song.lead()).fold(self.song().lead(), Nanos::max)
+        let others = waiting.chain(self.live.moment.as_ref().map(|moment| &moment.before.edition));
+        others.map(|edition| edition.song.lead()).fold(self.song().lead(), Nanos::max)
     }
 
     /// Moves on to `instant`, leaving a moment that falls on it open to orders.

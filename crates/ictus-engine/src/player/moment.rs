@@ -4,6 +4,7 @@ use ictus_song::{Pass, Track};
 use ictus_time::{Frac, Span};
 
 use super::mix::Mix;
+use crate::Timing;
 use crate::edition::Edition;
 
 /// What decides which tracks are heard. It holds from one moment to the next.
@@ -49,12 +50,25 @@ pub struct Moment {
     /// A pause or a stop, which silences at once.
     pub hush: bool,
     pub panic: bool,
+    /// The performer has muted or soloed a track.
+    pub mutes: bool,
+    /// The longest wait that any of its orders has found at an end.
+    pub reached: Timing,
     /// Devices are to be sent their programs and controllers even if they seem to have them.
     pub refresh: bool,
 }
 
 impl Moment {
     pub fn new(before: Stance) -> Self {
-        Self { before, jump: None, wrap: None, hush: false, panic: false, refresh: false }
+        Self {
+            before,
+            jump: None,
+            wrap: None,
+            hush: false,
+            panic: false,
+            mutes: false,
+            reached: Timing::Now,
+            refresh: false,
+        }
     }
 }

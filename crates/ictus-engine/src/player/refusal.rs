@@ -7,6 +7,7 @@ use crate::{Command, CommandError};
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Refusal {
+    NoSuchTrack,
     NoSuchSection,
     NoSuchBeat,
     PastTheEnd,
@@ -23,6 +24,7 @@ pub enum Refusal {
 impl Refusal {
     pub fn explain(self, command: &Command) -> CommandError {
         let (code, cause): (&str, String) = match self {
+            Self::NoSuchTrack => ("unknown-track", "the song that plays has no such track".into()),
             Self::NoSuchSection => ("unknown-section", "the song has no such section".into()),
             Self::NoSuchBeat => ("bad-position", "that bar has no such beat".into()),
             Self::PastTheEnd => ("bad-position", "the song ends before there".into()),
@@ -42,7 +44,7 @@ impl Refusal {
                 ("busy", format!("{MOST_SWITCHED_TRACKS} tracks already have a mute or solo"))
             }
             Self::FollowingClock => ("following", "the tempo comes from the followed clock".into()),
-            Self::SongChanged => ("busy", "the song changed while this loaded; try again".into()),
+            Self::SongChanged => (CommandError::OUTDATED, "the song changed meanwhile".into()),
         };
         CommandError::new(code, format!("{}: {cause}", command.verb))
     }

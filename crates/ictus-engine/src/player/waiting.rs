@@ -30,10 +30,10 @@ impl Player {
         if recompiled.iter().any(|new| place_of(self, new).is_none()) {
             return Err(Refusal::SongChanged);
         }
-        if self.is_playing() && order.command.waits_for() != Timing::Now {
+        if self.must_wait(order) {
             self.enqueue(order)?;
         } else {
-            self.act(order, false, audience)?;
+            self.act(order, audience)?;
             match order.command.verb {
                 Verb::Stop => {
                     self.cancel(|verb| matches!(verb, Verb::Start | Verb::Cue(_) | Verb::Seek(_)))
@@ -82,10 +82,28 @@ impl Player {
                 return;
             }
             let order = self.live.waiting.remove(0);
-            if let Err(refusal) = self.act(&order, true, audience) {
+            if let Err(refusal) = self.act(&order, audience) {
                 audience.report(self.live.now, Report::Failed(order, refusal));
             }
         }
+    }
+
+    /// Whether `order` may hold back early notes, which the same order with `now` would not.
+    pub(super) fn holds_back(&self, order: &Order) -> bool {
+        self.live.has_early_tracks && order.silences() && !order.is_urgent()
+    }
+
+    /// A take keeps the timing of an order that [holds back](Self::holds_back). To act in its
+    /// turn, it must know of the border that the orders before it have jumped away from.
+    fn must_wait(&mut self, order: &Order) -> bool {
+        let here = self.reached();
+        let moment = self.moment();
+        if moment.before.is_playing {
+            moment.reached = moment.reached.max(here);
+        }
+        let (reached, timing) = (moment.reached.max(here), order.command.waits_for());
+        let is_due = timing == Timing::Now || (timing <= reached && self.holds_back(order));
+        self.is_playing() && !is_due
     }
 
     /// The longest wait that ends here. A wrap ends all, as a short loop may hold no border.

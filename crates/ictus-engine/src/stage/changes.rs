@@ -1,12 +1,12 @@
 //! What a moment sends: releases for what ends, and settings for what begins.
 
-use ictus_song::Track;
+use ictus_song::{Track, TrackKey};
 use ictus_time::Nanos;
 
 use super::Stage;
 use super::feeds::Route;
 use crate::Signal;
-use crate::output::Action;
+use crate::output::{Action, is_lifted};
 use crate::player::{Moment, Player, Stance};
 
 impl Stage {
@@ -18,6 +18,9 @@ impl Stage {
                 .broadcast(now, |_| Some(if moment.panic { Action::Panic } else { Action::Hush }));
         } else if moment.before.is_playing {
             self.release_tracks(now, stance, moment);
+        }
+        if moment.mutes && stance.edition.song.lead() > Nanos::ZERO {
+            self.hush_early_tracks(now, stance);
         }
         self.cue_audio(now, stance, moment);
         if stance.is_playing {
@@ -33,8 +36,7 @@ impl Stage {
             let successor = stance.edition.track(key);
             let is_silenced = successor.is_none_or(|track| stance.mix.silences(track));
             if is_silenced && !before.mix.silences(track) {
-                self.held.close(now, |note| note.route.track == key);
-                self.feeds.broadcast_as(Some(key), now, Nanos::ZERO, |_| Some(Action::Hush));
+                self.hush(key, now);
             } else if before.sounds(track) {
                 if moment.jump.is_some() || !successor.is_some_and(|track| stance.sounds(track)) {
                     self.send_to_all_of(before, index, now, || Action::Lift);
@@ -48,6 +50,18 @@ impl Stage {
         }
     }
 
+    /// A track that was let in on this very instant, and is muted again, has already begun if its
+    /// delay is negative.
+    fn hush_early_tracks(&mut self, now: Nanos, stance: &Stance) {
+        let muted = stance.edition.song.tracks().iter().filter(|track| stance.mix.silences(track));
+        muted.for_each(|track| self.hush(track.key(), now));
+    }
+
+    fn hush(&mut self, track: TrackKey, now: Nanos) {
+        self.held.close(now, |note| note.route.track == track);
+        self.feeds.broadcast_as(Some(track), now, Nanos::ZERO, |_| Some(Action::Hush));
+    }
+
     /// Outputs skip what a device has already, so a wrap or a reload sends only what differs.
     fn restore_tracks(&mut self, player: &Player, moment: &Moment) {
         let (now, stance, before) = (player.live.now, &player.live.stance, &moment.before);
@@ -58,10 +72,14 @@ impl Stage {
         let is_anew = moment.jump.is_some() || before.edition.version != stance.edition.version;
         for (index, track) in song.tracks().iter().enumerate() {
             if stance.hears(track) && (is_anew || !before.hears(track)) {
+                // A track that is left out has let go of its pedals and bend.
+                let is_left_out = !track.plays_at(stance.position);
                 song.restore(index, stance.position, player.live.pass, |event| {
                     let (channel, message) = (event.channel, event.message);
-                    let action = Action::Setting { channel, message, restores: true };
-                    self.feeds.send(route(stance, index, event.out), now, action);
+                    if !(is_left_out && is_lifted(message)) {
+                        let action = Action::Setting { channel, message, restores: true };
+                        self.feeds.send(route(stance, index, event.out), now, action);
+                    }
                 });
             }
         }

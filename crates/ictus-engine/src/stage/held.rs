@@ -44,6 +44,10 @@ impl Held {
         self.0.push(note);
     }
 
+    pub fn lead(&self) -> Nanos {
+        self.0.iter().map(|note| -note.route.delay).fold(Nanos::ZERO, Nanos::max)
+    }
+
     /// Sends a note-off for each open note to which `end_of` gives an instant.
     pub fn release(&mut self, feeds: &mut Feeds, end_of: impl Fn(&HeldNote) -> Option<Nanos>) {
         for note in self.0.iter_mut().filter(|note| note.released.is_none()) {

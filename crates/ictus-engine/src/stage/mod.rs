@@ -53,6 +53,11 @@ impl Stage {
         self.held.rewind(cut);
     }
 
+    /// The largest negative delay of a sounding note, whose song may since have been replaced.
+    pub fn lead(&self) -> Nanos {
+        self.held.lead()
+    }
+
     /// No cut will come before `instant`.
     pub fn retire(&mut self, instant: Nanos) {
         self.held.retire(instant);

@@ -5,7 +5,7 @@ use std::sync::Arc;
 
 use ictus_engine::{Notice, Record, Signal, Step, simulate};
 use ictus_song::Song;
-use ictus_time::Nanos;
+use ictus_time::{Nanos, State};
 use proptest::prelude::*;
 use proptest::test_runner::{Config, RngSeed};
 
@@ -61,6 +61,29 @@ fn assert_same(left: Vec<Sent>, right: Vec<Sent>, end: Nanos) {
     assert_eq!(from(&left), from(&right));
 }
 
+fn assert_replays(songs: &[&str], take: &[(f64, String)]) {
+    let live = perform(songs, take, [100, 1_000_000, 0]);
+    let acted = |notice: &Notice| match notice {
+        Notice::Acted { at, command, .. } => Some((*at, Step::Command(command.clone()))),
+        _ => None,
+    };
+    let steps: Vec<(Nanos, Step)> = live.notices.iter().filter_map(acted).collect();
+    let (end, mut replayed) = (steps.last().unwrap().0, vec![]);
+    simulate(settings(songs), &rig(), Arc::new(Song::empty()), steps, |due, record| {
+        match record {
+            Record::Signal { out, signal: Signal::Midi { bytes, .. } } => {
+                replayed.push(Sent { due, out: out.name.clone(), bytes: bytes.to_vec() });
+            }
+            Record::Error(error) => panic!("{error}"),
+            _ => {}
+        }
+        ControlFlow::Continue(())
+    })
+    .unwrap();
+    assert!(replayed.is_sorted_by_key(|sent| sent.due));
+    assert_same(live.sent, replayed, end);
+}
+
 proptest! {
     #![proptest_config(Config {
         rng_seed: RngSeed::Fixed(1),
@@ -86,28 +109,56 @@ proptest! {
     }
 
     #[test]
+    fn a_song_that_is_left_to_end_leaves_nothing_sounding(
+        songs in [song(), song()],
+        mut take in take(),
+    ) {
+        let [first, second] = songs.map(|song| {
+            song.replace("loop = true", "loop = false").replace("hold = true", "hold = false")
+        });
+        take.pop();
+        let mut bench = perform(&[&first, &second], &take, [500, 1_000_000, 25]);
+        // Any `start` or `loop` that is still waiting has its turn first.
+        for line in ["loop off at section", "loop off"] {
+            bench.controller.execute(&line.parse().unwrap(), &mut bench.world).unwrap();
+            bench.run_to(bench.world.now + Nanos::from_secs(40));
+        }
+        prop_assert_ne!(bench.controller.snapshot(&mut bench.world).state, State::Started);
+        bench.assert_at_rest();
+    }
+
+    #[test]
     fn the_commands_as_they_acted_replay_to_the_same_messages(
         first in song(),
         second in song(),
         take in take(),
     ) {
-        let live = perform(&[&first, &second], &take, [100, 1_000_000, 0]);
-        let steps: Vec<(Nanos, Step)> = live.notices.iter().filter_map(|notice| match notice {
-            Notice::Acted { at, command, .. } => Some((*at, Step::Command(command.clone()))),
-            _ => None,
-        }).collect();
-        let (end, mut replayed) = (steps.last().unwrap().0, vec![]);
-        simulate(settings(&[&first, &second]), &rig(), Arc::new(Song::empty()), steps, |due, record| {
-            match record {
-                Record::Signal { out, signal: Signal::Midi { bytes, .. } } => {
-                    replayed.push(Sent { due, out: out.name.clone(), bytes: bytes.to_vec() });
-                }
-                Record::Error(error) => panic!("{error}"),
-                _ => {}
-            }
-            ControlFlow::Continue(())
-        }).unwrap();
-        prop_assert!(replayed.is_sorted_by_key(|sent| sent.due));
-        assert_same(live.sent, replayed, end);
+        assert_replays(&[&first, &second], &take);
+    }
+}
+
+/// Orders that meet on one instant, or within a negative delay of each other, which chance finds
+/// too seldom.
+#[test]
+fn orders_that_crowd_together_replay_to_the_same_messages() {
+    const PLAIN: &str = "[[track]]\nname = 'a'\nnotes = '60*7'\ncc.64 = 127";
+    let early = format!("{PLAIN}\ndelay = '-15ms'");
+    let counted = format!("count_in = 1\n{early}");
+    let long = early.replace("60*7", "40/3");
+    for (songs, take) in [
+        ([counted.as_str(), PLAIN], "1.995 mute a at beat"),
+        ([PLAIN, &early], "0.1 seek 2 at beat; 0.1 reload 2.toml"),
+        ([&early, PLAIN], "0.1 pause at bar; 0.1 start at bar"),
+        ([&early, PLAIN], "0.1 seek 1:2.5 at bar; 0.1 mute a at bar"),
+        ([&early, PLAIN], "0.1 load 2.toml now; 0.1 panic"),
+        ([&early, PLAIN], "0.1 load 2.toml; 0.1 mute a at section"),
+        ([&early, PLAIN], "0.541 fill on; 0.541 mute a; 0.541 fill on at bar"),
+        ([&long, PLAIN], "0.1 reload 2.toml now; 1.006 seek 2"),
+    ] {
+        println!("{take}");
+        let take = format!("0 start; {take}; 3 stop");
+        let lines = take.split("; ").map(|line| line.split_once(' ').unwrap());
+        let take: Vec<_> = lines.map(|(at, line)| (at.parse().unwrap(), line.into())).collect();
+        assert_replays(&songs, &take);
     }
 }

@@ -96,6 +96,14 @@ fn a_wrap_lifts_a_pedal_that_the_loop_start_does_not_have() {
 }
 
 #[test]
+fn a_seek_to_where_a_track_is_left_out_restores_all_but_its_pedal_and_bend() {
+    let song = "[[track]]\nnotes = '60'\ncc.7 = 90\ncc.64 = 127\nbend = 4000
+        [[track]]\nname = 'other'\nnotes = '~'
+        [[section]]\nname = 'a'\nbars = 1\n[[section]]\nname = 'b'\nbars = 2\nonly = ['other']";
+    assert_eq!(Bench::new(song).play("0 seek 3; 0 start; 3 status").log(), ["0 B0 07 5A"]);
+}
+
+#[test]
 fn a_seek_restores_the_state_before_any_note() {
     let song = "[[track]]\nnotes = '60'\nprogram = 5\ncc.7 = '<100@8 20@8>'
         cc.101 = '<0@16>'\ncc.100 = '<0@16>'\ncc.6 = '<12@16>'";
@@ -163,4 +171,11 @@ fn panic_reaches_every_channel() {
     let log = bench.log();
     assert_eq!(log[1..5], ["1 80 3C 40", "1 B0 40 00", "1 B0 7B 00", "1 B0 78 00"]);
     assert_eq!((log.len(), log[49].as_str()), (50, "1 BF 78 00"));
+}
+
+#[test]
+fn a_mute_on_the_instant_of_a_start_releases_a_track_that_has_begun_early() {
+    let song = "[[track]]\nname = 'a'\nnotes = '60'\ncc.64 = 127\ndelay = '-15ms'";
+    let bench = Bench::new(song).play("0 start; 0 mute a; 1 status");
+    assert_eq!(bench.log(), ["-0.015 B0 40 7F", "-0.015 90 3C 64", "0 80 3C 40", "0 B0 40 00"]);
 }

@@ -2,7 +2,7 @@
 
 use std::sync::Arc;
 
-use ictus_time::Frac;
+use ictus_time::{Frac, Nanos};
 
 use crate::workbench::{Bench, settings};
 
@@ -86,4 +86,31 @@ fn a_spent_song_is_freed_by_the_controller() {
     bench = bench.play("6 stop");
     assert!(spent.upgrade().is_none());
     bench.assert_at_rest();
+}
+
+#[test]
+fn an_edit_builds_on_a_change_that_comes_in_while_it_is_compiled() {
+    let mut bench = bench(&["[[track]]\nname = 'a'\nnotes = '60*4'"]);
+    // Long enough for the job to begin before the bar line.
+    bench.notice = Nanos::from_millis(200);
+    let played = bench.play("0 start; 1 set a transpose 2; 2.1 set a channel 2 now; 2.9 stop");
+    assert_eq!(played.log_where(|status| status == 0x91), ["2.5 91 3E 64"]);
+}
+
+#[test]
+fn a_track_that_is_still_to_come_can_be_muted_only_from_then() {
+    let songs = ["[[track]]\nnotes = '60'", "[[track]]\nname = 'new'\nnotes = '62'"];
+    let mut bench = bench(&songs).play("0 start; 0.5 reload 2.toml");
+    assert_eq!(bench.refusal(1.0, "mute new"), "unknown-track");
+    assert_eq!(bench.play("1.5 mute new at bar; 3 stop").keys(), [60]);
+}
+
+#[test]
+fn a_section_still_holds_when_its_meter_and_the_loop_change_as_it_comes_round() {
+    let song = "[[track]]\nnotes = '<1 2 3>'
+        [[section]]\nname = 'a'\nbars = 2\nhold = true\n[[section]]\nname = 'b'\nbars = 1\nonly = []";
+    let shorter = format!("meter = '2/4'\n{song}");
+    let played =
+        bench(&[song, &shorter]).play("0 start; 3 reload 2.toml; 3.5 loop off at bar; 4.5 stop");
+    assert_eq!(played.keys(), [1, 2, 1]);
 }

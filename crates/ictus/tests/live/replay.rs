@@ -159,3 +159,12 @@ fn a_damaged_line_gets_its_place_and_nothing_is_replayed() {
         assert_has(stderr(&output), cause);
     }
 }
+
+#[test]
+fn an_edit_finds_the_tracks_of_a_song_that_has_just_come_in() {
+    let stage = stage();
+    stage.write("other.toml", "[[track]]\nname = 'new'\nchannel = 9\nnotes = '60*4'");
+    let lines = stage.replay("0 start\n0.1 load other.toml\n4.1 set new notes 62*4 now\n5 stop");
+    assert!(lines.iter().all(|line| line["error"].is_null()), "{lines:?}");
+    assert!(lines.iter().any(|line| line["bytes"] == json!([0x98, 62, 100])));
+}

@@ -87,6 +87,10 @@ impl Session {
     pub(super) fn loaded(&mut self, outcome: Outcome) {
         let Some((command, answer)) = self.loading.take() else { return };
         let result = self.install(outcome.result, &command);
+        if result.as_ref().is_err_and(CommandError::is_outdated) {
+            self.queued.push_front((command, answer));
+            return self.keep_loader_busy();
+        }
         if !matches!(command.verb, Verb::Set { .. }) {
             self.saves.note_load(outcome.files, result.is_ok());
         }
