@@ -46,7 +46,7 @@ impl Stint<'_> {
             return Some(last);
         }
         let mut counts =
-            Span::new(ruler.head_start(), Ruler::grain_after(ruler.count_at(near.start)));
+            Span::new(ruler.head_start(), Ruler::grain_after(ruler.count_at(before.end)));
         for _ in 0..MAX_MISSES {
             counts.end = lane.pattern.last_before(counts, self.lane_dice(lane))?.0;
             // That is where a value is written. Playing it out shows whether and when it is sent.

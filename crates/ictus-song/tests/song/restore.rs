@@ -37,6 +37,14 @@ fn a_value_that_swing_has_not_yet_sent_is_not_in_force() {
 }
 
 #[test]
+fn a_value_that_swing_has_sent_early_is_in_force() {
+    let song = track("cc.1 = '1 2 ~ ~'\nswing = 0.25\nswing_step = '1/4'");
+    assert_eq!([restored(&song, "3/16"), restored(&song, "7/16")], ["cc1=2", "cc1=2"]);
+    let song = track("cc.1 = '1 ~ ~ ~ ~ 2 ~ ~'\nswing = 0.25\nswing_step = '1/8'");
+    assert_eq!(restored(&song, "23/32"), "cc1=2");
+}
+
+#[test]
 fn a_value_in_the_part_of_a_bar_that_is_cut_off_was_never_sent() {
     let song = song("phrase = 1\n[[track]]\nmeter = '3/4'\ncc.1 = '~ <1 2> <3 4>'");
     assert_eq!(played(&song, "9/8"), "1/4:cc1=1 1/2:cc1=3");
