@@ -155,6 +155,7 @@ impl Deck {
     ) {
         let playhead = playhead.filter(|_| self.audible);
         if playhead.is_none() && self.is_silent() {
+            self.head.last = Frame::default();
             return;
         }
         let (mut left, mut right) = ([0.0; BLOCK], [0.0; BLOCK]);

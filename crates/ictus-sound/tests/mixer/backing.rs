@@ -91,6 +91,19 @@ fn jumps_and_mutes_make_no_click_and_a_hit_on_the_jump_keeps_its_attack() {
 }
 
 #[test]
+fn a_pause_that_has_just_died_away_leaves_no_trace_on_the_resume() {
+    let (folder, frames) = (Folder::new(), noise(SECOND));
+    let backing = from_the_top(&folder, &wav(RATE, &frames));
+    let mut mixer = mixer([backing]);
+    mixer.locate(Some(Nanos::ZERO));
+    left(&mut mixer, 10);
+    mixer.locate(None);
+    (0..SEAM).for_each(|_| drop(left(&mut mixer, 1)));
+    mixer.locate(Some(Nanos::ZERO));
+    assert_eq!(left(&mut mixer, SEAM), floats(&frames)[..SEAM]);
+}
+
+#[test]
 fn it_keeps_step_with_a_song_that_runs_by_another_clock() {
     let (folder, mut frames) = (Folder::new(), vec![0; 21 * SECOND]);
     frames[20 * SECOND] = 16_384;
