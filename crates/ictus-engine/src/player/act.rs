@@ -23,6 +23,7 @@ impl Player {
             (_, Some(edition)) => self.begin(edition, audience)?,
             (verb, None) => self.obey(verb, audience)?,
         }
+        self.live.follower.iter_mut().for_each(|follower| follower.steer_at(self.live.now));
         self.live.has_early_tracks |= self.song().lead() > Nanos::ZERO;
         let held_back = self.holds_back(order);
         audience.report(self.live.now, Report::Acted { order: order.clone(), held_back });

@@ -192,7 +192,8 @@ impl Player {
         }
         self.finish_count_in(audience);
         self.act_on_waiting(audience);
-        self.keep_following(audience);
+        self.notice_lost_clock(audience);
+        self.keep_following();
         self.finish_nudge();
         self.finish_song(audience);
         self.set_governing_loop();

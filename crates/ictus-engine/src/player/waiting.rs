@@ -24,6 +24,8 @@ impl Player {
         audience: &mut impl Audience,
     ) -> Result<(), Refusal> {
         self.moment();
+        // In a replay, the orders that the loss set free must find it done.
+        self.notice_lost_clock(audience);
         let place_of = |player: &Self, new: &Order| {
             player.live.waiting.iter().position(|old| old.ticket == new.ticket)
         };

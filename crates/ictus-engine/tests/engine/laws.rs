@@ -3,7 +3,7 @@
 use std::ops::ControlFlow;
 use std::sync::Arc;
 
-use ictus_engine::{Notice, Record, Signal, Step, simulate};
+use ictus_engine::{Notice, Record, Settings, Signal, Step, simulate};
 use ictus_song::Song;
 use ictus_time::{Nanos, State};
 use proptest::prelude::*;
@@ -62,14 +62,21 @@ fn assert_same(left: Vec<Sent>, right: Vec<Sent>, end: Nanos) {
 }
 
 fn assert_replays(songs: &[&str], take: &[(f64, String)]) {
-    let live = perform(songs, take, [100, 1_000_000, 0]);
+    assert_replay_of(perform(songs, take, [100, 1_000_000, 0]), settings(songs));
+}
+
+/// Replays what acted on `live`, which had these `settings`.
+pub fn assert_replay_of(live: Bench, settings: Settings) {
     let acted = |notice: &Notice| match notice {
         Notice::Acted { at, command, .. } => Some((*at, Step::Command(command.clone()))),
+        Notice::Heard { at, arrived, bytes } => {
+            Some((*at, Step::Heard { bytes: bytes.clone(), arrived: Some(*arrived) }))
+        }
         _ => None,
     };
     let steps: Vec<(Nanos, Step)> = live.notices.iter().filter_map(acted).collect();
     let (end, mut replayed) = (steps.last().unwrap().0, vec![]);
-    simulate(settings(songs), &rig(), Arc::new(Song::empty()), steps, |due, record| {
+    simulate(settings, &live.world.rig, Arc::new(Song::empty()), steps, |due, record| {
         match record {
             Record::Signal { out, signal: Signal::Midi { bytes, .. } } => {
                 replayed.push(Sent { due, out: out.name.clone(), bytes: bytes.to_vec() });

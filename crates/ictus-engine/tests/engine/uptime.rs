@@ -1,19 +1,25 @@
 //! A daemon that has been up for days or months plays as a fresh one does.
 
+use ictus_engine::Settings;
 use ictus_time::Nanos;
 use proptest::prelude::*;
 use proptest::test_runner::{Config, RngSeed};
 
 use crate::clock_in::jitter;
+use crate::laws::assert_replay_of;
 use crate::random::{command, rig, song};
 use crate::workbench::{Bench, instant, output, settings};
 
 const DAY: f64 = 86_400.0;
 
-/// Nothing here takes clock, so that the days pass at once.
-fn idle(songs: &[&str], leader: Option<&str>) -> Bench {
+fn following(songs: &[&str]) -> Settings {
     let mut settings = settings(songs);
-    settings.follow = leader.map(String::from);
+    settings.follow = Some("leader".into());
+    settings
+}
+
+/// Nothing here takes clock, so that the days pass at once.
+fn idle(settings: Settings) -> Bench {
     let quiet = rig().into_iter().map(|out| output(&out.name, |it| it.latency = out.latency));
     Bench::with(settings, quiet.collect())
 }
@@ -21,7 +27,7 @@ fn idle(songs: &[&str], leader: Option<&str>) -> Bench {
 #[test]
 fn a_followed_clock_gives_the_same_notes_on_any_day_and_at_any_bar() {
     let follow = |days: f64, bar: u32| {
-        let mut bench = idle(&["[[track]]\nnotes = '60*20'"], Some("leader"));
+        let mut bench = idle(following(&["[[track]]\nnotes = '60*20'"]));
         let start = instant(days * DAY);
         bench.command(days * DAY - 1.0, &format!("seek {bar}")).unwrap();
         bench.hear(start - Nanos::from_millis(10), &[0xFB]);
@@ -74,13 +80,13 @@ proptest! {
     })]
 
     #[test]
-    fn whatever_a_leader_sends_on_any_day_its_stop_leaves_nothing_sounding(
+    fn whatever_a_leader_sends_on_any_day_its_stop_leaves_nothing_sounding_and_the_take_replays(
         first in song(),
         second in song(),
         days in prop_oneof![Just(0.0), 0.0..1_000.0],
         turns in prop::collection::vec(turn(), 1..20),
     ) {
-        let mut bench = idle(&[&first, &second], Some("leader"));
+        let mut bench = idle(following(&[&first, &second]));
         bench.hear(instant(days * DAY), &[0xFA]);
         for turn in turns {
             let now = bench.world.now;
@@ -100,6 +106,9 @@ proptest! {
         bench.hear(bench.world.now + Nanos::from_millis(1), &[0xFC]);
         bench.run_to(bench.world.now + Nanos::from_millis(500));
         bench.assert_at_rest();
+        bench.controller.execute(&"stop".parse().unwrap(), &mut bench.world).unwrap();
+        bench.run_to(bench.world.now + Nanos::from_millis(100));
+        assert_replay_of(bench, following(&[&first, &second]));
     }
 
     #[test]
@@ -112,7 +121,7 @@ proptest! {
         // An early track can put a pause a nanosecond after a note, where rounding would decide.
         let [first, second] = [first, second].map(|song| song.replace("-15ms", "15ms"));
         let perform = |days: i64| {
-            let mut bench = idle(&[&first, &second], None);
+            let mut bench = idle(settings(&[&first, &second]));
             let start = Nanos::from_secs(days * 86_400 + 1);
             let ends = [(1, "start".to_owned()), (1, "stop".to_owned())];
             bench.run_to(start);

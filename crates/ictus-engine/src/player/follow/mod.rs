@@ -97,11 +97,18 @@ struct Course {
     /// How many pulses past the latest the transport may go: one, and any latency.
     reach: f64,
     is_halted: bool,
+    /// When the speed must next be set.
+    steers_at: Nanos,
 }
 
 impl Follower {
     pub fn arm(&mut self) {
         self.is_armed = self.state != ClockState::Following;
+    }
+
+    /// Has the course looked at again on the instant `now`.
+    pub fn steer_at(&mut self, now: Nanos) {
+        self.course.iter_mut().for_each(|course| course.steers_at = now);
     }
 
     pub fn tempo(&self) -> Option<f64> {
@@ -183,20 +190,29 @@ impl Player {
             joins: now + Nanos((period * CATCH_UP) as i64),
             reach: 1.0 + (now - arrived).0.max(0) as f64 / period,
             is_halted: false,
+            steers_at: now,
         });
     }
 
-    /// Sets the speed that leads to the next point of the course.
-    pub(super) fn keep_following(&mut self, audience: &mut impl Audience) {
-        let (now, position) = (self.live.now, self.live.stance.position);
-        let Some(follower) = &self.live.follower else { return };
-        let Some(mut course) = follower.course else { return };
-        if now - course.since >= SILENCE {
+    /// Pauses if the pulses have ceased.
+    pub(super) fn notice_lost_clock(&mut self, audience: &mut impl Audience) {
+        let course = self.live.follower.as_ref().and_then(|follower| follower.course);
+        if course.is_some_and(|course| self.live.now - course.since >= SILENCE) {
             self.pause(audience);
             self.act_on_waiting(audience);
             self.live.follower.iter_mut().for_each(|follower| follower.state = ClockState::Lost);
-            return audience.report(now, Report::Warning(Warning::ClockLost));
+            audience.report(self.live.now, Report::Warning(Warning::ClockLost));
         }
+    }
+
+    /// Sets the speed that leads to the next point of the course.
+    pub(super) fn keep_following(&mut self) {
+        let (now, position) = (self.live.now, self.live.stance.position);
+        let has_jumped = self.moment().jump.is_some();
+        let Some(follower) = &self.live.follower else { return };
+        // An order that only waits is not in the take, so it must not move even a nanosecond.
+        let is_due = |course: &Course| has_jumped || course.steers_at <= now;
+        let Some(mut course) = follower.course.filter(is_due) else { return };
         let limit = follower.distance(course.reach) - self.live.odometer;
         let line = follower.filter.latest();
         let at_limit = line + Nanos((course.reach * course.period) as i64);
@@ -213,16 +229,19 @@ impl Player {
         // Judged by the instant: a position is rounded, and may read as just short of the limit.
         course.is_halted |= self.instant_of(limit) < now;
         self.transport.set_speed(now, if course.is_halted { 0.0 } else { factor });
+        course.steers_at = self.end_of_leg(&course, limit);
         self.live.follower.iter_mut().for_each(|follower| follower.course = Some(course));
     }
 
     pub(super) fn next_steering(&self) -> Option<Nanos> {
-        let follower = self.live.follower.as_ref()?;
-        let course = follower.course?;
+        Some(self.live.follower.as_ref()?.course?.steers_at)
+    }
+
+    fn end_of_leg(&self, course: &Course, limit: Frac) -> Nanos {
+        let lost = course.since + SILENCE;
         if course.is_halted {
-            return Some(course.since + SILENCE);
+            return lost;
         }
-        let limit = follower.distance(course.reach) - self.live.odometer;
         // One nanosecond on, so that a note on the limit itself is played.
         let halts = Some(self.instant_of(limit) + Nanos(1));
         let joins = (course.joins > self.live.now).then_some(course.joins);
@@ -230,7 +249,7 @@ impl Player {
         let marks = self.song().tempo_map().marks();
         let ahead = marks.partition_point(|mark| mark.position <= self.live.stance.position);
         let mark = marks.get(ahead).map(|mark| self.instant_of(mark.position));
-        [halts, joins, mark, Some(course.since + SILENCE)].into_iter().flatten().min()
+        [halts, joins, mark].into_iter().flatten().fold(lost, Nanos::min)
     }
 
     pub(super) fn stop_following(&mut self) {
