@@ -3,22 +3,13 @@
 use ictus_engine::{ClockState, Notice, Warning};
 use ictus_time::{Frac, Nanos, State};
 
-use crate::workbench::{Bench, instant, output, seconds, settings};
+use crate::workbench::{Bench, following, instant, jitter, output, seconds};
 
 const BAR_NUMBERS: &str = "[[track]]\nnotes = '<1 2 3 4>'\ngate = 1";
 const AT_120: f64 = 1.0 / 48.0;
 
 fn follower(song: &str, latency: Nanos) -> Bench {
-    let mut settings = settings(&[song]);
-    settings.follow = Some("leader".into());
-    Bench::with(settings, vec![output("synth", |it| it.latency = latency)])
-}
-
-/// Even from -1 ms to 1 ms, and the same in every run.
-pub fn jitter(pulse: usize) -> f64 {
-    let mixed = (pulse as u64 + 1).wrapping_mul(0x9E37_79B9_7F4A_7C15);
-    let mixed = (mixed ^ mixed >> 31).wrapping_mul(0xBF58_476D_1CE4_E5B9);
-    ((mixed ^ mixed >> 29) % 2_001) as f64 / 1e6 - 0.001
+    Bench::with(following(&[song]), vec![output("synth", |it| it.latency = latency)])
 }
 
 fn send_pulses(bench: &mut Bench, from: f64, count: u32) {

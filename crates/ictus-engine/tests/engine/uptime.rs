@@ -5,18 +5,11 @@ use ictus_time::Nanos;
 use proptest::prelude::*;
 use proptest::test_runner::{Config, RngSeed};
 
-use crate::clock_in::jitter;
 use crate::laws::assert_replay_of;
 use crate::random::{command, rig, song};
-use crate::workbench::{Bench, instant, output, settings};
+use crate::workbench::{Bench, following, instant, jitter, output, settings};
 
 const DAY: f64 = 86_400.0;
-
-fn following(songs: &[&str]) -> Settings {
-    let mut settings = settings(songs);
-    settings.follow = Some("leader".into());
-    settings
-}
 
 /// Nothing here takes clock, so that the days pass at once.
 fn idle(settings: Settings) -> Bench {

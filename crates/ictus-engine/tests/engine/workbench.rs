@@ -40,6 +40,19 @@ pub fn settings(songs: &[&str]) -> Settings {
     settings
 }
 
+pub fn following(songs: &[&str]) -> Settings {
+    let mut settings = settings(songs);
+    settings.follow = Some("leader".into());
+    settings
+}
+
+/// Even from -1 ms to 1 ms, and the same in every run.
+pub fn jitter(pulse: usize) -> f64 {
+    let mixed = (pulse as u64 + 1).wrapping_mul(0x9E37_79B9_7F4A_7C15);
+    let mixed = (mixed ^ mixed >> 31).wrapping_mul(0xBF58_476D_1CE4_E5B9);
+    ((mixed ^ mixed >> 29) % 2_001) as f64 / 1e6 - 0.001
+}
+
 pub fn output(name: &str, change: impl FnOnce(&mut OutputSettings)) -> OutputSettings {
     let mut settings = OutputSettings::new(name);
     change(&mut settings);
