@@ -57,6 +57,9 @@ impl Session {
         }
         self.watch_songs();
         let saved = mem::take(&mut self.saves.unattended);
+        if saved.is_empty() {
+            return;
+        }
         for (timing, files) in self.files_by_reload() {
             if files.iter().any(|file| saved.contains(file)) {
                 let mut reload = Command::from(Verb::Reload(None));
