@@ -7,9 +7,9 @@ panic_in_mid_chord() {
     printf '[[track]]\nout = "synth"\nnotes = "[c4,e4,g4]"\ncycle = "100"\ncc.64 = 127\n' >song.toml
     printf 'autoplay = true\n[output.synth]\nclock = true\n' >ictus.toml
     record Synth
-    ICTUS_DRILL=drill start_daemon song.toml --config ictus.toml
+    ICTUS_INJECT_FAULT=fault start_daemon song.toml --config ictus.toml
     wait_for "the chord" heard Synth '^90' 3
-    echo "panic $1" >drill
+    echo "panic $1" >fault
     ictus ctl tempo 100 || true
     if wait "${daemon:?}"; then fail "it ended as if all were well"; fi
     stop_recording Synth

@@ -15,6 +15,8 @@ pub enum Update {
     Refused(Failure),
     /// There is nothing more to show.
     Closed,
+    /// A fault in ictus has ended the updates.
+    Failed,
 }
 
 /// Updates that may wait for the view. While it is that far behind, further ones are dropped.

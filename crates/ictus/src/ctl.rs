@@ -1,5 +1,6 @@
 //! `ctl` and `tui`: the clients of the socket.
 
+use std::ffi::OsString;
 use std::io::{self, BufRead, BufReader, IsTerminal, Write};
 use std::os::unix::net::UnixStream;
 use std::path::Path;
@@ -10,10 +11,10 @@ use anyhow::{Context, bail, ensure};
 use clap::Args;
 use ictus_engine::{Command, CommandError};
 
-use crate::cli::{Common, Usage};
 use crate::client::{Client, Update};
+use crate::options::{Common, Usage};
 use crate::print::Printer;
-use crate::socket::server::Request;
+use crate::request::Request;
 use crate::status::{Detail, Failure, Reply, Status, TransportEvent};
 use crate::{socket, view};
 
@@ -68,7 +69,7 @@ impl Ctl {
     }
 
     fn request(&self) -> Result<Request, CommandError> {
-        let words: Vec<&str> = self.words.iter().map(|word| crate::cli::unshield(word)).collect();
+        let words: Vec<&str> = self.words.iter().map(|word| unescape(word)).collect();
         match words[..] {
             [line] => Request::parse(line.as_bytes()),
             ["watch", "notes"] => Ok(Request::Watch(Detail::Notes)),
@@ -94,10 +95,9 @@ impl Ctl {
 impl Tui {
     pub fn run(self) -> anyhow::Result<()> {
         let (stream, path) = socket::connect(self.common.socket.as_deref())?;
-        let on_terminal = io::stdout().is_terminal() && io::stdin().is_terminal();
         ensure!(
-            on_terminal,
-            "the view needs a terminal (ssh -t gives one); or use `ictus ctl watch`"
+            view::is_possible(),
+            "the view needs a terminal (ssh -t gives one) whose TERM is not dumb; or use `ictus ctl watch`"
         );
         let mut reports = ask(stream, Request::WATCH_NOTES)?;
         let first = next_reply(&mut reports)?;
@@ -131,6 +131,23 @@ impl Tui {
         crate::log::hold_back();
         view::run(&client, view::Mode::Attached)
     }
+}
+
+/// Puts a space before a word such as `-5ms`, so that clap does not take it for an option.
+pub fn escape_negative(word: OsString) -> OsString {
+    match word.to_str() {
+        Some(word) if is_negative(word) => format!(" {word}").into(),
+        _ => word,
+    }
+}
+
+/// The word as it was typed.
+fn unescape(word: &str) -> &str {
+    word.strip_prefix(' ').filter(|word| is_negative(word)).unwrap_or(word)
+}
+
+fn is_negative(word: &str) -> bool {
+    matches!(word.as_bytes(), [b'-', b'0'..=b'9' | b'.', ..])
 }
 
 fn send_typed(socket: &Path, typed: &str) -> anyhow::Result<Option<BufReader<UnixStream>>> {

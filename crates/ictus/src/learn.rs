@@ -9,9 +9,10 @@ use crossbeam_channel::unbounded;
 use ictus_io::midi::{self, Direction, Endpoint, InputRoutes, Midi, Port};
 use serde_json::json;
 
-use crate::cli::Common;
-use crate::config::{Config, InputConfig, same_name};
+use crate::config::{Config, InputConfig};
 use crate::maps::{Control, Kind};
+use crate::names::same_name;
+use crate::options::Common;
 use crate::print::Printer;
 
 /// Print the [[map]] entry for each pad, knob or button that is touched

@@ -6,31 +6,40 @@ mod config;
 mod ctl;
 mod devices;
 mod fault;
+mod fault_injection;
 mod learn;
 mod live;
 mod log;
 mod manual;
 mod maps;
+mod names;
 mod offline;
+mod options;
 mod paths;
 mod print;
+mod progress;
+mod request;
+mod setlist;
 mod socket;
 mod sounds;
 mod status;
 mod take;
 mod view;
+mod whole_file;
 
 use std::io::{self, Write};
 use std::process::ExitCode;
 
 use ictus_song::text::Diagnostic;
 
-use crate::cli::{Cli, Usage};
+use crate::cli::Cli;
+use crate::live::CannotStart;
+use crate::options::Usage;
 use crate::print::Printer;
 use crate::status::{Failure, Reply};
 #[cfg(fuzzing)]
 #[doc(hidden)]
-pub use crate::{cli::Common, take::Performance};
+pub use crate::{options::Common, take::Performance};
 
 /// Does what the process's arguments ask, and gives its exit status.
 pub fn run() -> ExitCode {
@@ -43,10 +52,19 @@ pub fn run() -> ExitCode {
         Ok(()) => ExitCode::SUCCESS,
         Err(error) if print::is_closed_pipe(&error) => ExitCode::SUCCESS,
         Err(error) => {
+            let (error, status) = with_status(error);
             // With nowhere left to report to, the exit status has to say it all.
             let _ = report(&error, json);
-            ExitCode::from(if error.is::<Usage>() { 2 } else { 1 })
+            ExitCode::from(status)
         }
+    }
+}
+
+fn with_status(error: anyhow::Error) -> (anyhow::Error, u8) {
+    match error.downcast::<CannotStart>() {
+        Ok(CannotStart(cause)) => (cause, CannotStart::STATUS),
+        Err(error) if error.is::<Usage>() => (error, 2),
+        Err(error) => (error, 1),
     }
 }
 

@@ -2,15 +2,14 @@
 
 use std::io::Write;
 
-use clap::{CommandFactory, ValueEnum};
+use clap::{Command, ValueEnum};
 use clap_complete::Shell;
 
-use crate::cli::Cli;
 use crate::print::Printer;
 
 /// Prints the man page, with a section for each subcommand.
-pub fn print_page() -> anyhow::Result<()> {
-    let mut top = Cli::command().disable_help_subcommand(true);
+pub fn print_page(ictus: Command) -> anyhow::Result<()> {
+    let mut top = ictus.disable_help_subcommand(true);
     top.build();
     let mut out = Printer::new();
     let page = clap_mangen::Man::new(top.clone());
@@ -36,10 +35,10 @@ pub fn print_page() -> anyhow::Result<()> {
 }
 
 /// Prints the completion script for a shell.
-pub fn print_completions(shell: Shell) -> anyhow::Result<()> {
+pub fn print_completions(mut ictus: Command, shell: Shell) -> anyhow::Result<()> {
     // Through a buffer, because the generator panics when it cannot write.
     let mut script = Vec::new();
-    clap_complete::generate(shell, &mut Cli::command(), "ictus", &mut script);
+    clap_complete::generate(shell, &mut ictus, "ictus", &mut script);
     print(&script)
 }
 

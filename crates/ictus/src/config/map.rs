@@ -5,8 +5,8 @@ use std::path::Path;
 use ictus_engine::{Command, Verb};
 use ictus_song::text::{Table, Value};
 
-use super::InputConfig;
-use super::read::{Result, flag, optional, reference};
+use super::settings::InputConfig;
+use super::values::{Result, flag, optional, reference};
 use crate::maps::{Action, Control, Kind, Light, Map, Switch, Template};
 
 pub fn read(table: &Table, inputs: &[InputConfig], folder: &Path) -> Result<Map> {

@@ -6,10 +6,13 @@ use std::path::Path;
 use std::sync::Arc;
 
 use ictus_io::midi::{Endpoint, Pacing};
-use ictus_song::text::{Diagnostic, Source, Table, Value, nearest, parse_toml};
+use ictus_song::text::{Source, Table, Value, parse_toml};
 use ictus_time::Nanos;
 
-use super::{AUDIO, AudioConfig, Config, InputConfig, OutputConfig, Sync, map, same_name};
+use super::map;
+use super::settings::{AUDIO, AudioConfig, Config, InputConfig, OutputConfig, Sync};
+use super::values::{Result, each, flag, named, optional, reference};
+use crate::names::same_name;
 
 const FORMAT: i64 = 1;
 const LOOKAHEAD_MS: RangeInclusive<i64> = 1..=5_000;
@@ -27,8 +30,6 @@ const KEYS: [&str; 11] = [
     "audio",
     "osc",
 ];
-
-pub(super) type Result<T> = std::result::Result<T, Diagnostic>;
 
 impl Config {
     /// Reads a configuration whose paths are relative to `folder`.
@@ -68,59 +69,6 @@ impl Config {
             }
         }
     }
-}
-
-pub(super) fn optional<T>(
-    table: &Table,
-    key: &str,
-    read: impl FnOnce(&Value) -> Result<T>,
-) -> Result<Option<T>> {
-    table.get(key).map(read).transpose()
-}
-
-pub(super) fn flag(table: &Table, key: &str) -> Result<bool> {
-    Ok(optional(table, key, Value::boolean)?.unwrap_or(false))
-}
-
-fn each<T>(table: &Table, key: &str, read: impl FnMut(&Value) -> Result<T>) -> Result<Vec<T>> {
-    table.get(key).into_iter().flat_map(Value::items).map(read).collect()
-}
-
-/// Reads the tables `[key.NAME]`.
-fn named<T>(table: &Table, key: &str, read: impl Fn(&str, &Value) -> Result<T>) -> Result<Vec<T>> {
-    const MOST: usize = 64;
-    let Some(value) = table.get(key) else { return Ok(Vec::new()) };
-    let hint = format!("give each a heading of its own, such as [{key}.synth]");
-    let tables = value.table().map_err(|error| error.with_hint(&hint))?;
-    let read_one = |(index, (name, value)): (usize, (&str, &Value))| {
-        value.table().map_err(|error| error.with_hint(&hint))?;
-        if index == MOST {
-            Err(value.key_error(format!("the limit is {MOST} {key}s")))
-        } else if name.trim().is_empty() || name.contains(char::is_control) {
-            Err(value.key_error("a name is one line of plain text").with_hint(&hint))
-        } else if tables.entries().take(index).any(|(other, _)| same_name(name, other)) {
-            Err(value.key_error(format!("there is already an {key} of this name")))
-        } else {
-            read(name, value)
-        }
-    };
-    tables.entries().enumerate().map(read_one).collect()
-}
-
-/// The name, as its own table spells it, of the `kind` of thing that `value` refers to.
-pub(super) fn reference<'a>(
-    value: &Value,
-    kind: &str,
-    names: impl Iterator<Item = &'a String> + Clone,
-) -> Result<String> {
-    let wanted = value.text()?.trim();
-    names.clone().find(|name| same_name(name, wanted)).cloned().ok_or_else(|| {
-        let hint = match nearest(wanted, names.map(String::as_str)) {
-            Some(name) => format!("did you mean {name:?}?"),
-            None => format!("add a table [{kind}.{wanted}] with its `port`"),
-        };
-        value.error(format!("there is no {kind} named {wanted:?}")).with_hint(hint)
-    })
 }
 
 fn format(value: &Value) -> Result<()> {

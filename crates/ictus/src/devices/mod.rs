@@ -4,7 +4,7 @@ mod doctor;
 mod ports;
 mod silence;
 
-use crate::cli::Common;
+use crate::options::Common;
 
 #[derive(clap::Subcommand)]
 pub enum Command {

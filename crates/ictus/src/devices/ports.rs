@@ -7,7 +7,7 @@ use ictus_io::midi::{self, Direction, Port};
 use serde::Serialize;
 use unicode_width::UnicodeWidthStr;
 
-use crate::cli::Common;
+use crate::options::Common;
 use crate::print::Printer;
 
 /// A line of `--json`.

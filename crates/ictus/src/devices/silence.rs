@@ -7,8 +7,8 @@ use anyhow::{anyhow, bail};
 use ictus_io::midi::{self, Direction, Endpoint, Port};
 use serde_json::json;
 
-use crate::cli::Common;
 use crate::config::Config;
+use crate::options::Common;
 use crate::print::Printer;
 
 #[derive(clap::Args)]

@@ -3,8 +3,9 @@
 use ictus_engine::Snapshot;
 use ictus_io::midi::Midi;
 
-use crate::config::{Config, same_name};
+use crate::config::Config;
 use crate::maps::{Light, Map};
+use crate::names::same_name;
 
 struct Lamp {
     map: Map,

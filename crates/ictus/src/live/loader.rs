@@ -11,10 +11,10 @@ use ictus_song::{Disk, Files, text};
 use ictus_sound::Band;
 use parking_lot::Mutex;
 
-use super::drill;
 use super::handle::{Event, Handle};
 use super::watcher::Watcher;
 use crate::fault;
+use crate::fault_injection;
 use crate::sounds::Library;
 
 /// A song that is ready, and the sounds of each of its versions.
@@ -109,7 +109,7 @@ impl Worker {
     }
 
     fn load(&mut self, job: Job, rate: u32) -> Result<Ready, CommandError> {
-        drill::check();
+        fault_injection::check();
         let loaded = job.run()?;
         let mut bands = Vec::new();
         for (version, song) in loaded.versions() {

@@ -1,12 +1,12 @@
 //! `play` and `daemon`: the engine on the real clock, with everything that controls it.
 
 mod display;
-mod drill;
 mod feeds;
 mod handle;
 mod lights;
 mod loader;
 mod rig;
+mod server;
 mod service;
 mod session;
 mod watcher;
@@ -15,19 +15,18 @@ use std::path::PathBuf;
 
 use anyhow::Context;
 use clap::Args;
-pub use feeds::Report;
-pub use handle::Handle;
 use ictus_io::osc;
 
 use self::display::Display;
-use self::handle::logged;
+use self::handle::{Handle, logged};
 use self::rig::Unconfigured;
+pub use self::service::CannotStart;
 use self::service::Watchdog;
 use self::session::{Options, Session};
-use crate::cli::Common;
 use crate::config::{Config, Sync};
-use crate::fault;
+use crate::options::Common;
 use crate::socket::Socket;
+use crate::{fault, setlist, take};
 
 /// Play a song to its end, or until Ctrl-C
 #[derive(Args)]
@@ -62,6 +61,7 @@ pub struct Daemon {
 impl Play {
     pub fn run(self) -> anyhow::Result<()> {
         let config = self.common.config()?;
+        take::check_path(self.take.as_deref(), &config, Some(&self.song))?;
         let socket = match Socket::bind(self.common.socket.as_deref()) {
             Err(error) if self.common.socket.is_none() => {
                 tracing::warn!("`ictus ctl` will not reach this player: {error:#}");
@@ -79,7 +79,7 @@ impl Play {
         let (mut session, handle) = open(&config, options)?;
         session.load(&self.song)?;
         let _osc = attach(&mut session, &handle, &config)?;
-        socket.iter().try_for_each(|socket| socket.serve(handle.clone()))?;
+        socket.iter().try_for_each(|socket| server::serve(socket, handle.clone()))?;
         let display = Display::open(&handle, self.common.json)?;
         session.start();
         let result = session.run();
@@ -89,7 +89,14 @@ impl Play {
 
 impl Daemon {
     pub fn run(self) -> anyhow::Result<()> {
+        let (session, _socket, _osc) = self.start().map_err(service::cannot_start)?;
+        service::ready();
+        session.run()
+    }
+
+    fn start(self) -> anyhow::Result<(Session, Socket, Option<osc::Listener>)> {
         let config = self.common.config()?;
+        take::check_path(self.take.as_deref(), &config, self.song.as_deref())?;
         let socket = Socket::bind(self.common.socket.as_deref())?;
         config.path.iter().for_each(|path| tracing::info!("configured by {}", path.display()));
         let options = Options {
@@ -106,14 +113,13 @@ impl Daemon {
             }),
             (None, None) => {}
         }
-        let _osc = attach(&mut session, &handle, &config)?;
+        let osc = attach(&mut session, &handle, &config)?;
         if config.autoplay {
             session.start();
         }
-        socket.serve(handle)?;
+        server::serve(&socket, handle)?;
         tracing::info!("listening on {}", socket.path().display());
-        service::ready();
-        session.run()
+        Ok((session, socket, osc))
     }
 }
 
@@ -157,5 +163,6 @@ fn attach(
         listener.ok()
     });
     session.begin_take()?;
+    setlist::warn_of_mistakes(config.setlist.clone());
     Ok(osc)
 }

@@ -12,7 +12,8 @@ use ictus_io::midi::{self, Direction, Endpoint, InputRoutes, Midi, PortError};
 use ictus_time::Nanos;
 
 use super::handle::{Event, Handle};
-use crate::config::{AUDIO, Config, OutputConfig, same_name};
+use crate::config::{AUDIO, Config, OutputConfig};
+use crate::names::same_name;
 use crate::status::{InputStatus, Lateness, OutputStatus};
 use crate::take::Wiring;
 

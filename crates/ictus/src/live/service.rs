@@ -1,5 +1,6 @@
 //! Telling systemd how things stand. Outside a service all of this does nothing.
 
+use std::env;
 use std::time::Duration;
 
 use ictus_io::SchedulerThread;
@@ -8,6 +9,21 @@ use sd_notify::NotifyState;
 
 /// The longest that the control thread waits to see the scheduler take a turn.
 const HEARTBEAT_PATIENCE: Duration = Duration::from_millis(250);
+
+/// Why a service could not start. Starting it again would only fail again.
+#[derive(Debug, thiserror::Error)]
+#[error(transparent)]
+pub struct CannotStart(pub anyhow::Error);
+
+impl CannotStart {
+    /// `EX_CONFIG`, after which the unit neither restarts nor silences the synths.
+    pub const STATUS: u8 = 78;
+}
+
+/// Marks the error as [`CannotStart`] if this is a service.
+pub fn cannot_start(error: anyhow::Error) -> anyhow::Error {
+    if env::var_os("NOTIFY_SOCKET").is_some() { CannotStart(error).into() } else { error }
+}
 
 /// Commands are taken from now on.
 pub fn ready() {

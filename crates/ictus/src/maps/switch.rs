@@ -2,7 +2,7 @@
 
 use ictus_engine::{Snapshot, Verb};
 
-use crate::config::same_name;
+use crate::names::same_name;
 use crate::status::{State, place};
 
 /// Something that a command brings about and that then holds.

@@ -9,8 +9,9 @@ use ictus_song::text::printable;
 use ictus_time::Frac;
 use serde::Serialize;
 
-use super::{counted, load, rounded};
-use crate::cli::Common;
+use super::input::load;
+use super::numbers::{counted, rounded};
+use crate::options::Common;
 use crate::print::{Printer, Seconds};
 use crate::sounds::{Library, WavOptions};
 

@@ -10,8 +10,9 @@ use ictus_time::Frac;
 use serde::{Serialize, Serializer};
 use unicode_width::UnicodeWidthStr;
 
-use super::{bar_count, excerpt, load, rounded};
-use crate::cli::Common;
+use super::input::{bar_count, excerpt, load};
+use super::numbers::rounded;
+use crate::options::Common;
 use crate::print::{Printer, Seconds};
 
 /// A longer track name pushes the rest of its own lines aside, and not everyone's.

@@ -9,8 +9,8 @@ use ictus_time::{Frac, Tempo, TempoMap};
 use serde::Serialize;
 use serde_json::value::RawValue;
 
-use super::{counted, rounded};
-use crate::cli::Common;
+use super::numbers::{counted, rounded};
+use crate::options::Common;
 use crate::print::{Printer, Seconds};
 
 #[derive(clap::Args)]

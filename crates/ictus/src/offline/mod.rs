@@ -2,25 +2,16 @@
 
 mod check;
 mod events;
+mod input;
 mod meter;
 mod new;
-mod progress;
+mod numbers;
 mod render;
 mod timebase;
-mod whole_file;
 
-use std::path::Path;
-
-use anyhow::anyhow;
 use clap::Subcommand;
-use clap::builder::RangedU64ValueParser;
-use ictus_song::Song;
-use ictus_song::export::{Excerpt, ExportError};
-use ictus_time::rhythm::MAX_BARS;
 
-pub use self::progress::Progress;
-pub use self::whole_file::{WholeFile, cannot_write};
-use crate::cli::Common;
+use crate::options::Common;
 
 #[derive(Subcommand)]
 pub enum Command {
@@ -62,37 +53,4 @@ impl Command {
             Self::Timebase(command) => command.run(),
         }
     }
-}
-
-/// Loads a song and passes its warnings on.
-fn load(path: &Path) -> anyhow::Result<Song> {
-    let song = Song::load(path)?;
-    song.warnings().iter().for_each(|warning| tracing::warn!("{warning}"));
-    Ok(song)
-}
-
-fn bar_count() -> RangedU64ValueParser {
-    RangedU64ValueParser::new().range(1..=MAX_BARS)
-}
-
-/// What `--bars` asks for.
-fn excerpt(song: &Song, bars: Option<u64>) -> anyhow::Result<Excerpt<'_>> {
-    Excerpt::new(song, bars).map_err(|error| match error {
-        ExportError::Endless => {
-            let kind = if song.loops() { "loops" } else { "is endless" };
-            anyhow!("the song {kind}, so say how much of it to take, such as --bars 8")
-        }
-        other => other.into(),
-    })
-}
-
-/// `1 bar`, `2 bars`.
-fn counted(count: impl ToString, noun: &str) -> String {
-    let count = count.to_string();
-    format!("{count} {noun}{}", if count == "1" { "" } else { "s" })
-}
-
-/// A number with up to three decimals, for people to read.
-fn rounded(value: f64) -> f64 {
-    (value * 1e3).round() / 1e3
 }

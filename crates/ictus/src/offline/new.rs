@@ -6,9 +6,9 @@ use std::path::PathBuf;
 use anyhow::bail;
 use ictus_song::text::printable;
 
-use super::{WholeFile, cannot_write};
-use crate::cli::Common;
+use crate::options::Common;
 use crate::print::Printer;
+use crate::whole_file::{WholeFile, cannot_write};
 
 const STARTER: &str = include_str!("../../../../config/songs/starter.toml");
 

@@ -3,8 +3,8 @@
 use std::io::Write;
 use std::path::PathBuf;
 
-use super::load;
-use crate::cli::Common;
+use super::input::load;
+use crate::options::Common;
 use crate::print::Printer;
 
 #[derive(clap::Args)]

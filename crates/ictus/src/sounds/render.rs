@@ -15,7 +15,7 @@ use ictus_time::Nanos;
 
 use super::wav::{self, Recorder};
 use super::{Library, tempo_warning};
-use crate::offline::Progress;
+use crate::progress::Progress;
 
 /// The most frames recorded at once. It has no effect on the samples.
 const STEP: i64 = 4_096;

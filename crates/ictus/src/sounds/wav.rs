@@ -13,7 +13,7 @@ use ictus_song::TrackKey;
 use ictus_sound::{Band, Format, Mixer, Rack, Streaming};
 use ictus_time::Nanos;
 
-use crate::offline::{WholeFile, cannot_write};
+use crate::whole_file::{WholeFile, cannot_write};
 
 /// Sixteen bits, which every program reads.
 type Word = i16;

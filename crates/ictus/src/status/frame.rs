@@ -6,10 +6,10 @@ use ictus_engine::{ClockState, CommandError, Snapshot, TrackState, Verb};
 use ictus_song::Track;
 use ictus_time::{Frac, Span};
 
-use super::place::{self, quarters};
-use super::{
+use super::fields::{
     ClockStatus, Cycle, InputStatus, Mark, OutputStatus, PendingStatus, Status, TrackStatus,
 };
+use super::place::{self, quarters};
 use crate::print::Seconds;
 
 const MOST_MARKS: usize = 256;

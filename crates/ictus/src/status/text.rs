@@ -4,7 +4,7 @@ use std::fmt::{self, Display};
 
 use ictus_song::text::printable;
 
-use super::{OutputStatus, Status, TrackStatus};
+use super::fields::{OutputStatus, Status, TrackStatus};
 
 impl Status {
     /// The state, place, meter, tempo and section in one line.

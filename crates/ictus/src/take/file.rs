@@ -6,7 +6,10 @@ use std::path::Path;
 
 use ictus_song::text::{self, Diagnostic, Source};
 
-use super::HEADING;
+/// The version of the format that is written, and the newest that is read.
+pub const FORMAT: u32 = 1;
+/// How a recorded take begins.
+pub const HEADING: &str = "# ictus take\n";
 
 /// The most that a take may hold.
 #[derive(Clone, Copy)]

@@ -8,7 +8,7 @@ use ictus_song::text::{Diagnostic, Source};
 use ictus_time::Nanos;
 
 use super::copies::Copies;
-use super::{FORMAT, file};
+use super::file::{self, FORMAT};
 use crate::config::Config;
 
 const LATEST: Nanos = Nanos::from_secs(366 * 86_400);

@@ -2,21 +2,36 @@
 
 use std::path::{Path, PathBuf};
 
-use anyhow::Context;
+use anyhow::{Context, ensure};
 use crossbeam_channel::{Receiver, Sender, unbounded};
 use ictus_engine::{Change, Notice, OutputSettings, Settings};
 use ictus_time::Nanos;
 use serde_json::json;
 
 use super::copies::Version;
+use super::file::{FORMAT, HEADING};
 use super::writer::{Entry, Writer};
-use super::{FORMAT, HEADING};
+use crate::config::Config;
+use crate::paths::is_same_file;
 
 /// How a live rig came to be connected.
 pub enum Wiring {
     Opened(OutputSettings),
     /// An `out`, and the name of the output that it shares.
     Alias((String, String)),
+}
+
+/// Refuses to record into a file that the performance reads. Only an empty one is at risk, as a
+/// take goes beside any other.
+pub fn check_path(take: Option<&Path>, config: &Config, song: Option<&Path>) -> anyhow::Result<()> {
+    let is_empty = |take: &&Path| take.metadata().is_ok_and(|file| file.len() == 0);
+    let Some(take) = take.filter(is_empty) else { return Ok(()) };
+    ensure!(
+        !config.files().chain(song).any(|file| is_same_file(file, take)),
+        "cannot record a take in {}: ictus reads that file; choose another name",
+        take.display()
+    );
+    Ok(())
 }
 
 /// Records a performance. No method but [`Self::begin`] and [`Self::finish`] touches the disk or

@@ -10,9 +10,9 @@ use ictus_song::text::printable;
 use ictus_time::Nanos;
 use serde::Serialize;
 
-use super::Performance;
-use crate::cli::Common;
-use crate::config::same_name;
+use super::performance::Performance;
+use crate::names::same_name;
+use crate::options::Common;
 use crate::print::{Printer, Seconds};
 use crate::status::{Detail, Failure, Frame, OutputStatus, Status};
 

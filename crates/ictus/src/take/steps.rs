@@ -9,8 +9,9 @@ use ictus_song::text::{Diagnostic, printable};
 use ictus_time::{Frac, Nanos};
 
 use super::read::{Take, seconds, split_word};
-use crate::config::{Config, same_name};
+use crate::config::Config;
 use crate::maps::{Mapper, Switch};
+use crate::names::same_name;
 use crate::status::State;
 
 /// Past this many lines that hold no command, the file is taken not to be a take.

@@ -12,21 +12,23 @@ mod state;
 #[cfg(test)]
 mod tests;
 
-use anyhow::Context;
+use std::env;
+use std::io::{self, IsTerminal};
+
+use anyhow::{Context, bail};
 use crossbeam_channel::select_biased;
 
 use crate::client::{Client, Update};
+use crate::fault_injection;
 use keys::Action;
 use screen::{Input, Screen};
+pub use state::Mode;
 use state::View;
 
-/// Whose music the view shows.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub enum Mode {
-    /// This process's, so leaving the view ends it.
-    Play,
-    /// A daemon's, which plays on.
-    Attached,
+/// Whether this process has a terminal that can move its cursor.
+pub fn is_possible() -> bool {
+    let is_dumb = env::var_os("TERM").is_some_and(|terminal| terminal == "dumb");
+    io::stdout().is_terminal() && io::stdin().is_terminal() && !is_dumb
 }
 
 /// Shows the view until the user leaves, the client closes or the terminal goes away.
@@ -35,6 +37,7 @@ pub fn run(client: &Client, mode: Mode) -> anyhow::Result<()> {
     let mut view = View::new(mode);
     let (inputs, updates) = (screen.inputs(), client.updates());
     loop {
+        fault_injection::check();
         // Over a slow link, catch up first and draw only the present, once that is known.
         let is_current = view.status.ok && inputs.is_empty() && updates.is_empty();
         if is_current && screen.draw(&view).is_err() {
@@ -49,11 +52,13 @@ pub fn run(client: &Client, mode: Mode) -> anyhow::Result<()> {
                     None => {}
                 },
                 Ok(Input::HungUp) | Err(_) => return Ok(()),
+                Ok(Input::Failed) => bail!("its keys have stopped"),
             },
             recv(updates) -> update => match update {
                 Ok(Update::Status(status)) => view.update(*status),
                 Ok(Update::Refused(failure)) => view.refusal = Some(failure.message),
                 Ok(Update::Closed) | Err(_) => return Ok(()),
+                Ok(Update::Failed) => bail!("it is no longer kept up to date"),
             },
         }
     }

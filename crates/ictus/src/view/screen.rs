@@ -16,7 +16,7 @@ use rustix::io::Errno;
 
 use super::draw::{self, Abilities};
 use super::state::View;
-use crate::fault;
+use crate::{fault, fault_injection};
 
 /// Large enough that a frame reaches the terminal in one piece, without flicker.
 const FRAME_BYTES: usize = 64 << 10;
@@ -27,6 +27,8 @@ static IS_TAKEN_OVER: AtomicBool = AtomicBool::new(false);
 pub enum Input {
     Event(Event),
     HungUp,
+    /// A fault in ictus has ended the reading of keys.
+    Failed,
 }
 
 /// The terminal in raw mode, on its alternate screen, until this is dropped.
@@ -56,8 +58,13 @@ impl Screen {
         execute!(io::stdout(), EnterAlternateScreen, EnableBracketedPaste)?;
 
         let keys = sender.clone();
-        thread::Builder::new().name("keys".into()).spawn(move || read_events(&keys))?;
-        thread::Builder::new().name("hang-up".into()).spawn(move || await_hang_up(&sender))?;
+        let thread = |name: &str| thread::Builder::new().name(name.into());
+        fault::spawn_dispensable(thread("keys"), move || {
+            if fault::catch(|| read_events(&keys)).is_none() {
+                let _ = keys.send(Input::Failed);
+            }
+        })?;
+        fault::spawn_dispensable(thread("hang-up"), move || await_hang_up(&sender))?;
         Ok(screen)
     }
 
@@ -97,6 +104,7 @@ fn restore() {
 
 fn read_events(inputs: &Sender<Input>) {
     while let Ok(event) = event::read() {
+        fault_injection::check();
         if inputs.send(Input::Event(event)).is_err() {
             return;
         }

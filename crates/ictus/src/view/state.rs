@@ -1,8 +1,16 @@
 //! Everything that the view shows.
 
-use super::Mode;
 use super::prompt::Prompt;
 use crate::status::{Status, TrackStatus};
+
+/// Whose music the view shows.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Mode {
+    /// This process's, so leaving the view ends it.
+    Play,
+    /// A daemon's, which plays on.
+    Attached,
+}
 
 /// What lies over the tracks until the next key.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]

@@ -51,7 +51,7 @@ fn it_stops_feeding_the_watchdog_when_the_scheduler_hangs() {
     manager.hear("WATCHDOG=1");
     // The scheduler next looks when it reports the song's end, which nobody waits for.
     stage.order("start");
-    stage.write("drill", "hang ictus-scheduler");
+    stage.write("fault", "hang ictus-scheduler");
     manager.0.set_read_timeout(Some(Duration::from_secs(1))).unwrap();
     wait_for("a second with no sign of life", || manager.0.recv(&mut [0; 64]).err());
 }
@@ -130,4 +130,27 @@ fn stopped_it_sleeps_and_logs_nothing() {
         sleep(Duration::from_secs(1));
         (sleeps(&daemon).abs_diff(before.0) <= 2 && stage.read("log") == before.1).then_some(())
     });
+}
+
+#[test]
+fn a_service_that_cannot_start_gives_the_cause_and_the_status_that_stops_restarts() {
+    let stage = Stage::new();
+    stage.configure("lookahed = '1ms'");
+    let (_manager, mut daemon) = Manager::start(&stage);
+    assert_eq!(daemon.wait().code(), Some(78));
+    assert_has(stage.read("log"), "ictus.toml:1:1");
+}
+
+#[test]
+fn the_start_names_each_song_of_the_set_list_that_will_not_play() {
+    let stage = Stage::new();
+    stage.write("typo.toml", "tempo = ");
+    stage.write("third.toml", "[[track]]\nsample = 'gone.wav'");
+    stage.configure("setlist = ['../song.toml', '../typo.toml', '../third.toml']");
+    let _daemon = stage.start(&["daemon"]);
+    let log = stage.wait_for_text("log", "song 3 of the set list");
+    for part in ["gone.wav", "song 2 of the set list", "typo.toml:1:"] {
+        assert_has(&log, part);
+    }
+    assert!(!log.contains("song 1 of"), "{log}");
 }

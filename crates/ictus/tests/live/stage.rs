@@ -87,7 +87,7 @@ impl Stage {
         let mut command = Command::new(env!("CARGO_BIN_EXE_ictus"));
         command.args(arguments).current_dir(self.path("")).stdin(Stdio::null()).env_clear();
         command.env("XDG_CONFIG_HOME", self.path("")).env("XDG_RUNTIME_DIR", self.path("run"));
-        command.env("ICTUS_DRILL", self.path("drill"));
+        command.env("ICTUS_INJECT_FAULT", self.path("fault"));
         // Left to look for itself, a client would go on to this machine's own service.
         if matches!(arguments, ["ctl" | "tui", ..]) {
             command.env("ICTUS_SOCKET", self.socket());

@@ -135,10 +135,10 @@ fn the_message_of_a_fatal_panic_lands_on_the_restored_terminal() {
     for thread in ["main", "ictus-scheduler"] {
         let stage = Stage::new();
         let (mut terminal, mut player) = Terminal::run(&stage, &["play", "song.toml"]);
-        stage.write("drill", format!("panic {thread}"));
+        stage.write("fault", format!("panic {thread}"));
         terminal.type_in("2");
         terminal.assert_restored();
-        terminal.wait_for("this is a drill");
+        terminal.wait_for("an injected fault");
         assert!(!player.wait().success());
     }
 }
@@ -148,12 +148,31 @@ fn the_message_of_a_fatal_panic_lands_on_the_restored_terminal() {
 fn a_panic_of_the_loader_ends_neither_the_view_nor_the_music() {
     let stage = Stage::new();
     let (mut terminal, _player) = Terminal::run(&stage, &["play", "song.toml"]);
-    stage.write("drill", "panic loader");
+    stage.write("fault", "panic loader");
     assert_eq!(stage.connect().ask("reload")["error"]["code"], "internal");
     terminal.wait_for("fault");
     assert!(terminal.is_raw());
 
-    stage.write("drill", "");
+    stage.write("fault", "");
     stage.write("song.toml", song("second"));
     assert_eq!(stage.wait_until("title", "second")["state"], "started");
+}
+
+#[test]
+#[cfg(debug_assertions)]
+fn after_a_panic_in_the_view_the_music_goes_on_with_lines_on_the_restored_terminal() {
+    for thread in ["display", "view-feed", "keys"] {
+        let stage = Stage::new();
+        let (mut terminal, player) = Terminal::run(&stage, &["play", "song.toml"]);
+        stage.write("fault", format!("panic {thread}"));
+        terminal.type_in("2");
+        terminal.assert_restored();
+        terminal.wait_for(&format!("fault in ictus: thread '{thread}'"));
+        // The lines come from the display thread too, which may have met the fault again.
+        if thread != "display" {
+            terminal.wait_for("bass: c2");
+        }
+        assert_eq!(stage.status()["state"], "started");
+        assert!(player.end(Signal::INT).success());
+    }
 }

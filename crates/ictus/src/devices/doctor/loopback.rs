@@ -2,23 +2,12 @@
 
 use ictus_io::midi::{self, Direction, PortError};
 use ictus_time::Nanos;
-use serde::Serialize;
 
-use super::{Finding, rig};
+use super::finding::{Finding, Trips};
+use super::rig;
 
 const CHECK: &str = "loopback";
 const PROBES: usize = 500;
-
-/// How long the round trips took.
-#[derive(Debug, PartialEq, Serialize)]
-pub struct Trips {
-    sent: usize,
-    lost: usize,
-    best_us: f64,
-    median_us: f64,
-    p99_us: f64,
-    worst_us: f64,
-}
 
 impl Trips {
     /// None if nothing came back.

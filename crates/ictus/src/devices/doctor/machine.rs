@@ -5,7 +5,7 @@ use std::fs;
 
 use rustix::process::{self, Gid};
 
-use super::Finding;
+use super::finding::Finding;
 
 const AUDIO_GROUP: &str = "audio group";
 const GOVERNOR: &str = "CPU governor";
@@ -66,7 +66,7 @@ fn judge_governors(governors: &BTreeSet<String>) -> Finding {
 #[cfg(test)]
 mod tests {
     use super::*;
-    use crate::devices::doctor::Level;
+    use crate::devices::doctor::finding::Level;
 
     #[test]
     fn membership_is_judged_by_the_audio_groups_number() {

@@ -1,15 +1,16 @@
 //! `ictus doctor`.
 
+mod finding;
 mod loopback;
 mod machine;
 mod rig;
 
-use std::io::{self, Write};
+use std::io::Write;
 
 use anyhow::bail;
-use serde::Serialize;
 
-use crate::cli::Common;
+use self::finding::Level;
+use crate::options::Common;
 use crate::print::Printer;
 
 #[derive(clap::Args)]
@@ -19,48 +20,6 @@ pub struct Doctor {
     loopback: Vec<String>,
     #[command(flatten)]
     pub common: Common,
-}
-
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize)]
-#[serde(rename_all = "lowercase")]
-enum Level {
-    Ok,
-    /// It plays, but could play better.
-    Advice,
-    /// It makes the command fail.
-    Problem,
-}
-
-/// What one check found.
-#[derive(Debug, Serialize)]
-struct Finding {
-    check: String,
-    level: Level,
-    detail: String,
-    mend: Option<String>,
-    #[serde(flatten)]
-    trips: Option<loopback::Trips>,
-}
-
-impl Finding {
-    fn ok(check: &str, detail: impl ToString) -> Self {
-        let (check, detail) = (check.to_owned(), detail.to_string());
-        Self { check, level: Level::Ok, detail, mend: None, trips: None }
-    }
-
-    fn advice(check: &str, detail: impl ToString, mend: &str) -> Self {
-        Self { level: Level::Advice, mend: Some(mend.to_owned()), ..Self::ok(check, detail) }
-    }
-
-    fn problem(check: &str, detail: impl ToString, mend: &str) -> Self {
-        Self { level: Level::Problem, ..Self::advice(check, detail, mend) }
-    }
-
-    fn print(&self, out: &mut Printer) -> io::Result<()> {
-        let label = format!("{:?}", self.level).to_lowercase();
-        writeln!(out, "{label:<8} {}: {}", self.check, self.detail.replace('\n', "\n         "))?;
-        self.mend.iter().try_for_each(|mend| writeln!(out, "{:<8} to mend it: {mend}", ""))
-    }
 }
 
 impl Doctor {

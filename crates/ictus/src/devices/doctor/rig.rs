@@ -3,7 +3,7 @@
 use ictus_io::audio::{self, AudioDevice};
 use ictus_io::midi::{self, Direction, Endpoint, PortError};
 
-use super::Finding;
+use super::finding::Finding;
 use crate::config::Config;
 
 const SOUND_CARD: &str = "sound card";

@@ -9,6 +9,7 @@ use ictus_time::rhythm::Level;
 use ictus_time::{Frac, Span, State};
 use serde::Serialize;
 
+use crate::fault_injection;
 use crate::live::feeds::{Report, Reports};
 use crate::print::Printer;
 use crate::status::{Detail, Frame, Status, place};
@@ -39,6 +40,7 @@ pub fn print(reports: Reports, json: bool) -> anyhow::Result<()> {
     let mut out = Printer::new();
     let mut progress = Progress::default();
     for report in reports {
+        fault_injection::check();
         match report {
             Report::Transport(event) => {
                 progress.jumped |= event.event != "start";

@@ -2,34 +2,35 @@
 
 mod lines;
 
-use std::io::{self, IsTerminal};
+use std::io;
 use std::thread;
 use std::time::Duration;
 
-use crossbeam_channel::{Receiver, bounded};
+use crossbeam_channel::{Receiver, Sender, bounded};
 use ictus_engine::CommandError;
 
 use super::feeds::{Report, Reports};
 use super::handle::Handle;
 use crate::client::{Client, Update};
-use crate::socket::server::Request;
+use crate::request::Request;
 use crate::status::Detail;
-use crate::{log, view};
+use crate::{fault, fault_injection, log, view};
 
 /// How long the end of the program waits for a terminal or pipe that takes nothing more.
 const CLOSE_PATIENCE: Duration = Duration::from_millis(300);
 
-/// The thread that shows the performance. When it ends, so does the session.
+/// The thread that shows the performance. When it ends, so does the session, unless a fault in
+/// ictus ended it.
 pub struct Display(Receiver<anyhow::Result<()>>);
 
 impl Display {
     pub fn open(session: &Handle, json: bool) -> io::Result<Self> {
         let (done, result) = bounded(1);
         let (session, reports) = (session.clone(), session.watch());
-        let interactive = !json && io::stdout().is_terminal() && io::stdin().is_terminal();
-        thread::Builder::new().name("display".into()).spawn(move || {
+        let interactive = !json && view::is_possible();
+        fault::spawn_dispensable(thread::Builder::new().name("display".into()), move || {
             let _ = done.send(match interactive {
-                true => show_view(&session, reports),
+                true => show_view_or_lines(&session, reports),
                 false => lines::print(reports, json),
             });
             session.quit();
@@ -46,6 +47,17 @@ impl Display {
     }
 }
 
+/// A view that fails gives the terminal back, so Ctrl-C works again, and lines take its place.
+fn show_view_or_lines(session: &Handle, reports: Reports) -> anyhow::Result<()> {
+    match fault::catch(|| show_view(session, reports)) {
+        Some(Ok(())) => return Ok(()),
+        Some(Err(error)) => tracing::warn!("playing on without the view: {error:#}"),
+        None => {}
+    }
+    log::flush();
+    lines::print(session.watch(), false)
+}
+
 fn show_view(session: &Handle, reports: Reports) -> anyhow::Result<()> {
     let session = session.clone();
     let (client, updates) = Client::new(move |line, updates| {
@@ -60,14 +72,22 @@ fn show_view(session: &Handle, reports: Reports) -> anyhow::Result<()> {
             Err(error) => refuse(error),
         }
     });
-    thread::Builder::new().name("view-feed".into()).spawn(move || {
-        for report in reports {
-            if let Report::Frame(frame) = report {
-                let _ = updates.try_send(Update::Status(frame.status(Detail::Notes).into()));
-            }
-        }
-        let _ = updates.send(Update::Closed);
+    fault::spawn_dispensable(thread::Builder::new().name("view-feed".into()), move || {
+        let ended = fault::catch(|| feed_view(reports, &updates));
+        let _ = updates.send(ended.map_or(Update::Failed, |()| Update::Closed));
     })?;
     log::hold_back();
     view::run(&client, view::Mode::Play)
+}
+
+fn feed_view(reports: Reports, updates: &Sender<Update>) {
+    for report in reports {
+        fault_injection::check();
+        if let Report::Frame(frame) = report {
+            let status = Update::Status(frame.status(Detail::Notes).into());
+            if updates.try_send(status).is_err_and(|error| error.is_disconnected()) {
+                return;
+            }
+        }
+    }
 }

@@ -19,7 +19,6 @@ use ictus_sound::Band;
 use ictus_time::{Nanos, State};
 
 use self::saves::Saves;
-use super::drill;
 use super::feeds::Feed;
 use super::handle::{Answer, Event, Handle};
 use super::lights::Lights;
@@ -27,6 +26,7 @@ use super::loader::{Loader, WatchedFiles};
 use super::rig::{Rig, Unconfigured};
 use super::service::Watchdog;
 use crate::config::Config;
+use crate::fault_injection;
 use crate::maps::Mapper;
 use crate::sounds::Library;
 use crate::status::Failure;
@@ -105,7 +105,7 @@ impl Session {
 
         let recorder = options.take.as_ref().map(|path| Recorder::new(path, &settings));
 
-        let wake = drill::before(handle.doorbell.waker());
+        let wake = fault_injection::before(handle.doorbell.waker());
         let (mut controller, scheduler) = ictus_engine::engine(settings, wake);
         let mut rig = Rig::start(scheduler, config, options.unconfigured, handle.clone())?;
         rig.describe(&default_out)?;
@@ -202,7 +202,7 @@ impl Session {
 
     /// Sleeps until there is something to do, and does it.
     fn step(&mut self) {
-        drill::check();
+        fault_injection::check();
         match self.inbox.try_recv() {
             Ok(event) => self.dispatch(event),
             Err(_) => drop(self.handle.doorbell.wait(self.deadline())),

@@ -8,7 +8,7 @@ use anyhow::bail;
 use ictus_song::Song;
 use ictus_song::text::printable;
 
-use crate::offline::cannot_write;
+use crate::whole_file::cannot_write;
 
 /// The most bytes of a track's name that go into a file's.
 const LONGEST_NAME: usize = 100;

@@ -17,11 +17,13 @@ use ictus_time::Nanos;
 use ictus_time::rhythm::{Level, UnknownLevel};
 
 use self::destination::Destination;
-use super::{Progress, WholeFile, bar_count, cannot_write, excerpt, load};
-use crate::cli::{Common, Usage};
+use super::input::{bar_count, excerpt, load};
+use crate::options::{Common, Usage};
 use crate::print::Printer;
+use crate::progress::Progress;
 use crate::sounds::{self, WavOptions};
 use crate::take::Performance;
+use crate::whole_file::{WholeFile, cannot_write};
 
 #[derive(clap::Args)]
 pub struct Render {

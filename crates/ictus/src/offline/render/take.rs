@@ -5,7 +5,7 @@ use std::ops::ControlFlow;
 use ictus_engine::{Notice, Record, Signal};
 use ictus_song::export::Recording;
 
-use crate::offline::Progress;
+use crate::progress::Progress;
 use crate::take::Performance;
 
 /// Replays a take, and gathers what each output sent at the time when it was heard.

@@ -3,8 +3,7 @@
 use ratatui::style::Stylize;
 use ratatui::text::{Line, Span};
 
-use super::rule;
-use super::text::{column, cut, width};
+use super::text::{column, cut, rule, width};
 use crate::status::{OutputStatus, Status};
 
 const HEADINGS: [&str; 6] = ["median", "p99", "worst", "late", "drop", "under"];

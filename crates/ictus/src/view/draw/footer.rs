@@ -4,8 +4,7 @@ use ratatui::style::Stylize;
 use ratatui::text::{Line, Span};
 
 use super::text::{cut, spread, width, wrap};
-use crate::view::Mode;
-use crate::view::state::View;
+use crate::view::state::{Mode, View};
 
 /// The rows that one message may take. `e` shows the rest.
 const MESSAGE_ROWS: usize = 2;

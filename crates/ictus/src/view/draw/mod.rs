@@ -10,8 +10,7 @@ mod text;
 mod tracks;
 
 use ratatui::Frame;
-use ratatui::layout::{Margin, Rect};
-use ratatui::style::Stylize;
+use ratatui::layout::Margin;
 use ratatui::text::{Line, Text};
 
 use super::state::View;
@@ -48,18 +47,4 @@ pub fn draw(frame: &mut Frame, view: &View, abilities: Abilities) {
         frame.set_cursor_position((area.x + column as u16, area.bottom() - 1));
     }
     abilities.restrict(frame.buffer_mut());
-}
-
-/// A line across the view, with a title at its left and a note at its right.
-fn rule(title: &str, note: &str, width: usize) -> Line<'static> {
-    let note = if note.is_empty() { String::new() } else { format!(" {note}") };
-    let length = width.saturating_sub(text::width(title) + 1 + text::width(&note));
-    Line::from(format!("{title} {}{note}", "─".repeat(length)).dim())
-}
-
-/// The middle of `area`, at most this large.
-fn centred(area: Rect, width: usize, height: usize) -> Rect {
-    let fit = |wanted: usize, room: u16| wanted.min(room.into()) as u16;
-    let (width, height) = (fit(width, area.width), fit(height, area.height));
-    Rect::new((area.width - width) / 2, (area.height - height) / 2, width, height)
 }

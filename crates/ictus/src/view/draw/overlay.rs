@@ -6,11 +6,10 @@ use ratatui::style::Stylize;
 use ratatui::text::Line;
 use ratatui::widgets::{Block, BorderType, Clear, Padding, Paragraph};
 
+use super::devices;
 use super::text::{column, cut, wrap};
-use super::{centred, devices};
-use crate::view::Mode;
 use crate::view::keys::HELP;
-use crate::view::state::{Overlay, View};
+use crate::view::state::{Mode, Overlay, View};
 
 /// The columns and the rows that a box's border and padding take.
 const BORDER: (usize, usize) = (4, 2);
@@ -76,4 +75,11 @@ fn messages(view: &View, room: usize) -> Vec<Line<'static>> {
     let warning = wrap(warning.unwrap_or(""), room);
     lines.extend(warning.into_iter().map(|row| row.yellow().into()));
     lines
+}
+
+/// The middle of `area`, at most this large.
+fn centred(area: Rect, width: usize, height: usize) -> Rect {
+    let fit = |wanted: usize, room: u16| wanted.min(room.into()) as u16;
+    let (width, height) = (fit(width, area.width), fit(height, area.height));
+    Rect::new((area.width - width) / 2, (area.height - height) / 2, width, height)
 }

@@ -1,6 +1,7 @@
 //! Fitting text to columns.
 
 use ictus_song::text::printable;
+use ratatui::style::Stylize;
 use ratatui::text::{Line, Span};
 use unicode_width::{UnicodeWidthChar, UnicodeWidthStr};
 
@@ -57,4 +58,11 @@ pub fn spread(left: Vec<Span<'static>>, right: Vec<Span<'static>>, room: usize) 
 /// A number with at most two decimals, and no zeros at its end.
 pub fn decimal(value: f64) -> String {
     format!("{value:.2}").trim_end_matches('0').trim_end_matches('.').to_owned()
+}
+
+/// A line across the view, with a title at its left and a note at its right.
+pub fn rule(title: &str, note: &str, room: usize) -> Line<'static> {
+    let note = if note.is_empty() { String::new() } else { format!(" {note}") };
+    let length = room.saturating_sub(width(title) + 1 + width(&note));
+    Line::from(format!("{title} {}{note}", "─".repeat(length)).dim())
 }

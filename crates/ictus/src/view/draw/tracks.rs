@@ -3,8 +3,8 @@
 use ratatui::style::{Color, Style, Stylize};
 use ratatui::text::{Line, Span};
 
-use super::text::{column, width};
-use super::{lane, rule};
+use super::lane;
+use super::text::{column, rule, width};
 use crate::status::TrackStatus;
 use crate::view::state::View;
 

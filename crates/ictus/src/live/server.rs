@@ -10,14 +10,16 @@ use std::sync::{Arc, Weak};
 use std::thread;
 use std::time::Duration;
 
-use ictus_engine::{Command, CommandError, Verb};
+use ictus_engine::CommandError;
 use parking_lot::Mutex;
 use rustix::event::{PollFd, PollFlags, Timespec, poll};
 use serde::Serialize;
 
-use super::Socket;
+use super::feeds::Report;
+use super::handle::Handle;
 use crate::fault;
-use crate::live::{Handle, Report};
+use crate::request::Request;
+use crate::socket::Socket;
 use crate::status::{Detail, Reply};
 
 /// The length of the longest line, in bytes.
@@ -28,22 +30,19 @@ const MAX_CLIENTS: usize = 256;
 const WRITE_PATIENCE: Duration = Duration::from_secs(10);
 const STACK: usize = 512 << 10;
 
-impl Socket {
-    /// Answers clients from now on.
-    pub fn serve(&self, session: Handle) -> io::Result<()> {
-        let listener = self.listener.try_clone()?;
-        let mut clients = Vec::new();
-        spawn("socket", move || {
-            for stream in listener.incoming() {
-                if let Err(error) = stream.and_then(|stream| admit(stream, &mut clients, &session))
-                {
-                    tracing::debug!("a client could not be served: {error}");
-                    // If descriptors have run out, trying again at once would spin.
-                    thread::sleep(Duration::from_millis(10));
-                }
+/// Answers clients from now on.
+pub fn serve(socket: &Socket, session: Handle) -> io::Result<()> {
+    let listener = socket.listener()?;
+    let mut clients = Vec::new();
+    spawn("socket", move || {
+        for stream in listener.incoming() {
+            if let Err(error) = stream.and_then(|stream| admit(stream, &mut clients, &session)) {
+                tracing::debug!("a client could not be served: {error}");
+                // If descriptors have run out, trying again at once would spin.
+                thread::sleep(Duration::from_millis(10));
             }
-        })
-    }
+        }
+    })
 }
 
 fn spawn(name: &str, work: impl FnOnce() + Send + 'static) -> io::Result<()> {
@@ -63,7 +62,7 @@ fn admit(stream: UnixStream, clients: &mut Vec<Weak<Peer>>, session: &Handle) ->
     clients.push(Arc::downgrade(&peer));
     let session = session.clone();
     spawn("client", move || {
-        if peer.converse(&session).is_err() {
+        if peer.answer_requests(&session).is_err() {
             peer.close();
         }
     })
@@ -77,7 +76,7 @@ struct Peer {
 }
 
 impl Peer {
-    fn converse(self: &Arc<Self>, session: &Handle) -> io::Result<()> {
+    fn answer_requests(self: &Arc<Self>, session: &Handle) -> io::Result<()> {
         let mut reader = BufReader::new(&self.stream);
         let mut watching = false;
         loop {
@@ -135,42 +134,5 @@ impl Peer {
 
     fn close(&self) {
         let _ = self.stream.shutdown(Shutdown::Both);
-    }
-}
-
-/// What a line asks for.
-pub enum Request {
-    /// It is blank.
-    Nothing,
-    Status,
-    Watch(Detail),
-    Command(Command),
-}
-
-impl Request {
-    /// The line that asks for statuses with every track's notes.
-    pub const WATCH_NOTES: &str = "watch notes";
-
-    /// Reads a line of the command language, or [`Self::WATCH_NOTES`].
-    pub fn parse(line: &[u8]) -> Result<Self, CommandError> {
-        let not_text = |_| CommandError::new("bad-argument", "the line is not UTF-8 text");
-        let line = str::from_utf8(line).map_err(not_text)?.trim_start_matches('\u{feff}').trim();
-        if line.is_empty() {
-            return Ok(Self::Nothing);
-        }
-        if line.eq_ignore_ascii_case(Self::WATCH_NOTES) {
-            return Ok(Self::Watch(Detail::Notes));
-        }
-        line.parse::<Command>().map(Self::from)
-    }
-}
-
-impl From<Command> for Request {
-    fn from(command: Command) -> Self {
-        match command.verb {
-            Verb::Status => Self::Status,
-            Verb::Watch => Self::Watch(Detail::Plain),
-            _ => Self::Command(command),
-        }
     }
 }

@@ -1,7 +1,5 @@
 //! The control socket: where it is, and who holds it.
 
-pub mod server;
-
 use std::fs::{self, DirBuilder, File, Permissions};
 use std::io::{self, ErrorKind};
 use std::os::unix::fs::{DirBuilderExt, FileTypeExt, MetadataExt, PermissionsExt};
@@ -41,12 +39,17 @@ impl Socket {
             let mode = if asked.is_some() { 0o750 } else { 0o700 };
             DirBuilder::new().recursive(true).mode(mode).create(folder)?;
             ensure!(asked.is_some() || is_ours(folder), "its folder belongs to another user");
-            let _turn = take_turn(folder);
+            let _lock = lock_folder(folder);
             clear_stale(&path)?;
             let listener = listen(&path)?;
             Ok(Self { listener, inode: fs::metadata(&path)?.ino(), path: path.clone() })
         };
         bind().with_context(|| format!("cannot listen on {}", path.display()))
+    }
+
+    /// Another handle on the listening end, for the thread that accepts clients.
+    pub fn listener(&self) -> io::Result<UnixListener> {
+        self.listener.try_clone()
     }
 
     /// Where it listens.
@@ -101,7 +104,7 @@ fn is_ours(folder: &Path) -> bool {
 
 /// Locks the folder, so that of two daemons started together neither takes the other's new socket
 /// for a stale one. Whoever keeps it locked for long is not an ictus.
-fn take_turn(folder: &Path) -> Option<File> {
+fn lock_folder(folder: &Path) -> Option<File> {
     let folder = File::open(folder).ok()?;
     for _ in 0..100 {
         if folder.try_lock().is_ok() {

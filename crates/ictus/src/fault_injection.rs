@@ -6,17 +6,17 @@ use std::{env, fs, thread};
 
 use ictus_engine::Wake;
 
-static ORDER: LazyLock<Option<PathBuf>> =
-    LazyLock::new(|| env::var_os("ICTUS_DRILL").map(PathBuf::from));
+static FILE: LazyLock<Option<PathBuf>> =
+    LazyLock::new(|| env::var_os("ICTUS_INJECT_FAULT").map(PathBuf::from));
 
-/// Obeys the file that `ICTUS_DRILL` names, if it holds `panic` or `hang` and this thread's name.
+/// Obeys the file that `ICTUS_INJECT_FAULT` names, if it holds `panic` or `hang` and this thread's name.
 pub fn check() {
     if cfg!(debug_assertions)
-        && let Some(Ok(order)) = ORDER.as_ref().map(fs::read_to_string)
-        && let Some((trouble, name)) = order.trim().split_once(' ')
+        && let Some(Ok(text)) = FILE.as_ref().map(fs::read_to_string)
+        && let Some((fault, name)) = text.trim().split_once(' ')
         && thread::current().name() == Some(name)
     {
-        assert!(trouble == "hang", "this is a drill");
+        assert!(fault == "hang", "an injected fault");
         loop {
             thread::park();
         }
