@@ -4,13 +4,17 @@
 //! reads the atoms that name notes. A [`Polymetric`] expression is Bol Processor's notation,
 //! in which [`timebase`] writes a song.
 
+mod chord_names;
 mod dice;
 mod drums;
 mod error;
+#[doc(hidden)]
+pub mod harmony;
 mod mini;
 mod pitch;
 mod polymetric;
 mod timebase;
+mod written_pitch;
 
 pub(crate) use dice::{happens, mix};
 pub(crate) use drums::drum_key;
@@ -20,6 +24,8 @@ pub(crate) use pitch::pitches_among_drums;
 pub use pitch::{Pitch, note_name, pitches};
 pub use polymetric::{Polymetric, PolymetricNote};
 pub use timebase::{TimebaseError, timebase};
+#[doc(hidden)]
+pub use written_pitch::{PitchKind, WrittenPitch};
 
 /// The longest text of one pattern or expression, in bytes.
 const MAX_TEXT: usize = 1 << 20;

@@ -1,52 +1,12 @@
 //! Words that name keys: numbers, notes, drums and chords.
 
+use super::chord_names;
 use super::drums::{self, drum_key};
 use super::error::{AtomError, quoted};
 use crate::text::nearest;
 
-const DEFAULT_OCTAVE: i64 = 3;
+pub(super) const DEFAULT_OCTAVE: i64 = 3;
 const RANGE_HINT: &str = "MIDI notes go from 0 (c-1) to 127 (g9)";
-
-/// The semitones above the root in each chord, after its names.
-const CHORDS: &[(&[&str], &[u8])] = &[
-    (&["maj", "major"], &[0, 4, 7]),
-    (&["min", "minor", "m"], &[0, 3, 7]),
-    (&["dim", "diminished"], &[0, 3, 6]),
-    (&["aug", "augmented", "plus"], &[0, 4, 8]),
-    (&["5", "five", "power"], &[0, 7]),
-    (&["sus2"], &[0, 2, 7]),
-    (&["sus4", "sus"], &[0, 5, 7]),
-    (&["6", "six", "maj6"], &[0, 4, 7, 9]),
-    (&["min6", "minor6", "m6"], &[0, 3, 7, 9]),
-    (&["69", "6by9"], &[0, 4, 7, 9, 14]),
-    (&["min69", "m69", "m6by9"], &[0, 3, 7, 9, 14]),
-    (&["7", "dom7"], &[0, 4, 7, 10]),
-    (&["maj7", "major7"], &[0, 4, 7, 11]),
-    (&["min7", "minor7", "m7"], &[0, 3, 7, 10]),
-    (&["minmaj7", "mmaj7"], &[0, 3, 7, 11]),
-    (&["dim7", "diminished7"], &[0, 3, 6, 9]),
-    (&["m7b5", "min7b5", "m7f5"], &[0, 3, 6, 10]),
-    (&["aug7", "7#5", "7s5"], &[0, 4, 8, 10]),
-    (&["7b5", "7f5"], &[0, 4, 6, 10]),
-    (&["7sus2"], &[0, 2, 7, 10]),
-    (&["7sus4"], &[0, 5, 7, 10]),
-    (&["7b9", "7f9"], &[0, 4, 7, 10, 13]),
-    (&["7#9", "7s9"], &[0, 4, 7, 10, 15]),
-    (&["add9"], &[0, 4, 7, 14]),
-    (&["madd9", "minadd9"], &[0, 3, 7, 14]),
-    (&["add11"], &[0, 4, 7, 17]),
-    (&["add13"], &[0, 4, 7, 21]),
-    (&["9", "dom9", "nine"], &[0, 4, 7, 10, 14]),
-    (&["maj9", "major9"], &[0, 4, 7, 11, 14]),
-    (&["min9", "minor9", "m9"], &[0, 3, 7, 10, 14]),
-    (&["9sus4"], &[0, 5, 7, 10, 14]),
-    (&["11", "dom11", "eleven"], &[0, 4, 7, 10, 14, 17]),
-    (&["maj11", "major11"], &[0, 4, 7, 11, 14, 17]),
-    (&["min11", "minor11", "m11"], &[0, 3, 7, 10, 14, 17]),
-    (&["13", "dom13", "thirteen"], &[0, 4, 7, 10, 14, 17, 21]),
-    (&["maj13", "major13"], &[0, 4, 7, 11, 14, 21]),
-    (&["min13", "minor13", "m13"], &[0, 3, 7, 10, 14, 17, 21]),
-];
 
 /// A MIDI key, and how it was named.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -71,15 +31,15 @@ pub fn pitches(atom: &str) -> Result<Vec<Pitch>, AtomError> {
         return Ok(vec![Pitch { key, is_drum: true }]);
     }
     let (root, intervals) = match atom.split_once('\'') {
-        Some((root, name)) => (root, chord(name)?),
-        None => (atom, &[0][..]),
+        Some((root, name)) => (root, chord_names::intervals(name)?),
+        None => (atom, vec![0]),
     };
     let root = integer(root).or_else(|| note(root)).ok_or_else(|| unknown(atom, root))?;
-    let pitch = |&interval: &u8| {
-        let key = midi_key(root + i64::from(interval), atom)?;
+    let pitch = |interval: i64| {
+        let key = midi_key(root + interval, atom)?;
         Ok(Pitch { key, is_drum: false })
     };
-    intervals.iter().map(pitch).collect()
+    intervals.into_iter().map(pitch).collect()
 }
 
 /// As [`pitches`], where drums are expected. There `cb` is the cowbell, as in Tidal and Strudel,
@@ -96,6 +56,12 @@ pub fn note_name(key: u8) -> String {
 
 /// The key that a note name stands for, which may lie outside MIDI's range.
 pub(super) fn note(name: &str) -> Option<i64> {
+    let (semitones, octave) = letter_and_octave(name)?;
+    Some((octave.unwrap_or(DEFAULT_OCTAVE) + 1) * 12 + semitones)
+}
+
+/// A note name's semitones above C, from -2 to 13, and its octave if one is written.
+pub(super) fn letter_and_octave(name: &str) -> Option<(i64, Option<i64>)> {
     let mut letters = name.chars();
     let natural =
         "c d ef g a b".find(letters.next().filter(|&c| c != ' ')?.to_ascii_lowercase())?;
@@ -110,8 +76,8 @@ pub(super) fn note(name: &str) -> Option<i64> {
     if shifts.len() > 2 || shifts.first() != shifts.last() {
         return None;
     }
-    let octave = if octave.is_empty() { DEFAULT_OCTAVE } else { integer(octave)? };
-    Some((octave + 1) * 12 + natural as i64 + shifts.iter().sum::<i64>())
+    let octave = if octave.is_empty() { None } else { Some(integer(octave)?) };
+    Some((natural as i64 + shifts.iter().sum::<i64>(), octave))
 }
 
 /// `key` if MIDI has it; `written` is what the user called it.
@@ -133,23 +99,9 @@ fn integer(text: &str) -> Option<i64> {
     Some(if digits.len() < text.len() { -size } else { size })
 }
 
-fn chord(name: &str) -> Result<&'static [u8], AtomError> {
-    // Letter case is free everywhere else, but lead sheets use `M7` for major and `m7` for minor.
-    let is_figure =
-        |rest: &&str| rest.len() <= 2 && rest.bytes().all(|digit| digit.is_ascii_digit());
-    if let Some(figure) = name.strip_prefix('M').filter(is_figure) {
-        return Err(AtomError::new(format!("{} could mean major or minor", quoted(name)))
-            .with_hint(format!("write `maj{figure}` or `min{figure}`")));
-    }
-    let plain = name.to_lowercase().replace('♯', "#").replace('♭', "b");
-    let found = CHORDS.iter().find(|(names, _)| names.contains(&plain.as_str()));
-    found.map(|&(_, intervals)| intervals).ok_or_else(|| {
-        let hint = match nearest(name, CHORDS.iter().flat_map(|(names, _)| names.iter().copied())) {
-            Some(known) => format!("did you mean `{known}`?"),
-            None => "some chords are maj, min, 7, maj7, min7, dim, aug and sus4".into(),
-        };
-        AtomError::new(format!("{} is not the name of a chord", quoted(name))).with_hint(hint)
-    })
+/// A whole number from -127 to 127: no more steps than that fit on the keyboard.
+pub(super) fn small_integer(text: &str) -> Option<i16> {
+    integer(text).filter(|number| number.abs() <= 127).map(|number| number as i16)
 }
 
 fn unknown(atom: &str, root: &str) -> AtomError {

@@ -1,5 +1,6 @@
 //! Note names, polymetric expressions and the MIDI file reader.
 
+mod harmony;
 mod pitch;
 mod polymetric;
 mod smf;

@@ -41,6 +41,31 @@ fn chords_rise_from_their_root() {
 }
 
 #[test]
+fn chords_have_tidals_names_and_modifiers() {
+    let chords: [(&str, &[u8]); 16] = [
+        ("c4'M7", &[60, 64, 67, 71]),
+        ("c4'M", &[60, 64, 67]),
+        ("c4'mS5", &[60, 63, 68]),
+        ("c4'sixNine", &[60, 64, 67, 69, 74]),
+        ("c4'minor7sharp9", &[60, 63, 67, 70, 75]),
+        ("c4'1", &[60]),
+        ("c4'maj'i", &[64, 67, 72]),
+        ("c4'maj'ii", &[67, 72, 76]),
+        ("c4'maj'i2", &[67, 72, 76]),
+        ("c4'maj'o", &[48, 55, 64]),
+        ("c4'maj'd1", &[55, 60, 64]),
+        ("c4'min7'd2", &[55, 60, 63, 70]),
+        ("c4'maj'd4", &[60, 64, 67]),
+        ("c4'maj'5", &[60, 64, 67, 72, 76]),
+        ("c4'maj'2", &[60, 64]),
+        ("c4'maj'i'4", &[64, 67, 72, 76]),
+    ];
+    for (atom, notes) in chords {
+        assert_eq!(keys(atom), notes, "{atom}");
+    }
+}
+
+#[test]
 fn nothing_wraps_and_nothing_is_guessed() {
     for (atom, says) in [
         ("128", "above the range"),
@@ -53,7 +78,9 @@ fn nothing_wraps_and_nothing_is_guessed() {
         ("h3", "German"),
         ("c4’min", "straight apostrophe"),
         ("c4'mni7", "did you mean `min7`"),
-        ("c4'M7", "`maj7` or `min7`"),
+        ("c4'maj'x", "`i` to invert it"),
+        ("c4'maj'99", "from 1 to 32"),
+        ("c-1'maj'o", "below the range"),
         ("bd'maj", "not on a drum"),
         ("bd:3", "sample numbers"),
     ] {
