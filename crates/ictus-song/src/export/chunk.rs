@@ -1,22 +1,13 @@
 //! The bytes of a Standard MIDI File.
 
-use super::{ExportError, MAX_FILE_BYTES, Tick};
+use ictus_midi::status::{self, SYSEX};
+
+use super::ExportError;
+use super::limits::{MAX_FILE_BYTES, Tick};
+use crate::smf::meta;
 
 /// The largest number that four bytes of variable length hold.
 const MAX_DELTA: u32 = 0x0fff_ffff;
-
-/// The kinds of meta event that are written.
-#[derive(Clone, Copy, Debug)]
-pub(super) enum Meta {
-    Text = 0x01,
-    Name = 0x03,
-    Marker = 0x06,
-    Cue = 0x07,
-    Port = 0x21,
-    End = 0x2f,
-    Tempo = 0x51,
-    Signature = 0x58,
-}
 
 /// One track of a file. Events are added in order of time.
 #[derive(Debug, Default)]
@@ -29,7 +20,7 @@ impl Chunk {
     pub fn named(name: Option<&str>) -> Self {
         let mut chunk = Self::default();
         if let Some(name) = name {
-            chunk.meta(0, Meta::Name, name.as_bytes());
+            chunk.meta(0, meta::TRACK_NAME, name.as_bytes());
         }
         chunk
     }
@@ -42,8 +33,8 @@ impl Chunk {
     #[inline]
     pub fn message(&mut self, tick: Tick, bytes: [u8; 3]) {
         self.move_to(tick);
-        match bytes[0] {
-            0xc0..=0xdf => self.bytes.extend_from_slice(&bytes[..2]),
+        match status::length(bytes[0]) {
+            Some(2) => self.bytes.extend_from_slice(&bytes[..2]),
             _ => self.bytes.extend_from_slice(&bytes),
         }
     }
@@ -51,13 +42,13 @@ impl Chunk {
     /// Adds a whole System Exclusive message, `F0` first.
     pub fn sysex(&mut self, tick: Tick, message: &[u8]) {
         self.move_to(tick);
-        self.bytes.push(0xf0);
-        self.counted(message.strip_prefix(&[0xf0]).unwrap_or(message));
+        self.bytes.push(SYSEX);
+        self.counted(message.strip_prefix(&[SYSEX]).unwrap_or(message));
     }
 
-    pub fn meta(&mut self, tick: Tick, kind: Meta, content: &[u8]) {
+    pub fn meta(&mut self, tick: Tick, kind: u8, content: &[u8]) {
         self.move_to(tick);
-        self.bytes.extend([0xff, kind as u8]);
+        self.bytes.extend([meta::STATUS, kind]);
         self.counted(content);
     }
 
@@ -65,7 +56,7 @@ impl Chunk {
     fn move_to(&mut self, tick: Tick) {
         // A silence too long for one delta is bridged by empty texts.
         while tick.saturating_sub(self.tick) > MAX_DELTA {
-            self.meta(self.tick + MAX_DELTA, Meta::Text, &[]);
+            self.meta(self.tick + MAX_DELTA, meta::TEXT, &[]);
         }
         self.number(tick.saturating_sub(self.tick));
         self.tick = self.tick.max(tick);
@@ -101,7 +92,7 @@ pub(super) fn assemble(
     let mut file = b"MThd\0\0\0\x06\0\x01".to_vec();
     file.extend([count, ppq].into_iter().flat_map(u16::to_be_bytes));
     for mut chunk in [conductor].into_iter().chain(tracks) {
-        chunk.meta(end, Meta::End, &[]);
+        chunk.meta(end, meta::END_OF_TRACK, &[]);
         check_size(file.len() + chunk.size())?;
         file.extend(b"MTrk");
         file.extend((chunk.size() as u32).to_be_bytes());

@@ -2,7 +2,7 @@
 
 use ictus_time::rhythm::{MAX_BARS, RhythmError};
 
-use super::{MAX_FILE_BYTES, MAX_PPQ, Tick};
+use super::limits::{MAX_FILE_BYTES, MAX_PPQ, Tick};
 
 /// Why an excerpt or a file cannot be made.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, thiserror::Error)]

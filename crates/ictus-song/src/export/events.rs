@@ -4,8 +4,7 @@ use std::ops::Range;
 
 use ictus_time::{Frac, Nanos, Span};
 
-use super::Excerpt;
-use super::laps::Laps;
+use super::passes::Passes;
 use crate::{Event, Gate, Message, Pass, Song};
 
 /// About how many events are asked for and sorted at once.
@@ -31,9 +30,9 @@ pub struct TimedEvent {
 
 /// An event's time, rank, track and index among those gathered, packed so as to sort in that order.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
-struct Place(i128);
+struct SortKey(i128);
 
-impl Place {
+impl SortKey {
     fn new((index, timed): (usize, &TimedEvent)) -> Self {
         let (time, rank) = (i128::from(timed.time.0), i128::from(timed.event.message.rank()));
         Self(time << 64 | rank << 56 | (timed.track as i128) << 32 | index as i128)
@@ -44,13 +43,13 @@ impl Place {
     }
 }
 
-/// The events of an [`Excerpt`] in order of time. Memory stays flat however long it is.
+/// The events of an [`Excerpt`](super::Excerpt) in order of time. Memory stays flat however long it is.
 ///
 /// On one instant they follow [`Message::rank`], and then the order of the tracks.
 #[derive(Debug)]
 pub struct Events<'a> {
     song: &'a Song,
-    laps: Laps<'a>,
+    passes: Passes<'a>,
     tracks: Vec<usize>,
     window: Frac,
     pass: Pass,
@@ -59,50 +58,50 @@ pub struct Events<'a> {
     /// What has been asked for, as it came.
     gathered: Vec<TimedEvent>,
     /// The order of `gathered`, which is far quicker to sort than the events themselves.
-    order: Vec<Place>,
+    order: Vec<SortKey>,
     /// The part of `order` that is not yet given, and is earlier than anything still to come.
     ready: Range<usize>,
 }
 
 impl<'a> Events<'a> {
-    pub(super) fn new(excerpt: &Excerpt<'a>) -> Self {
-        let song = excerpt.song();
+    pub(super) fn new(song: &'a Song, passes: Passes<'a>, tracks: Vec<usize>) -> Self {
         Self {
             song,
-            laps: excerpt.laps,
-            tracks: excerpt.tracks(),
+            passes,
+            tracks,
             window: window_length(song),
             pass: Pass::default(),
-            left: excerpt.laps.span(0),
+            left: passes.span(0),
             gathered: Vec::new(),
             order: Vec::new(),
             ready: 0..0,
         }
     }
 
-    fn lap(&self) -> i64 {
+    fn pass_number(&self) -> i64 {
         self.pass.number as i64
     }
 
     /// Takes in the next window, or at the end makes the rest ready. Returns whether it could.
     fn advance(&mut self) -> bool {
         if self.left.is_empty() {
-            if self.lap() + 1 >= self.laps.count() {
+            if self.pass_number() + 1 >= self.passes.count() {
                 self.ready.end = self.order.len();
                 return !self.ready.is_empty();
             }
-            self.pass = self.pass.wrapped(Span::new(Frac::ZERO, self.laps.lap));
-            self.left = self.laps.span(self.lap());
+            self.pass = self.pass.wrapped(Span::new(Frac::ZERO, self.passes.pass_length));
+            self.left = self.passes.span(self.pass_number());
         }
         let window = Span::new(self.left.start, self.left.end.min(self.left.start + self.window));
         self.left.start = window.end;
         self.gather(window);
 
         self.order.clear();
-        self.order.extend(self.gathered.iter().enumerate().map(Place::new));
+        self.order.extend(self.gathered.iter().enumerate().map(SortKey::new));
         self.order.sort_unstable();
-        let earliest_to_come = self.laps.time_in(self.lap(), window.end) - self.song.lead();
-        let is_ready = |place: &Place| self.gathered[place.index()].time < earliest_to_come;
+        let earliest_to_come =
+            self.passes.time_in(self.pass_number(), window.end) - self.song.lead();
+        let is_ready = |place: &SortKey| self.gathered[place.index()].time < earliest_to_come;
         self.ready = 0..self.order.partition_point(is_ready);
         true
     }
@@ -124,7 +123,7 @@ impl<'a> Events<'a> {
         if self.song.tracks()[track].muted_at(event.at) {
             return None;
         }
-        let time_of = |position| self.laps.time_in(self.lap(), position) + event.delay;
+        let time_of = |position| self.passes.time_in(self.pass_number(), position) + event.delay;
         let time = time_of(event.at);
         let end = match event.message {
             Message::Note { gate: Gate::Until(end), .. } => time_of(end),

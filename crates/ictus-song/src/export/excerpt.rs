@@ -3,7 +3,7 @@
 use ictus_time::rhythm::{MAX_BARS, RhythmError};
 use ictus_time::{Frac, Nanos};
 
-use super::laps::Laps;
+use super::passes::Passes;
 use super::{Events, ExportError};
 use crate::Song;
 
@@ -14,7 +14,7 @@ use crate::Song;
 pub struct Excerpt<'a> {
     song: &'a Song,
     only: Option<usize>,
-    pub(super) laps: Laps<'a>,
+    pub(super) passes: Passes<'a>,
 }
 
 impl<'a> Excerpt<'a> {
@@ -22,20 +22,20 @@ impl<'a> Excerpt<'a> {
     /// number is given. A song that loops goes round for as many bars as are asked for.
     pub fn new(song: &'a Song, bars: Option<u64>) -> Result<Self, ExportError> {
         let tempo = song.tempo_map();
-        let laps = match (song.end(), bars) {
+        let passes = match (song.end(), bars) {
             (_, Some(bars)) if !(1..=MAX_BARS).contains(&bars) => Err(ExportError::BarCount)?,
             (Some(end), Some(bars)) if song.loops() && end.is_positive() => {
-                Laps { tempo, lap: end, length: looped_length(song, end, bars)? }
+                Passes { tempo, pass_length: end, length: looped_length(song, end, bars)? }
             }
             (Some(end), Some(bars)) if bars < bar_count(song) => {
-                Laps::single(tempo, bar_line(song, bars)?.min(end))
+                Passes::single(tempo, bar_line(song, bars)?.min(end))
             }
             (Some(_), None) if song.loops() => Err(ExportError::Endless)?,
-            (Some(end), _) => Laps::single(tempo, end),
-            (None, Some(bars)) => Laps::single(tempo, bar_line(song, bars)?),
+            (Some(end), _) => Passes::single(tempo, end),
+            (None, Some(bars)) => Passes::single(tempo, bar_line(song, bars)?),
             (None, None) => Err(ExportError::Endless)?,
         };
-        let excerpt = Self { song, only: None, laps };
+        let excerpt = Self { song, only: None, passes };
         if excerpt.duration() == Nanos::MAX { Err(ExportError::TooLong) } else { Ok(excerpt) }
     }
 
@@ -52,12 +52,12 @@ impl<'a> Excerpt<'a> {
 
     /// Its length in whole notes, with every time round a loop counted.
     pub fn length(&self) -> Frac {
-        self.laps.length
+        self.passes.length
     }
 
     /// How long it lasts at the written tempo.
     pub fn duration(&self) -> Nanos {
-        self.laps.time_at(self.laps.length)
+        self.passes.time_at(self.passes.length)
     }
 
     /// The indexes of its tracks, which leave out those that are muted throughout.
@@ -74,7 +74,7 @@ impl<'a> Excerpt<'a> {
 
     /// Every event that is not muted, in the order in which they are heard.
     pub fn events(&self) -> Events<'a> {
-        Events::new(self)
+        Events::new(self.song, self.passes, self.tracks())
     }
 
     /// The track whose meter and divisions count, where they are not the song's.
@@ -95,7 +95,8 @@ fn bar_line(song: &Song, bars: u64) -> Result<Frac, RhythmError> {
 }
 
 fn looped_length(song: &Song, end: Frac, bars: u64) -> Result<Frac, RhythmError> {
-    let (laps, rest) = (bars / bar_count(song), bar_line(song, bars % bar_count(song))?);
-    let length = end.checked_mul(Frac::int(laps as i64)).and_then(|laps| laps.checked_add(rest));
+    let (passes, rest) = (bars / bar_count(song), bar_line(song, bars % bar_count(song))?);
+    let length =
+        end.checked_mul(Frac::int(passes as i64)).and_then(|passes| passes.checked_add(rest));
     length.ok_or(RhythmError::Inexact { bar: bars })
 }

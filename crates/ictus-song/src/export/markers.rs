@@ -6,29 +6,29 @@ use ictus_time::rhythm::{Grid, Level, Unit};
 use ictus_time::{Nanos, Span};
 
 use super::Excerpt;
-use super::chunk::Meta;
-use super::conductor::Entry;
-use super::ruler::Ruler;
+use super::conductor::MetaEvent;
+use super::tick_map::TickMap;
+use crate::smf::meta;
 
 /// The markers of these levels in order of time, with a parent before its first child.
 pub(super) fn markers<'a>(
     excerpt: &'a Excerpt<'a>,
-    ruler: &'a Ruler,
+    tick_map: &'a TickMap,
     levels: &'a [Level],
-) -> impl Iterator<Item = Entry> {
-    let laps = if levels.is_empty() { 0 } else { excerpt.laps.count() };
-    (0..laps).flat_map(move |lap| {
-        let span = excerpt.laps.span(lap);
+) -> impl Iterator<Item = MetaEvent> {
+    let passes = if levels.is_empty() { 0 } else { excerpt.passes.count() };
+    (0..passes).flat_map(move |pass| {
+        let span = excerpt.passes.span(pass);
         let sections = excerpt.song().form().sections().iter().enumerate();
         let begun = sections.take_while(move |(_, section)| section.span().start < span.end);
         begun.flat_map(move |(index, section)| {
             let grid = excerpt.song().grid(excerpt.only(), index);
-            let tick = move |position| ruler.tick_at(excerpt.laps.start(lap) + position);
+            let tick = move |position| tick_map.tick_at(excerpt.passes.start(pass) + position);
             // The marker's text has no room for the name, so that goes in a cue point.
             let name = section.name().filter(|_| levels.contains(&Level::Section));
-            let cue = name.map(|name| (tick(section.span().start), Meta::Cue, name.into()));
+            let cue = name.map(|name| (tick(section.span().start), meta::CUE_POINT, name.into()));
             cue.into_iter().chain(units(grid, levels, span).map(move |unit| {
-                (tick(unit.span.start), Meta::Marker, text(excerpt, grid, lap, &unit).into())
+                (tick(unit.span.start), meta::MARKER, text(excerpt, grid, pass, &unit).into())
             }))
         })
     })
@@ -44,9 +44,9 @@ fn units<'a>(grid: Grid<'a>, levels: &[Level], span: Span) -> impl Iterator<Item
 }
 
 /// `Bar 2/4 Length: 0:01.2727 (0:01.2727 - 0:02.5455) 7/11`
-fn text(excerpt: &Excerpt<'_>, grid: Grid<'_>, lap: i64, unit: &Unit) -> String {
-    let Span { start, end } = unit.span.intersect(excerpt.laps.span(lap));
-    let [from, to] = [start, end].map(|position| excerpt.laps.time_in(lap, position));
+fn text(excerpt: &Excerpt<'_>, grid: Grid<'_>, pass: i64, unit: &Unit) -> String {
+    let Span { start, end } = unit.span.intersect(excerpt.passes.span(pass));
+    let [from, to] = [start, end].map(|position| excerpt.passes.time_in(pass, position));
     let count = unit.count.unwrap_or_else(|| phrases_in(excerpt, grid));
     let mut text = format!(
         "{} {}/{count} Length: {} ({} - {})",

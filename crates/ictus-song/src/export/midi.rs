@@ -2,16 +2,18 @@
 
 use std::collections::HashMap;
 
+use ictus_midi::{CENTRE, cc, status};
 use ictus_time::rhythm::Level;
 use ictus_time::{Frac, Nanos};
 
 use super::chunk::assemble;
 use super::conductor::conductor;
+use super::limits::Tick;
 use super::markers::markers;
-use super::ruler::Ruler;
-use super::score::{NOTE_ON, Route, Score};
 use super::tempo_list::TempoList;
-use super::{Excerpt, ExportError, Tick, TimedEvent};
+use super::tick_map::TickMap;
+use super::tracks::{FileTracks, Route};
+use super::{Excerpt, ExportError, TimedEvent};
 use crate::{Gate, Message};
 
 /// How a MIDI file is written.
@@ -36,51 +38,54 @@ pub fn to_midi(
     mut progress: impl FnMut(f64),
 ) -> Result<Vec<u8>, ExportError> {
     let song = excerpt.song();
-    let ruler = Ruler::new(song.grid(excerpt.only(), 0).meters(), &excerpt.laps, options.ppq)?;
-    let tempos = TempoList::new(&ruler, &excerpt.laps)?;
+    let tick_map =
+        TickMap::new(song.grid(excerpt.only(), 0).meters(), &excerpt.passes, options.ppq)?;
+    let tempos = TempoList::new(&tick_map, &excerpt.passes)?;
 
     let marker_share = if options.markers.is_empty() { 0.0 } else { 0.5 };
-    let share_of = |tick: Tick| f64::from(tick) / f64::from(ruler.end().max(1));
-    let markers = markers(excerpt, &ruler, &options.markers)
+    let share_of = |tick: Tick| f64::from(tick) / f64::from(tick_map.end().max(1));
+    let markers = markers(excerpt, &tick_map, &options.markers)
         .inspect(|&(tick, ..)| progress(share_of(tick) * marker_share));
-    let conductor = conductor(song.title(), &ruler, &tempos, markers)?;
+    let conductor = conductor(song.title(), &tick_map, &tempos, markers)?;
 
-    let mut writer = Writer::new(excerpt, &ruler, &tempos);
+    let mut writer = Writer::new(excerpt, &tick_map, &tempos);
     for timed in excerpt.events() {
         writer.write(&timed);
-        if writer.score.settle()? {
-            let done = share_of(tempos.tick_at(timed.time).min(ruler.end()));
+        if writer.file.settle()? {
+            let done = share_of(tempos.tick_at(timed.time).min(tick_map.end()));
             progress(marker_share + done * (1.0 - marker_share));
         }
     }
-    assemble(ruler.ppq(), writer.score.end(), conductor, writer.score.finish())
+    assemble(tick_map.ppq(), writer.file.end(), conductor, writer.file.finish())
 }
 
 /// Turns timed events into ticks and bytes.
 struct Writer<'a> {
     excerpt: &'a Excerpt<'a>,
-    ruler: &'a Ruler,
+    tick_map: &'a TickMap,
     tempos: &'a TempoList,
-    score: Score<'a>,
+    file: FileTracks<'a>,
     /// For each of the song's tracks, the index of its track in the file.
-    lanes: Vec<usize>,
+    file_track_of: Vec<usize>,
     end_time: Nanos,
     /// The bank's two halves and the program last set, by output and channel.
     patches: HashMap<(u16, u8), [Option<u8>; 3]>,
 }
 
 impl<'a> Writer<'a> {
-    fn new(excerpt: &'a Excerpt<'a>, ruler: &'a Ruler, tempos: &'a TempoList) -> Self {
+    fn new(excerpt: &'a Excerpt<'a>, tick_map: &'a TickMap, tempos: &'a TempoList) -> Self {
         let (all, chosen) = (excerpt.song().tracks(), excerpt.tracks());
         let mut outputs = chosen.iter().flat_map(|&track| all[track].outputs());
         let has_ports = outputs.next().is_some_and(|first| outputs.any(|other| other != first));
         let names = chosen.iter().map(|&track| all[track].name());
         Self {
             excerpt,
-            ruler,
+            tick_map,
             tempos,
-            score: Score::new(names, has_ports, ruler.end()),
-            lanes: (0..all.len()).map(|track| chosen.partition_point(|&it| it < track)).collect(),
+            file: FileTracks::new(names, has_ports, tick_map.end()),
+            file_track_of: (0..all.len())
+                .map(|track| chosen.partition_point(|&it| it < track))
+                .collect(),
             end_time: excerpt.duration(),
             patches: HashMap::new(),
         }
@@ -92,37 +97,45 @@ impl<'a> Writer<'a> {
             return;
         }
         if timed.time >= self.end_time && event.delay > Nanos::ZERO {
-            self.score.extend_to(self.tempos.tick_at(timed.time + timed.duration));
+            self.file.extend_to(self.tempos.tick_at(timed.time + timed.duration));
         }
         let own_voice =
             song.tracks()[timed.track].sounds()[usize::from(event.sound)].has_own_voice();
-        let route = Route { lane: self.lanes[timed.track], out: event.out, own_voice };
+        let route = Route { track: self.file_track_of[timed.track], out: event.out, own_voice };
         let tick = self.tick_of(timed, Some(event.at), timed.time);
         let (status, first, second) = match event.message {
-            Message::SysEx(id) => return self.score.sysex(route, tick, song.sysex(id)),
+            Message::SysEx(id) => return self.file.sysex(route, tick, song.sysex(id)),
             Message::Note { key, velocity, gate } => {
                 let end = match gate {
-                    Gate::Until(end) => Some(end.min(self.excerpt.laps.lap)),
+                    Gate::Until(end) => Some(end.min(self.excerpt.passes.pass_length)),
                     Gate::For(_) => None,
                 };
                 let off = self.tick_of(timed, end, timed.time + timed.duration);
-                return self.score.note(route, tick, [NOTE_ON | event.channel, key, velocity], off);
+                return self.file.note(
+                    route,
+                    tick,
+                    [status::NOTE_ON | event.channel, key, velocity],
+                    off,
+                );
             }
-            Message::KeyPressure { key, value } => (0xa0, key, value),
-            Message::Control { number, value } => (0xb0, number, value),
-            Message::Program(number) => (0xc0, number, 0),
-            Message::Pressure(value) => (0xd0, value, 0),
-            Message::Bend(value) => (0xe0, value as u8 & 0x7f, ((value + 8_192) >> 7) as u8),
+            Message::KeyPressure { key, value } => (status::KEY_PRESSURE, key, value),
+            Message::Control { number, value } => (status::CONTROL, number, value),
+            Message::Program(number) => (status::PROGRAM, number, 0),
+            Message::Pressure(value) => (status::PRESSURE, value, 0),
+            Message::Bend(value) => {
+                let [low, high] = ictus_midi::split(CENTRE.saturating_add_signed(value));
+                (status::BEND, low, high)
+            }
         };
-        self.score.message(route, tick, [status | event.channel, first, second]);
+        self.file.message(route, tick, [status | event.channel, first, second]);
     }
 
     /// Goes by the position where there is one and no delay, and else by the time.
     fn tick_of(&self, timed: &TimedEvent, position: Option<Frac>, time: Nanos) -> Tick {
         match position.filter(|_| timed.event.delay == Nanos::ZERO) {
-            Some(position) if timed.pass == 0 => self.ruler.tick_at(position),
+            Some(position) if timed.pass == 0 => self.tick_map.tick_at(position),
             Some(position) => {
-                self.ruler.tick_at(self.excerpt.laps.start(timed.pass as i64) + position)
+                self.tick_map.tick_at(self.excerpt.passes.start(timed.pass as i64) + position)
             }
             None => self.tempos.tick_at(time),
         }
@@ -132,8 +145,8 @@ impl<'a> Writer<'a> {
     /// Some instruments swallow a note while they do that.
     fn repeats_patch(&mut self, timed: &TimedEvent) -> bool {
         let (slot, value) = match timed.event.message {
-            Message::Control { number: 0, value } => (0, value),
-            Message::Control { number: 32, value } => (1, value),
+            Message::Control { number: cc::BANK, value } => (0, value),
+            Message::Control { number: cc::BANK_FINE, value } => (1, value),
             Message::Program(value) => (2, value),
             _ => return false,
         };

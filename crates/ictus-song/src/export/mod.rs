@@ -25,26 +25,20 @@ mod csv;
 mod error;
 mod events;
 mod excerpt;
-mod laps;
+mod limits;
 mod markers;
 mod midi;
+mod passes;
 mod recording;
-mod ruler;
-mod score;
 mod signature;
 mod tempo_list;
+mod tick_map;
+mod tracks;
 
 pub use csv::write_csv;
 pub use error::ExportError;
 pub use events::{Events, TimedEvent};
 pub use excerpt::Excerpt;
+pub use limits::MAX_PPQ;
 pub use midi::{MidiOptions, to_midi};
 pub use recording::Recording;
-
-/// The most ticks in a quarter note that a file's header can hold.
-pub const MAX_PPQ: u16 = 0x7fff;
-/// The largest MIDI file that is written, in bytes.
-const MAX_FILE_BYTES: usize = 256 << 20;
-
-/// A time in a file. Programs that read MIDI files count no further than this holds.
-type Tick = u32;

@@ -2,23 +2,25 @@
 
 use std::collections::HashMap;
 
+use ictus_midi::status::{self, NOTE_OFF, NOTE_ON, SYSEX};
 use ictus_time::rhythm::{Meter, MeterMap};
 use ictus_time::{Frac, Nanos, Tempo, TempoMap};
 
+use super::ExportError;
 use super::chunk::{assemble, check_size};
 use super::conductor::conductor;
-use super::laps::Laps;
-use super::ruler::Ruler;
-use super::score::{NOTE_ON, Route, Score};
+use super::limits::Tick;
+use super::passes::Passes;
 use super::tempo_list::TempoList;
-use super::{ExportError, Tick};
+use super::tick_map::TickMap;
+use super::tracks::{FileTracks, Route};
 use crate::{Song, TrackKey};
 
 /// A message, whose bytes are kept with all the others.
 #[derive(Clone, Copy, Debug)]
 struct Sent {
     time: Nanos,
-    lane: usize,
+    file_track: usize,
     out: u16,
     bytes: (u32, u32),
 }
@@ -35,9 +37,9 @@ pub struct Recording {
     /// Every track of every song so far: its name, and whether it has a voice of its own.
     known: HashMap<TrackKey, (String, bool)>,
     /// Each track that has played, or output that spoke for none, with its first output.
-    lanes: Vec<(TrackKey, u16)>,
+    played: Vec<(TrackKey, u16)>,
     outputs: Vec<String>,
-    /// The lane that last sent to each channel of each output.
+    /// The track of the file that last sent to each channel of each output.
     last_on_channel: HashMap<(u16, u8), usize>,
     sent: Vec<Sent>,
     bytes: Vec<u8>,
@@ -54,7 +56,7 @@ impl Recording {
             meter: meters.bar(meters.pickup().is_some().into()).meter.clone(),
             tempo: opening.map(|mark| mark.tempo).unwrap_or_default(),
             known: HashMap::new(),
-            lanes: Vec::new(),
+            played: Vec::new(),
             outputs: Vec::new(),
             last_on_channel: HashMap::new(),
             sent: Vec::new(),
@@ -88,22 +90,22 @@ impl Recording {
         message: &[u8],
     ) -> Result<(), ExportError> {
         self.extend_to(time);
-        let Some(&status @ 0x80..=0xf0) = message.first() else { return Ok(()) };
+        let Some(&status @ NOTE_OFF..=SYSEX) = message.first() else { return Ok(()) };
         let out_index = index_in(&mut self.outputs, |known| known == out, || out.into()) as u16;
-        let channel = (out_index, if status == 0xf0 { status } else { status & 0x0f });
-        let lane = match (track, self.last_on_channel.get(&channel)) {
-            (None, Some(&lane)) => lane,
+        let channel = (out_index, if status == SYSEX { status } else { status::split(status).1 });
+        let file_track = match (track, self.last_on_channel.get(&channel)) {
+            (None, Some(&file_track)) => file_track,
             _ => {
                 let key = track.unwrap_or_else(|| TrackKey::of(out));
-                index_in(&mut self.lanes, |lane| lane.0 == key, || (key, out_index))
+                index_in(&mut self.played, |file_track| file_track.0 == key, || (key, out_index))
             }
         };
-        self.last_on_channel.insert(channel, lane);
+        self.last_on_channel.insert(channel, file_track);
         let start = self.bytes.len() as u32;
         self.bytes.extend(message);
         self.sent.push(Sent {
             time,
-            lane,
+            file_track,
             out: out_index,
             bytes: (start, self.bytes.len() as u32),
         });
@@ -116,40 +118,46 @@ impl Recording {
             Some((name, _)) => name.as_str(),
             None => &self.outputs[usize::from(out)],
         };
-        self.lanes.iter().map(name).collect()
+        self.played.iter().map(name).collect()
     }
 
     /// The bytes of a type 1 file, with every track or only the one with this index.
     pub fn to_midi(&self, only: Option<usize>, ppq: Option<u16>) -> Result<Vec<u8>, ExportError> {
         let tempo = TempoMap::steady(self.tempo);
-        let laps = Laps::single(&tempo, tempo.position_at(self.end));
-        let ruler = Ruler::new(&MeterMap::steady(self.meter.clone()), &laps, ppq)?;
-        let tempos = TempoList::new(&ruler, &laps)?;
-        let conductor = conductor(self.title.as_deref(), &ruler, &tempos, std::iter::empty())?;
+        let passes = Passes::single(&tempo, tempo.position_at(self.end));
+        let tick_map = TickMap::new(&MeterMap::steady(self.meter.clone()), &passes, ppq)?;
+        let tempos = TempoList::new(&tick_map, &passes)?;
+        let conductor = conductor(self.title.as_deref(), &tick_map, &tempos, std::iter::empty())?;
 
-        let mut score = Score::new(self.tracks(), self.outputs.len() > 1, ruler.end());
+        let mut file = FileTracks::new(self.tracks(), self.outputs.len() > 1, tick_map.end());
         let mut in_order: Vec<&Sent> = self.sent.iter().collect();
         in_order.sort_by_key(|sent| sent.time);
         for sent in in_order {
-            self.write(&mut score, sent, tempos.tick_at(sent.time));
-            score.settle()?;
+            self.write(&mut file, sent, tempos.tick_at(sent.time));
+            file.settle()?;
         }
-        let chunks = score.finish().into_iter().enumerate();
-        let chosen = chunks.filter(|&(lane, _)| only.is_none_or(|only| only == lane));
-        assemble(ruler.ppq(), ruler.end(), conductor, chosen.map(|(_, chunk)| chunk).collect())
+        let chunks = file.finish().into_iter().enumerate();
+        let chosen = chunks.filter(|&(file_track, _)| only.is_none_or(|only| only == file_track));
+        assemble(
+            tick_map.ppq(),
+            tick_map.end(),
+            conductor,
+            chosen.map(|(_, chunk)| chunk).collect(),
+        )
     }
 
-    fn write<'a>(&'a self, score: &mut Score<'a>, sent: &Sent, tick: Tick) {
+    fn write<'a>(&'a self, file: &mut FileTracks<'a>, sent: &Sent, tick: Tick) {
         let message = &self.bytes[sent.bytes.0 as usize..sent.bytes.1 as usize];
         let data = |index: usize| message.get(index).map_or(0, |byte| byte & 0x7f);
         let bytes = [message[0], data(1), data(2)];
-        let own_voice = self.known.get(&self.lanes[sent.lane].0).is_some_and(|&(_, own)| own);
-        let route = Route { lane: sent.lane, out: sent.out, own_voice };
-        match bytes[0] & 0xf0 {
-            0xf0 => score.sysex(route, tick, message),
-            NOTE_ON if bytes[2] > 0 => score.note(route, tick, bytes, Tick::MAX),
-            0x80 | NOTE_ON => score.release(route, tick, bytes),
-            _ => score.message(route, tick, bytes),
+        let own_voice =
+            self.known.get(&self.played[sent.file_track].0).is_some_and(|&(_, own)| own);
+        let route = Route { track: sent.file_track, out: sent.out, own_voice };
+        match status::split(bytes[0]).0 {
+            SYSEX => file.sysex(route, tick, message),
+            NOTE_ON if bytes[2] > 0 => file.note(route, tick, bytes, Tick::MAX),
+            NOTE_OFF | NOTE_ON => file.release(route, tick, bytes),
+            _ => file.message(route, tick, bytes),
         }
     }
 }

@@ -1,5 +1,6 @@
 //! One bar as a file can spell it.
 
+use ictus_midi::PULSES_PER_WHOLE;
 use ictus_time::Frac;
 use ictus_time::rhythm::Meter;
 
@@ -9,8 +10,6 @@ const MAX_COUNT: i64 = 255;
 const FINEST_UNIT: i64 = 8_192;
 /// The shortest unit in which a bar that has no usable signature is measured.
 const ROUGH_UNIT: i64 = 64;
-/// MIDI clock pulses in a whole note, in which a signature gives the metronome's beat.
-const CLOCKS: i64 = 96;
 
 /// The time signature for a bar, and the scale between the file's time and the song's.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -59,7 +58,8 @@ impl Signature {
     /// several, as even as can be, if the count is too large for one.
     pub fn parts(self) -> impl Iterator<Item = (Frac, [u8; 4])> {
         let parts = Frac::new(self.count, MAX_COUNT).ceil();
-        let clocks = (self.click * self.factor * CLOCKS).round().clamp(1, MAX_COUNT) as u8;
+        let clocks =
+            (self.click * self.factor * PULSES_PER_WHOLE).round().clamp(1, MAX_COUNT) as u8;
         (0..parts).map(move |part| {
             let count = self.count / parts + i64::from(part < self.count % parts);
             (Frac::new(count, self.unit), [count as u8, self.unit.ilog2() as u8, clocks, 8])

@@ -5,9 +5,10 @@
 
 use ictus_time::{Frac, Nanos};
 
-use super::laps::Laps;
-use super::ruler::Ruler;
-use super::{ExportError, MAX_FILE_BYTES, Tick};
+use super::ExportError;
+use super::limits::{MAX_FILE_BYTES, Tick};
+use super::passes::Passes;
+use super::tick_map::TickMap;
 
 /// How far the file's clock may stray, in microseconds.
 const DRIFT: f64 = 100.0;
@@ -27,9 +28,9 @@ pub(super) struct Step {
     time: f64,
 }
 
-/// Ticks over which the tempo holds or moves one way, up to the next leg.
+/// Ticks over which the tempo holds or moves one way, up to the next segment.
 #[derive(Clone, Copy, Debug)]
-struct Leg {
+struct TempoSegment {
     end: Tick,
     /// The microseconds of the file's quarter note at its start.
     micros: f64,
@@ -44,19 +45,19 @@ pub(super) struct TempoList {
 }
 
 impl TempoList {
-    pub fn new(ruler: &Ruler, laps: &Laps<'_>) -> Result<Self, ExportError> {
-        let list = Self { ppq: ruler.ppq().into(), steps: Vec::new() };
-        let mut writer = Writer { ruler, laps, list, reached: 0 };
-        let mut open = leg_from(ruler, laps, 0, Frac::ZERO).0;
-        for lap in 0..laps.count() {
-            let mut left = laps.span(lap);
+    pub fn new(tick_map: &TickMap, passes: &Passes<'_>) -> Result<Self, ExportError> {
+        let list = Self { ppq: tick_map.ppq().into(), steps: Vec::new() };
+        let mut writer = Writer { tick_map, passes, list, reached: 0 };
+        let mut open = segment_from(tick_map, passes, 0, Frac::ZERO).0;
+        for pass in 0..passes.count() {
+            let mut left = passes.span(pass);
             while !left.is_empty() {
-                let leg;
-                (leg, left.start) = leg_from(ruler, laps, lap, left.start);
-                if leg.is_ramp || open.is_ramp || leg.micros != open.micros {
+                let segment;
+                (segment, left.start) = segment_from(tick_map, passes, pass, left.start);
+                if segment.is_ramp || open.is_ramp || segment.micros != open.micros {
                     writer.follow(open)?;
                 }
-                open = leg;
+                open = segment;
             }
         }
         writer.follow(open)?;
@@ -86,43 +87,48 @@ impl TempoList {
     }
 }
 
-/// The leg that begins at a position of the song, and the position at which it ends.
-fn leg_from(ruler: &Ruler, laps: &Laps<'_>, lap: i64, position: Frac) -> (Leg, Frac) {
-    let (marks, offset) = (laps.tempo.marks(), laps.start(lap));
+/// The segment that begins at a position of the song, and the position at which it ends.
+fn segment_from(
+    tick_map: &TickMap,
+    passes: &Passes<'_>,
+    pass: i64,
+    position: Frac,
+) -> (TempoSegment, Frac) {
+    let (marks, offset) = (passes.tempo.marks(), passes.start(pass));
     let next_mark = marks.get(marks.partition_point(|mark| mark.position <= position));
-    let next_change = ruler.next_change(offset + position).map(|change| change - offset);
+    let next_change = tick_map.next_change(offset + position).map(|change| change - offset);
     let ends = [next_mark.map(|mark| mark.position), next_change].into_iter().flatten();
-    let end = ends.filter(|&end| end > position).fold(laps.span(lap).end, Frac::min);
-    let bpm = laps.tempo.bpm_at(position);
-    let leg = Leg {
-        end: ruler.tick_at(offset + end),
-        micros: 60e6 / (bpm * ruler.stretch_at(offset + position).signature.factor.to_f64()),
+    let end = ends.filter(|&end| end > position).fold(passes.span(pass).end, Frac::min);
+    let bpm = passes.tempo.bpm_at(position);
+    let segment = TempoSegment {
+        end: tick_map.tick_at(offset + end),
+        micros: 60e6 / (bpm * tick_map.segment_at(offset + position).signature.factor.to_f64()),
         is_ramp: next_mark
             .is_some_and(|mark| mark.ramp.is_some() && mark.tempo.bpm().to_f64() != bpm),
     };
-    (leg, end)
+    (segment, end)
 }
 
 struct Writer<'a> {
-    ruler: &'a Ruler,
-    laps: &'a Laps<'a>,
+    tick_map: &'a TickMap,
+    passes: &'a Passes<'a>,
     list: TempoList,
     /// The tempo is settled up to this tick.
     reached: Tick,
 }
 
 impl Writer<'_> {
-    fn follow(&mut self, leg: Leg) -> Result<(), ExportError> {
-        let quarter = Tick::from(self.ruler.ppq());
-        while self.reached < leg.end {
-            let left = leg.end - self.reached;
-            if leg.is_ramp {
+    fn follow(&mut self, segment: TempoSegment) -> Result<(), ExportError> {
+        let quarter = Tick::from(self.tick_map.ppq());
+        while self.reached < segment.end {
+            let left = segment.end - self.reached;
+            if segment.is_ramp {
                 self.catch_up(self.straight_ticks(left.min(quarter.div_ceil(RAMP_STEPS))))?;
             } else if self.error().abs() > 2.0 * DRIFT {
                 // A change of tempo that fell between two ticks left this behind.
                 self.catch_up(left.min(quarter))?;
             } else {
-                self.keep_steady(leg.micros, left)?;
+                self.keep_steady(segment.micros, left)?;
             }
         }
         Ok(())
@@ -176,6 +182,6 @@ impl Writer<'_> {
     }
 
     fn true_time(&self, tick: Tick) -> f64 {
-        self.laps.time_at(self.ruler.position_of(tick)).0 as f64 / 1e3
+        self.passes.time_at(self.tick_map.position_of(tick)).0 as f64 / 1e3
     }
 }

@@ -9,7 +9,7 @@ pub(super) enum Damage {
     LongNumber,
     #[error("an event has no status byte")]
     NoStatus,
-    #[error("a message has a data byte above 127")]
+    #[error("a message has a key, controller or program above 127")]
     HighData,
 }
 
@@ -42,11 +42,6 @@ impl<'a> Bytes<'a> {
 
     pub fn byte(&mut self) -> Result<u8, Damage> {
         Ok(self.take(1)?[0])
-    }
-
-    /// A data byte of a MIDI message.
-    pub fn data(&mut self) -> Result<u8, Damage> {
-        Some(self.byte()?).filter(u8::is_ascii).ok_or(Damage::HighData)
     }
 
     /// A variable-length quantity.

@@ -1,7 +1,7 @@
 //! The outside of a file: the RMID wrapper, the header and the chunks.
 
+use super::builder::FileBuilder;
 use super::bytes::{Bytes, Damage};
-use super::reading::Reading;
 use super::{Division, Fault, MidiFile, track};
 
 pub(super) const HEADER: &[u8; 4] = b"MThd";
@@ -19,26 +19,26 @@ pub(super) fn read(file: &[u8]) -> Result<MidiFile, Fault> {
     }
     let start = bytes.offset;
     let (format, promised, division) = header(&mut bytes)?;
-    let mut reading = Reading::new(format, division);
+    let mut builder = FileBuilder::new(format, division);
     while !bytes.rest.is_empty() {
         if bytes.rest.starts_with(TRACK) && bytes.rest.len() >= 8 {
-            track_chunk(&mut bytes, &mut reading)?;
+            track_chunk(&mut bytes, &mut builder)?;
         } else {
-            other_chunk(&mut bytes, &mut reading);
+            other_chunk(&mut bytes, &mut builder);
         }
     }
-    match reading.track_count() {
+    match builder.track_count() {
         0 => return Err(Fault::new(bytes.offset, "the file ends without any track")),
         found if found != usize::from(promised) => {
             let message = format!("the header counts {promised} tracks, but the file has {found}");
-            reading.warn(start + 10, message);
+            builder.warn(start + 10, message);
         }
         2.. if format == 0 => {
-            reading.warn(start + 8, "format 0 should have one track; all are played together");
+            builder.warn(start + 8, "format 0 should have one track; all are played together");
         }
         _ => {}
     }
-    Ok(reading.finish())
+    Ok(builder.finish())
 }
 
 fn unwrap_rmid(mut bytes: Bytes) -> Result<Bytes, Damage> {
@@ -97,7 +97,7 @@ fn next_track(bytes: &[u8]) -> usize {
 }
 
 /// Reads a track. Writers get its length wrong, so that is believed only if a chunk follows.
-fn track_chunk(bytes: &mut Bytes, reading: &mut Reading) -> Result<(), Fault> {
+fn track_chunk(bytes: &mut Bytes, builder: &mut FileBuilder) -> Result<(), Fault> {
     let declared = chunk_start(bytes).map_or(0, |(_, length)| length);
     let mut after = *bytes;
     let is_believed = after.take(declared).is_ok()
@@ -106,26 +106,26 @@ fn track_chunk(bytes: &mut Bytes, reading: &mut Reading) -> Result<(), Fault> {
             || plausible_chunk(after).is_some());
     let (start, mut ahead) = (bytes.offset, *bytes);
     let mut content = ahead.take_up_to(if is_believed { declared } else { next_track(bytes.rest) });
-    let is_whole = track::read(&mut content, reading)?;
+    let is_whole = track::read(&mut content, builder)?;
 
     let used = content.offset - start;
     if is_whole && used != declared {
         let message = format!("this track's length is given as {declared} bytes, but is {used}");
-        reading.warn(start - 4, message);
+        builder.warn(start - 4, message);
     }
     let goes_on_here = is_whole && (!is_believed || content.rest.starts_with(TRACK));
     bytes.take_up_to(if goes_on_here { used } else { ahead.offset - start });
     Ok(())
 }
 
-fn other_chunk(bytes: &mut Bytes, reading: &mut Reading) {
+fn other_chunk(bytes: &mut Bytes, builder: &mut FileBuilder) {
     let offset = bytes.offset;
     if let Some((name, length)) = plausible_chunk(*bytes) {
         bytes.take_up_to(8 + length);
-        reading.warn(offset, format!("skipped a chunk of unknown kind `{}`", name.escape_ascii()));
+        builder.warn(offset, format!("skipped a chunk of unknown kind `{}`", name.escape_ascii()));
     } else {
         let count = bytes.take_up_to(1 + next_track(&bytes.rest[1..])).rest.len();
         let noun = if count == 1 { "byte" } else { "bytes" };
-        reading.warn(offset, format!("skipped {count} {noun} outside any track"));
+        builder.warn(offset, format!("skipped {count} {noun} outside any track"));
     }
 }

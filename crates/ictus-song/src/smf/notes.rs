@@ -2,54 +2,64 @@
 
 use std::collections::{BTreeMap, VecDeque};
 
-/// A note-on: its index among the track's events, and its tick.
+/// A port, a channel and a key.
+pub(super) type Key = [u8; 3];
+
 #[derive(Clone, Copy)]
-pub(super) struct Onset {
+pub(super) struct NoteOn {
+    /// Its index among the track's events.
     pub event: usize,
     pub tick: i64,
 }
 
 #[derive(Clone, Copy)]
-enum Switch {
-    On(Onset),
-    Off(i64),
+pub(super) struct NoteOff {
+    /// Its index among the file's messages.
+    pub index: u32,
+    pub tick: i64,
 }
 
-/// The note-ons and note-offs of a track, by channel and key.
-#[derive(Default)]
-pub(super) struct Keys(BTreeMap<(u8, u8), Vec<Switch>>);
+#[derive(Clone, Copy)]
+enum KeyChange {
+    On(NoteOn),
+    Off(NoteOff),
+}
 
-impl Keys {
-    pub fn press(&mut self, channel: u8, key: u8, onset: Onset) {
-        self.0.entry((channel, key)).or_default().push(Switch::On(onset));
+/// The note-ons and note-offs of a track, by key.
+#[derive(Default)]
+pub(super) struct NotePairs(BTreeMap<Key, Vec<KeyChange>>);
+
+impl NotePairs {
+    pub fn press(&mut self, key: Key, onset: NoteOn) {
+        self.0.entry(key).or_default().push(KeyChange::On(onset));
     }
 
-    pub fn release(&mut self, channel: u8, key: u8, tick: i64) {
-        if let Some(switches) = self.0.get_mut(&(channel, key)) {
-            switches.push(Switch::Off(tick));
+    pub fn release(&mut self, key: Key, off: NoteOff) {
+        if let Some(changes) = self.0.get_mut(&key) {
+            changes.push(KeyChange::Off(off));
         }
     }
 
-    /// Gives each note with the tick of its note-off, if it has one.
+    /// Gives each note with its note-off, if it has one.
     ///
     /// Overlapping notes of one key end in the order they began. But some writers strike a key
     /// twice and release it once; there a note-off ends all, or every later note would drone.
-    pub fn pair(self, mut found: impl FnMut(Onset, Option<i64>)) {
-        for switches in self.0.into_values() {
-            let held = |count: usize, switch: &Switch| match switch {
-                Switch::On(_) => count + 1,
-                Switch::Off(_) => count.saturating_sub(1),
+    pub fn pair(self, mut found: impl FnMut(NoteOn, Option<NoteOff>)) {
+        for changes in self.0.into_values() {
+            let held = |count: usize, change: &KeyChange| match change {
+                KeyChange::On(_) => count + 1,
+                KeyChange::Off(_) => count.saturating_sub(1),
             };
-            let is_short_of_offs = switches.iter().fold(0, held) > 0;
+            let is_short_of_offs = changes.iter().fold(0, held) > 0;
             let mut sounding = VecDeque::new();
-            for switch in switches {
-                match switch {
-                    Switch::On(onset) => sounding.push_back(onset),
-                    Switch::Off(tick) => {
-                        let earlier = sounding.partition_point(|onset| onset.tick < tick);
+            for change in changes {
+                match change {
+                    KeyChange::On(onset) => sounding.push_back(onset),
+                    KeyChange::Off(off) => {
+                        let earlier = sounding.partition_point(|onset| onset.tick < off.tick);
                         let count = if is_short_of_offs { earlier.max(1) } else { 1 };
                         let ended = sounding.drain(..count.min(sounding.len()));
-                        ended.for_each(|onset| found(onset, Some(tick)));
+                        ended.for_each(|onset| found(onset, Some(off)));
                     }
                 }
             }

@@ -1,30 +1,24 @@
 //! The events inside one track.
 
+use ictus_midi::CENTRE;
+use ictus_midi::status::{self, END_OF_SYSEX, SYSEX};
 use ictus_time::Tempo;
 
+use super::builder::FileBuilder;
 use super::bytes::{Bytes, Damage};
-use super::notes::{Keys, Onset};
-use super::reading::Reading;
-use super::{Fault, FileEvent, FileTrack};
+use super::notes::{NoteOff, NoteOn, NotePairs};
+use super::{Fault, FileEvent, FileTrack, meta};
 use crate::{Gate, Message};
 
-const SYSEX: u8 = 0xf0;
-/// Ends a SysEx message. As an event it carries a later packet of one, or bytes to send as they are.
-const ESCAPE: u8 = 0xf7;
-const META: u8 = 0xff;
-
-const TRACK_NAME: u8 = 0x03;
-const END_OF_TRACK: u8 = 0x2f;
-const TEMPO: u8 = 0x51;
-const TIME_SIGNATURE: u8 = 0x58;
-
+/// As an event it carries a later packet of a SysEx message, or bytes to send as they are.
+const ESCAPE: u8 = END_OF_SYSEX;
 const MAX_NAME_BYTES: usize = 256;
 
 /// Reads up to End of Track, and says whether it got there.
-pub(super) fn read(bytes: &mut Bytes, reading: &mut Reading) -> Result<bool, Fault> {
-    reading.count_event(bytes.offset)?;
-    reading.begin_track();
-    let mut track = TrackReader::new(reading);
+pub(super) fn read(bytes: &mut Bytes, builder: &mut FileBuilder) -> Result<bool, Fault> {
+    builder.count_event(bytes.offset)?;
+    builder.begin_track();
+    let mut track = TrackReader::new(builder);
     while !track.has_ended {
         track.offset = bytes.offset;
         if bytes.rest.is_empty() {
@@ -53,41 +47,46 @@ enum Stop {
 }
 
 /// A SysEx message whose last packet has not come yet.
-struct Unfinished {
+struct OpenSysEx {
     offset: usize,
     tick: i64,
+    index: u32,
     bytes: Vec<u8>,
 }
 
 struct TrackReader<'a> {
-    reading: &'a mut Reading,
+    builder: &'a mut FileBuilder,
     track: FileTrack,
     /// Where the event being read begins.
     offset: usize,
     tick: i64,
     /// Kept across meta and SysEx events: the standard says not to, but files rely on it.
     running_status: Option<u8>,
-    keys: Keys,
-    sysex: Option<Unfinished>,
+    port: u8,
+    notes: NotePairs,
+    sysex: Option<OpenSysEx>,
+    has_high_amounts: bool,
     has_ended: bool,
 }
 
 impl<'a> TrackReader<'a> {
-    fn new(reading: &'a mut Reading) -> Self {
+    fn new(builder: &'a mut FileBuilder) -> Self {
         Self {
-            reading,
+            builder,
             track: FileTrack { name: None, events: Vec::new() },
             offset: 0,
             tick: 0,
             running_status: None,
-            keys: Keys::default(),
+            port: 0,
+            notes: NotePairs::default(),
             sysex: None,
+            has_high_amounts: false,
             has_ended: false,
         }
     }
 
     fn warn(&mut self, message: impl Into<String>) {
-        self.reading.warn(self.offset, message);
+        self.builder.warn(self.offset, message);
     }
 
     fn event(&mut self, bytes: &mut Bytes) -> Result<(), Stop> {
@@ -103,48 +102,60 @@ impl<'a> TrackReader<'a> {
             }
             SYSEX => Ok(self.begin_sysex(bytes.counted()?)?),
             ESCAPE => self.escape(bytes.counted()?),
-            META => Ok(self.meta(bytes.byte()?, bytes.counted()?)?),
+            meta::STATUS => Ok(self.meta(bytes.byte()?, bytes.counted()?)?),
             _ => Ok(self.skip_system_message(status, bytes)?),
         }
     }
 
     fn channel_message(&mut self, status: u8, bytes: &mut Bytes) -> Result<(), Stop> {
-        let (kind, channel) = (status & 0xf0, status & 0x0f);
-        let first = bytes.data()?;
-        let second = if matches!(kind, 0xc0 | 0xd0) { 0 } else { bytes.data()? };
+        let (kind, channel) = status::split(status);
+        let (first, second) = match kind {
+            status::PRESSURE => (self.amount(bytes)?, 0),
+            status::BEND => (self.amount(bytes)?, self.amount(bytes)?),
+            status::PROGRAM => (number(bytes)?, 0),
+            _ => (number(bytes)?, self.amount(bytes)?),
+        };
+        let key = [self.port, channel, first];
         let message = match (kind, second) {
-            (0x80, _) | (0x90, 0) => {
-                self.keys.release(channel, first, self.tick);
+            (status::NOTE_OFF, _) | (status::NOTE_ON, 0) => {
+                let index = self.builder.next_index();
+                self.notes.release(key, NoteOff { index, tick: self.tick });
                 return Ok(());
             }
-            (0x90, velocity) => {
-                let onset = Onset { event: self.track.events.len(), tick: self.tick };
-                self.keys.press(channel, first, onset);
+            (status::NOTE_ON, velocity) => {
+                self.notes.press(key, NoteOn { event: self.track.events.len(), tick: self.tick });
                 // `finish` sets the gate, once all the note-offs are known.
                 Message::Note { key: first, velocity, gate: Gate::Until(0.into()) }
             }
-            (0xa0, value) => Message::KeyPressure { key: first, value },
-            (0xb0, value) => Message::Control { number: first, value },
-            (0xc0, _) => Message::Program(first),
-            (0xd0, _) => Message::Pressure(first),
-            (_, high) => Message::Bend((i16::from(high) << 7 | i16::from(first)) - 8192),
+            (status::KEY_PRESSURE, value) => Message::KeyPressure { key: first, value },
+            (status::CONTROL, value) => Message::Control { number: first, value },
+            (status::PROGRAM, _) => Message::Program(first),
+            (status::PRESSURE, _) => Message::Pressure(first),
+            (_, high) => Message::Bend(ictus_midi::join(first, high) as i16 - CENTRE as i16),
         };
-        Ok(self.push(self.tick, channel, message)?)
+        let index = self.builder.next_index();
+        Ok(self.push(self.tick, index, channel, message)?)
     }
 
-    fn push(&mut self, tick: i64, channel: u8, message: Message) -> Result<(), Fault> {
-        self.reading.count_event(self.offset)?;
-        self.track.events.push(FileEvent { at: self.reading.position(tick), channel, message });
+    /// A velocity, a controller's value or the like. Editors that scale these let them overflow.
+    fn amount(&mut self, bytes: &mut Bytes) -> Result<u8, Damage> {
+        let byte = bytes.byte()?;
+        if !byte.is_ascii() && !std::mem::replace(&mut self.has_high_amounts, true) {
+            self.warn(format!("a value of {byte} is held to 127, as are any more in this track"));
+        }
+        Ok(byte.min(127))
+    }
+
+    fn push(&mut self, tick: i64, index: u32, channel: u8, message: Message) -> Result<(), Fault> {
+        self.builder.count_event(self.offset)?;
+        let (at, port) = (self.builder.position(tick), self.port);
+        self.track.events.push(FileEvent { at, channel, message, port, index, off_index: None });
         Ok(())
     }
 
     /// Clock, song position and the like belong to the player, not to a file.
     fn skip_system_message(&mut self, status: u8, bytes: &mut Bytes) -> Result<(), Damage> {
-        bytes.take(match status {
-            0xf2 => 2,
-            0xf1 | 0xf3 => 1,
-            _ => 0,
-        })?;
+        bytes.take(status::length(status).unwrap_or(1) - 1)?;
         self.warn(format!("skipped the system message {status:02X}"));
         Ok(())
     }
@@ -173,7 +184,8 @@ impl<'a> TrackReader<'a> {
 
     fn begin_sysex(&mut self, packet: &[u8]) -> Result<(), Fault> {
         self.close_sysex()?;
-        self.sysex = Some(Unfinished { offset: self.offset, tick: self.tick, bytes: vec![SYSEX] });
+        let (offset, index) = (self.offset, self.builder.next_index());
+        self.sysex = Some(OpenSysEx { offset, tick: self.tick, index, bytes: vec![SYSEX] });
         // Some writers repeat the status byte inside the packet.
         self.continue_sysex(packet.strip_prefix(&[SYSEX]).unwrap_or(packet))
     }
@@ -182,41 +194,44 @@ impl<'a> TrackReader<'a> {
         if let Some(sysex) = &mut self.sysex {
             sysex.bytes.extend(packet);
         }
-        if packet.last() == Some(&ESCAPE) { self.close_sysex() } else { Ok(()) }
+        if packet.last() == Some(&END_OF_SYSEX) { self.close_sysex() } else { Ok(()) }
     }
 
     /// Keeps the message whole, at the time of its first packet.
     fn close_sysex(&mut self) -> Result<(), Fault> {
-        let Some(Unfinished { offset, tick, mut bytes }) = self.sysex.take() else { return Ok(()) };
-        if bytes.pop_if(|last| *last == ESCAPE).is_none() {
-            self.reading.warn(offset, "a SysEx message lacks its closing F7");
+        let Some(OpenSysEx { offset, tick, index, mut bytes }) = self.sysex.take() else {
+            return Ok(());
+        };
+        if bytes.pop_if(|last| *last == END_OF_SYSEX).is_none() {
+            self.builder.warn(offset, "a SysEx message lacks its closing F7");
         }
         if !bytes[1..].is_ascii() {
-            self.reading.warn(offset, "skipped a SysEx message with a data byte above 127");
+            self.builder.warn(offset, "skipped a SysEx message with a data byte above 127");
             return Ok(());
         }
-        bytes.push(ESCAPE);
-        let id = self.reading.add_sysex(bytes);
-        self.push(tick, 0, Message::SysEx(id))
+        bytes.push(END_OF_SYSEX);
+        let id = self.builder.add_sysex(bytes);
+        self.push(tick, index, 0, Message::SysEx(id))
     }
 
     fn meta(&mut self, kind: u8, data: &[u8]) -> Result<(), Fault> {
         match (kind, data) {
-            (END_OF_TRACK, _) => self.has_ended = true,
-            (TRACK_NAME, _) if self.track.name.is_none() => self.track.name = name(data),
-            (TEMPO, &[high, middle, low, ..]) => {
-                self.reading.count_event(self.offset)?;
+            (meta::END_OF_TRACK, _) => self.has_ended = true,
+            (meta::TRACK_NAME, _) if self.track.name.is_none() => self.track.name = name(data),
+            (meta::PORT, &[port]) => self.port = port,
+            (meta::TEMPO, &[high, middle, low, ..]) => {
+                self.builder.count_event(self.offset)?;
                 match Tempo::from_micros_per_quarter(u32::from_be_bytes([0, high, middle, low])) {
-                    Some(tempo) => self.reading.add_tempo(self.tick, tempo),
+                    Some(tempo) => self.builder.add_tempo(self.tick, tempo),
                     None => self.warn("skipped a tempo of 0"),
                 }
             }
-            (TIME_SIGNATURE, &[numerator @ 1..=255, exponent @ 0..=15, ..]) => {
-                self.reading.count_event(self.offset)?;
-                self.reading.add_meter(self.tick, numerator, 1 << exponent);
+            (meta::TIME_SIGNATURE, &[numerator @ 1..=255, exponent @ 0..=15, ..]) => {
+                self.builder.count_event(self.offset)?;
+                self.builder.add_meter(self.tick, numerator, 1 << exponent);
             }
-            (TEMPO, _) => self.warn("skipped a tempo with too few bytes"),
-            (TIME_SIGNATURE, _) => self.warn("skipped a time signature that names no meter"),
+            (meta::TEMPO, _) => self.warn("skipped a tempo with too few bytes"),
+            (meta::TIME_SIGNATURE, _) => self.warn("skipped a time signature that names no meter"),
             _ => {}
         }
         Ok(())
@@ -228,21 +243,28 @@ impl<'a> TrackReader<'a> {
             self.close_sysex()?;
         }
         let mut unended = 0;
-        self.keys.pair(|onset, off| {
+        self.notes.pair(|onset, off| {
             unended += usize::from(off.is_none());
-            let end = self.reading.position(off.unwrap_or(self.tick).max(onset.tick + 1));
-            if let Message::Note { gate, .. } = &mut self.track.events[onset.event].message {
-                *gate = Gate::Until(end);
+            let end = off.map_or(self.tick, |off| off.tick).max(onset.tick + 1);
+            let event = &mut self.track.events[onset.event];
+            event.off_index = off.filter(|off| off.tick == end).map(|off| off.index);
+            if let Message::Note { gate, .. } = &mut event.message {
+                *gate = Gate::Until(self.builder.position(end));
             }
         });
         if unended > 0 && self.has_ended {
             let message = format!("notes with no note-off end here with the track: {unended}");
-            self.reading.warn(self.offset, message);
+            self.builder.warn(self.offset, message);
         }
-        self.track.events.sort_by_key(|event| event.at);
-        self.reading.end_track(self.track, self.tick);
+        self.track.events.sort_by_key(|event| (event.at, event.index));
+        self.builder.end_track(self.track, self.tick);
         Ok(self.has_ended)
     }
+}
+
+/// A key, controller or program. One out of range shows that the reader has lost its place.
+fn number(bytes: &mut Bytes) -> Result<u8, Damage> {
+    Some(bytes.byte()?).filter(u8::is_ascii).ok_or(Damage::HighData)
 }
 
 /// A name has no stated encoding. What is not UTF-8 is most often Windows-1252.

@@ -51,12 +51,24 @@ fn a_file_cut_anywhere_plays_its_whole_events_and_names_the_place() {
 
 #[test]
 fn damage_costs_only_the_rest_of_its_own_track() {
-    for damage in ["00 90 3E F0", "FF FF FF FF 7F 90 3E 64", "00 FF 01 7F"] {
+    for damage in ["00 90 F0 3E", "00 C0 80", "FF FF FF FF 7F 90 3E 64", "00 FF 01 7F"] {
         let damaged = format!("00 90 3C 64 01 3C 00 {damage} 00 90 3F 64");
         let file = smf::read(&file(1, 4, &[&damaged, SECOND])).unwrap();
         assert_eq!((notes(&file), offsets(&file)), (vec![(60, 0, 1), (64, 0, 2)], vec![29]));
     }
     assert!(one_track("00 3C 64").warnings()[0].message.contains("no status byte"));
+}
+
+#[test]
+fn a_value_above_127_is_held_there_and_the_track_plays_on() {
+    let file =
+        one_track("00 90 3C 90 01 80 3C FF 00 B0 07 C8 00 D0 80 00 E0 80 80 00 90 3E 64 01 3E 00");
+    let read: Vec<_> = file.tracks()[0].events().iter().map(|event| event.message).collect();
+    assert!(matches!(read[0], Message::Note { velocity: 127, .. }));
+    let loudest = Message::Control { number: 7, value: 127 };
+    assert_eq!(read[1..4], [loudest, Message::Pressure(127), Message::Bend(8_191)]);
+    assert_eq!((notes(&file), offsets(&file)), (vec![(60, 0, 1), (62, 1, 2)], vec![22]));
+    assert!(file.warnings()[0].message.starts_with("a value of 144 is held to 127"));
 }
 
 #[test]

@@ -10,7 +10,7 @@ const MAX_EVENTS: usize = 1 << 20;
 /// A badly damaged file would give a warning every few bytes.
 const MAX_WARNINGS: usize = 20;
 
-pub(super) struct Reading {
+pub(super) struct FileBuilder {
     /// Complete but for its tempo map, with its meters not yet in order.
     file: MidiFile,
     tick: Frac,
@@ -18,9 +18,10 @@ pub(super) struct Reading {
     origin: Frac,
     tempos: Vec<TempoMark>,
     events: usize,
+    messages: u32,
 }
 
-impl Reading {
+impl FileBuilder {
     pub fn new(format: u16, division: Division) -> Self {
         let file = MidiFile {
             format,
@@ -32,7 +33,8 @@ impl Reading {
             sysex: Vec::new(),
             warnings: Vec::new(),
         };
-        Self { file, tick: division.tick(), origin: Frac::ZERO, tempos: Vec::new(), events: 0 }
+        let (tick, tempos) = (division.tick(), Vec::new());
+        Self { file, tick, origin: Frac::ZERO, tempos, events: 0, messages: 0 }
     }
 
     /// The position of a tick of the track being read.
@@ -60,6 +62,12 @@ impl Reading {
             return Err(Fault::new(offset, format!("the file has more than {MAX_EVENTS} events")));
         }
         Ok(())
+    }
+
+    /// Numbers the file's messages in the order in which they are written.
+    pub fn next_index(&mut self) -> u32 {
+        self.messages += 1;
+        self.messages - 1
     }
 
     /// Each track of format 2 is a piece of its own, which begins at the default tempo and meter.

@@ -3,9 +3,10 @@
 use ictus_time::rhythm::MeterMap;
 use ictus_time::{Frac, Span};
 
-use super::laps::Laps;
+use super::ExportError;
+use super::limits::{MAX_FILE_BYTES, MAX_PPQ, Tick};
+use super::passes::Passes;
 use super::signature::Signature;
-use super::{ExportError, MAX_FILE_BYTES, MAX_PPQ, Tick};
 
 /// The default resolution is this, doubled as often as it takes.
 const USUAL_PPQ: u16 = 960;
@@ -14,22 +15,22 @@ const USUAL_PPQ: u16 = 960;
 const LONGEST_TICK: f64 = 0.001_25;
 /// The 24 bits of a tempo event reach down to 3.58 quarter notes a minute.
 const SLOWEST_BPM: f64 = 3.6;
-/// Laying out more stretches than this would take more memory than the largest file.
-const MAX_STRETCHES: usize = MAX_FILE_BYTES / size_of::<Stretch>();
+/// Laying out more segments than this would take more memory than the largest file.
+const MAX_SEGMENTS: usize = MAX_FILE_BYTES / size_of::<MeterSegment>();
 
-/// Bars with one signature, up to the next stretch.
+/// Bars with one signature, up to the next segment.
 #[derive(Clone, Copy, Debug)]
-pub(super) struct Stretch {
+pub(super) struct MeterSegment {
     pub start: Frac,
     pub signature: Signature,
     /// Where it begins in the file, before rounding.
     pub first_tick: Frac,
     ticks_per_whole: Frac,
-    /// The tick that the top would have if the stretch reached back to it.
+    /// The tick that the top would have if the segment reached back to it.
     origin: Frac,
 }
 
-impl Stretch {
+impl MeterSegment {
     /// One whose ticks are not yet known.
     fn new(start: Frac, signature: Signature) -> Self {
         let zero = Frac::ZERO;
@@ -54,34 +55,38 @@ impl Stretch {
 
 /// The ticks of a file, laid along an export.
 #[derive(Debug)]
-pub(super) struct Ruler {
+pub(super) struct TickMap {
     ppq: u16,
     /// Never empty.
-    stretches: Vec<Stretch>,
+    segments: Vec<MeterSegment>,
     end: Tick,
 }
 
-impl Ruler {
+impl TickMap {
     /// With no `ppq` it takes one at which bar lines are on ticks and notes within a millisecond.
-    pub fn new(meters: &MeterMap, laps: &Laps<'_>, ppq: Option<u16>) -> Result<Self, ExportError> {
-        let mut stretches = lay_out(meters, laps)?;
-        while slowest_bpm(&stretches, laps) < SLOWEST_BPM {
-            stretches.iter_mut().for_each(|each| each.signature = each.signature.doubled());
+    pub fn new(
+        meters: &MeterMap,
+        passes: &Passes<'_>,
+        ppq: Option<u16>,
+    ) -> Result<Self, ExportError> {
+        let mut segments = lay_out(meters, passes)?;
+        while slowest_bpm(&segments, passes) < SLOWEST_BPM {
+            segments.iter_mut().for_each(|each| each.signature = each.signature.doubled());
         }
-        let ppq = ppq.unwrap_or_else(|| default_ppq(&stretches, laps));
+        let ppq = ppq.unwrap_or_else(|| default_ppq(&segments, passes));
         if !(1..=MAX_PPQ).contains(&ppq) {
             return Err(ExportError::Ppq);
         }
-        let mut before: Option<Stretch> = None;
-        for stretch in &mut stretches {
-            stretch.ticks_per_whole = stretch.signature.factor * (4 * i64::from(ppq));
-            stretch.first_tick = before.map_or(Frac::ZERO, |it| it.exact_tick_at(stretch.start));
-            stretch.origin = stretch.exact_tick_at(Frac::ZERO);
-            before = Some(*stretch);
+        let mut before: Option<MeterSegment> = None;
+        for segment in &mut segments {
+            segment.ticks_per_whole = segment.signature.factor * (4 * i64::from(ppq));
+            segment.first_tick = before.map_or(Frac::ZERO, |it| it.exact_tick_at(segment.start));
+            segment.origin = segment.exact_tick_at(Frac::ZERO);
+            before = Some(*segment);
         }
-        let end = before.map_or(0, |last| last.exact_tick_at(laps.length).round());
+        let end = before.map_or(0, |last| last.exact_tick_at(passes.length).round());
         let end = end.try_into().map_err(|_| ExportError::TooManyTicks)?;
-        Ok(Self { ppq, stretches, end })
+        Ok(Self { ppq, segments, end })
     }
 
     pub fn ppq(&self) -> u16 {
@@ -93,17 +98,17 @@ impl Ruler {
         self.end
     }
 
-    pub fn stretches(&self) -> &[Stretch] {
-        &self.stretches
+    pub fn segments(&self) -> &[MeterSegment] {
+        &self.segments
     }
 
     /// The nearest tick inside the file. It is rounded from the top, so that tuplets push nothing
     /// off the beat.
     #[inline]
     pub fn tick_at(&self, position: Frac) -> Tick {
-        let stretch = self.stretch_at(position);
-        let tick = stretch.quick_tick_at(position).map(Frac::int);
-        self.nearest(tick.unwrap_or_else(|| stretch.exact_tick_at(position)))
+        let segment = self.segment_at(position);
+        let tick = segment.quick_tick_at(position).map(Frac::int);
+        self.nearest(tick.unwrap_or_else(|| segment.exact_tick_at(position)))
     }
 
     /// The nearest tick inside the file to one that is not yet rounded.
@@ -115,41 +120,42 @@ impl Ruler {
 
     pub fn position_of(&self, tick: Tick) -> Frac {
         let tick = Frac::int(tick.into());
-        let stretch = self.last_where(|stretch| stretch.first_tick <= tick);
-        stretch.start + (tick - stretch.first_tick) / stretch.ticks_per_whole
+        let segment = self.last_where(|segment| segment.first_tick <= tick);
+        segment.start + (tick - segment.first_tick) / segment.ticks_per_whole
     }
 
     #[inline]
-    pub fn stretch_at(&self, position: Frac) -> &Stretch {
-        self.last_where(|stretch| stretch.start <= position)
+    pub fn segment_at(&self, position: Frac) -> &MeterSegment {
+        self.last_where(|segment| segment.start <= position)
     }
 
-    /// Where the first stretch that begins after `position` does.
+    /// Where the first segment that begins after `position` does.
     pub fn next_change(&self, position: Frac) -> Option<Frac> {
-        let after = self.stretches.partition_point(|stretch| stretch.start <= position);
-        self.stretches.get(after).map(|stretch| stretch.start)
+        let after = self.segments.partition_point(|segment| segment.start <= position);
+        self.segments.get(after).map(|segment| segment.start)
     }
 
     #[inline]
-    fn last_where(&self, has_begun: impl FnMut(&Stretch) -> bool) -> &Stretch {
-        &self.stretches[self.stretches.partition_point(has_begun).saturating_sub(1)]
+    fn last_where(&self, has_begun: impl FnMut(&MeterSegment) -> bool) -> &MeterSegment {
+        &self.segments[self.segments.partition_point(has_begun).saturating_sub(1)]
     }
 }
 
 /// Finds where the signature changes. Ticks are filled in later.
-fn lay_out(meters: &MeterMap, laps: &Laps<'_>) -> Result<Vec<Stretch>, ExportError> {
-    let mut stretches: Vec<Stretch> = Vec::new();
-    for lap in 0..laps.count() {
-        for (start, signature) in signatures(meters, laps.span(lap), lap + 1 == laps.count()) {
-            if stretches.last().is_none_or(|last| last.signature != signature) {
-                stretches.push(Stretch::new(laps.start(lap) + start, signature));
+fn lay_out(meters: &MeterMap, passes: &Passes<'_>) -> Result<Vec<MeterSegment>, ExportError> {
+    let mut segments: Vec<MeterSegment> = Vec::new();
+    for pass in 0..passes.count() {
+        for (start, signature) in signatures(meters, passes.span(pass), pass + 1 == passes.count())
+        {
+            if segments.last().is_none_or(|last| last.signature != signature) {
+                segments.push(MeterSegment::new(passes.start(pass) + start, signature));
             }
-            if stretches.len() > MAX_STRETCHES {
+            if segments.len() > MAX_SEGMENTS {
                 return Err(ExportError::TooLarge);
             }
         }
     }
-    Ok(stretches)
+    Ok(segments)
 }
 
 /// The first bar of each series of like ones in `span`, and always at least one.
@@ -178,15 +184,15 @@ fn signatures(
 }
 
 /// A tempo that the file's never falls below.
-fn slowest_bpm(stretches: &[Stretch], laps: &Laps<'_>) -> f64 {
-    let tempos = laps.tempo.marks().iter().map(|mark| mark.tempo.bpm());
-    let factors = stretches.iter().map(|stretch| stretch.signature.factor);
+fn slowest_bpm(segments: &[MeterSegment], passes: &Passes<'_>) -> f64 {
+    let tempos = passes.tempo.marks().iter().map(|mark| mark.tempo.bpm());
+    let factors = segments.iter().map(|segment| segment.signature.factor);
     (tempos.min().unwrap_or(Frac::ONE) * factors.min().unwrap_or(Frac::ONE)).to_f64()
 }
 
-fn default_ppq(stretches: &[Stretch], laps: &Laps<'_>) -> u16 {
-    let longest_quarter = 60.0 / slowest_bpm(stretches, laps);
-    let finest_unit = stretches.iter().map(|stretch| stretch.signature.unit()).max().unwrap_or(1);
+fn default_ppq(segments: &[MeterSegment], passes: &Passes<'_>) -> u16 {
+    let longest_quarter = 60.0 / slowest_bpm(segments, passes);
+    let finest_unit = segments.iter().map(|segment| segment.signature.unit()).max().unwrap_or(1);
     let is_enough = |ppq: u16| {
         longest_quarter / f64::from(ppq) <= LONGEST_TICK && 4 * i64::from(ppq) % finest_unit == 0
     };

@@ -5,11 +5,13 @@
 
 use std::collections::btree_map::{BTreeMap, Entry};
 
-use super::chunk::{Chunk, Meta, check_size};
-use super::{ExportError, Tick};
+use ictus_midi::status::{self, NOTE_OFF};
 
-const NOTE_OFF: u8 = 0x80;
-pub(super) const NOTE_ON: u8 = 0x90;
+use super::ExportError;
+use super::chunk::{Chunk, check_size};
+use super::limits::Tick;
+use crate::smf::meta;
+
 /// How many messages may gather before those that are settled are encoded.
 const BATCH: usize = 8_192;
 
@@ -17,7 +19,7 @@ const BATCH: usize = 8_192;
 #[derive(Clone, Copy, Debug)]
 pub(super) struct Route {
     /// The index of a track of the file.
-    pub lane: usize,
+    pub track: usize,
     /// The index of an output.
     pub out: u16,
     /// Whether the track's notes are played by an instrument that no other track shares.
@@ -30,8 +32,8 @@ struct Voice(u64);
 
 impl Voice {
     fn new(route: Route, [status, key, _]: [u8; 3]) -> Self {
-        let owner = if route.own_voice { route.lane as u64 + 1 } else { 0 };
-        let on_channel = u16::from_be_bytes([status & 0x0f, key]);
+        let owner = if route.own_voice { route.track as u64 + 1 } else { 0 };
+        let on_channel = u16::from_be_bytes([status::split(status).1, key]);
         Self(u64::from(route.out) << 48 | owner << 16 | u64::from(on_channel))
     }
 
@@ -48,18 +50,18 @@ impl Voice {
 /// A note whose release is not yet written.
 #[derive(Clone, Copy, Debug)]
 struct Held {
-    lane: usize,
+    track: usize,
     on: Tick,
     off: Tick,
 }
 
 impl Held {
-    /// This note as it ends when `lane` strikes its key again, and the tick of that stroke.
-    fn giving_way(self, lane: usize, on: Tick, end: Tick) -> (Self, Tick) {
+    /// This note as it ends when `track` strikes its key again, and the tick of that stroke.
+    fn ended_by(self, track: usize, on: Tick, end: Tick) -> (Self, Tick) {
         let on = on.max(self.on);
         // Players take the tracks of one tick in order. A release in a later track would silence
         // the new note, so the two are kept a tick apart.
-        let (off, on) = match self.off >= on && self.lane > lane {
+        let (off, on) = match self.off >= on && self.track > track {
             false => (self.off.min(on), on),
             true if self.on < on => (on - 1, on),
             true => (on, after(on).min(end)),
@@ -88,7 +90,7 @@ struct Pending<'a> {
 }
 
 #[derive(Debug)]
-struct Lane<'a> {
+struct FileTrack<'a> {
     chunk: Chunk,
     pending: Vec<Pending<'a>>,
     port: Option<u16>,
@@ -96,8 +98,8 @@ struct Lane<'a> {
 
 /// Takes messages in order of time, and gives the chunks of their tracks.
 #[derive(Debug)]
-pub(super) struct Score<'a> {
-    lanes: Vec<Lane<'a>>,
+pub(super) struct FileTracks<'a> {
+    tracks: Vec<FileTrack<'a>>,
     held: BTreeMap<Voice, Held>,
     /// Whether there are several outputs, which port events then tell apart.
     has_ports: bool,
@@ -107,11 +109,12 @@ pub(super) struct Score<'a> {
     gathered: usize,
 }
 
-impl<'a> Score<'a> {
+impl<'a> FileTracks<'a> {
     pub fn new<'n>(names: impl IntoIterator<Item = &'n str>, has_ports: bool, end: Tick) -> Self {
-        let lane = |name| Lane { chunk: Chunk::named(Some(name)), pending: Vec::new(), port: None };
-        let lanes = names.into_iter().map(lane).collect();
-        Self { lanes, held: BTreeMap::new(), has_ports, end, now: 0, gathered: 0 }
+        let track =
+            |name| FileTrack { chunk: Chunk::named(Some(name)), pending: Vec::new(), port: None };
+        let tracks = names.into_iter().map(track).collect();
+        Self { tracks, held: BTreeMap::new(), has_ports, end, now: 0, gathered: 0 }
     }
 
     pub fn end(&self) -> Tick {
@@ -126,13 +129,13 @@ impl<'a> Score<'a> {
     /// Adds a note-on, to be released on the tick `off`.
     pub fn note(&mut self, route: Route, tick: Tick, bytes: [u8; 3], off: Tick) {
         let (voice, end) = (Voice::new(route, bytes), self.end);
-        let lasting = |on: Tick| Held { lane: route.lane, on, off: off.max(after(on)).min(end) };
+        let lasting = |on: Tick| Held { track: route.track, on, off: off.max(after(on)).min(end) };
         let mut on = self.move_to(tick);
         match self.held.entry(voice) {
             Entry::Vacant(free) => _ = free.insert(lasting(on)),
             Entry::Occupied(mut taken) => {
                 let earlier;
-                (earlier, on) = taken.get().giving_way(route.lane, on, end);
+                (earlier, on) = taken.get().ended_by(route.track, on, end);
                 taken.insert(lasting(on));
                 self.write_release(voice, earlier);
             }
@@ -167,13 +170,13 @@ impl<'a> Score<'a> {
         // The tick before this one may still get a release.
         let open = self.now.saturating_sub(1);
         self.encode_where(|tick| tick < open);
-        check_size(self.lanes.iter().map(|lane| lane.chunk.size()).sum())?;
+        check_size(self.tracks.iter().map(|track| track.chunk.size()).sum())?;
         Ok(true)
     }
 
     pub fn finish(mut self) -> Vec<Chunk> {
         self.encode_where(|_| true);
-        self.lanes.into_iter().map(|lane| lane.chunk).collect()
+        self.tracks.into_iter().map(|track| track.chunk).collect()
     }
 
     fn move_to(&mut self, tick: Tick) -> Tick {
@@ -183,12 +186,12 @@ impl<'a> Score<'a> {
 
     fn push(&mut self, route: Route, tick: Tick, content: Content<'a>) {
         let pending = Pending { tick, goes_first: false, out: route.out, content };
-        self.lanes[route.lane].pending.push(pending);
+        self.tracks[route.track].pending.push(pending);
         self.gathered += 1;
     }
 
     fn write_release(&mut self, voice: Voice, held: Held) {
-        self.lanes[held.lane].pending.push(Pending {
+        self.tracks[held.track].pending.push(Pending {
             tick: held.off,
             goes_first: held.on < held.off,
             out: voice.out(),
@@ -199,12 +202,12 @@ impl<'a> Score<'a> {
     fn encode_where(&mut self, is_settled: impl Fn(Tick) -> bool) {
         let ended: Vec<_> = self.held.extract_if(.., |_, held| is_settled(held.off)).collect();
         ended.into_iter().for_each(|(voice, held)| self.write_release(voice, held));
-        for Lane { chunk, pending, port } in &mut self.lanes {
+        for FileTrack { chunk, pending, port } in &mut self.tracks {
             pending.sort_by_key(|each| u64::from(each.tick) << 1 | u64::from(!each.goes_first));
             let settled = pending.partition_point(|each| is_settled(each.tick));
             for Pending { tick, out, content, .. } in pending.drain(..settled) {
                 if self.has_ports && port.replace(out) != Some(out) {
-                    chunk.meta(tick, Meta::Port, &[out.min(0x7f) as u8]);
+                    chunk.meta(tick, meta::PORT, &[out.min(0x7f) as u8]);
                 }
                 match content {
                     Content::Channel(bytes) => chunk.message(tick, bytes),
