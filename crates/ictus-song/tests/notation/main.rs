@@ -1,6 +1,8 @@
 //! Note names, polymetric expressions and the MIDI file reader.
 
 mod harmony;
+#[path = "../midi_examples/mod.rs"]
+mod midi_examples;
 mod pitch;
 mod polymetric;
 mod smf;

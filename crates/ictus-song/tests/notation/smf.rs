@@ -5,6 +5,7 @@ use ictus_song::{Gate, Message};
 use ictus_time::{Frac, Nanos};
 
 use crate::frac;
+use crate::midi_examples::{Example, examples};
 
 pub const END: &str = "00 FF 2F 00";
 
@@ -162,6 +163,13 @@ fn an_escape_may_carry_notes_but_not_clock() {
 }
 
 #[test]
+fn each_port_has_keys_of_its_own() {
+    let file = one_track("00 90 3C 64 01 FF 21 01 01 00 3C 64 01 3C 00 01 FF 21 01 00 00 3C 00");
+    assert_eq!(notes(&file), [(60, 0, 3), (60, 1, 2)]);
+    assert_eq!(events(&file).map(|event| event.port).collect::<Vec<_>>(), [0, 1]);
+}
+
+#[test]
 fn a_name_is_plain_text() {
     let name = |events| one_track(events).tracks()[0].name().map(str::to_owned);
     assert_eq!(name("00 FF 03 06 46 6C FB 74 65 00").unwrap(), "Flûte");
@@ -169,16 +177,10 @@ fn a_name_is_plain_text() {
     assert_eq!(name("00 FF 03 01 20"), None);
 }
 
-/// The folder holds public files and an `expected.json` of what another reader finds in them.
 #[test]
-fn agrees_with_another_reader_on_public_files() {
-    let Some(folder) = std::env::var_os("ICTUS_SMF_CORPUS").map(std::path::PathBuf::from) else {
-        return eprintln!("skipped: ICTUS_SMF_CORPUS names no folder of MIDI files");
-    };
-    let read = |name: &str| std::fs::read(folder.join(name)).unwrap();
-    let cases: serde_json::Map<_, _> = serde_json::from_slice(&read("expected.json")).unwrap();
-    for (name, expected) in cases {
-        let file = smf::read(&read(&name)).unwrap();
+fn files_of_many_shapes_hold_what_they_are_known_to() {
+    for Example { name, bytes, facts: expected } in examples() {
+        let file = smf::read(&bytes).unwrap();
         let onsets = events(&file).filter(|event| matches!(event.message, Message::Note { .. }));
         let mut times: Vec<_> = onsets.map(|event| file.tempo_map().time_at(event.at)).collect();
         times.sort();
@@ -192,6 +194,5 @@ fn agrees_with_another_reader_on_public_files() {
                 assert!((time.unwrap().as_secs_f64() - seconds).abs() < 0.6e-6, "{name}: {key}");
             }
         }
-        file.warnings().iter().for_each(|warning| println!("{name}: {warning}"));
     }
 }

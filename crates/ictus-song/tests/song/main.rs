@@ -6,6 +6,8 @@ mod files_as_saved;
 mod laws;
 mod layers;
 mod limits;
+#[path = "../midi_examples/mod.rs"]
+mod midi_examples;
 mod midi_files;
 mod mistakes;
 mod notes;

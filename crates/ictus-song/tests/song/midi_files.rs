@@ -3,6 +3,7 @@
 use ictus_song::{Edit, Message, Pass, Song};
 use ictus_time::Nanos;
 
+use crate::midi_examples::{Example, examples};
 use crate::support::*;
 
 /// One bar on channel 3: a quarter note, and the pedal down until the very last tick.
@@ -120,14 +121,9 @@ fn an_edit_reads_no_file_again() {
 }
 
 #[test]
-fn public_files_play_every_note_at_its_time() {
-    let Some(folder) = std::env::var_os("ICTUS_SMF_CORPUS").map(std::path::PathBuf::from) else {
-        return eprintln!("skipped: ICTUS_SMF_CORPUS names no folder of MIDI files");
-    };
-    let expected: serde_json::Value =
-        serde_json::from_slice(&std::fs::read(folder.join("expected.json")).unwrap()).unwrap();
-    for (name, facts) in expected.as_object().unwrap() {
-        let song = Song::load(&folder.join(name)).unwrap_or_else(|error| panic!("{error}"));
+fn files_of_many_shapes_play_every_note_at_its_time() {
+    for Example { name, bytes, facts } in examples() {
+        let song = Folder(&[("a.mid", &bytes)]).load().unwrap_or_else(|error| panic!("{error}"));
         let all = (0..song.tracks().len())
             .flat_map(|track| events_on(&song, track, span("0", "1000000"), Pass::default()));
         let notes = all.filter(|event| matches!(event.message, Message::Note { .. }));

@@ -1,10 +1,9 @@
 use std::io::{BufRead, BufReader};
-use std::path::PathBuf;
 use std::process::Stdio;
-use std::{env, fs};
 
-use serde_json::{Value, json};
+use serde_json::json;
 
+use crate::midi_examples::{Example, examples};
 use crate::{Desk, assert_close, note_times};
 
 #[test]
@@ -87,16 +86,11 @@ fn events_are_streamed_and_end_quietly_with_their_reader() {
 }
 
 #[test]
-fn public_midi_files_give_their_notes_and_keep_them_through_a_render() {
-    let Some(folder) = env::var_os("ICTUS_SMF_CORPUS").map(PathBuf::from) else {
-        return eprintln!("skipped: ICTUS_SMF_CORPUS names no folder of MIDI files");
-    };
-    let expected: Value =
-        serde_json::from_slice(&fs::read(folder.join("expected.json")).unwrap()).unwrap();
+fn midi_files_give_their_notes_and_keep_them_through_a_render() {
     let desk = Desk::with_song("");
-    for (name, facts) in expected.as_object().unwrap() {
+    for Example { name, bytes, facts } in examples() {
         eprintln!("{name}");
-        desk.write("in.mid", fs::read(folder.join(name)).unwrap());
+        desk.write("in.mid", bytes);
         let times = note_times(&desk.json("events in.mid"));
         assert_eq!(json!(times.len()), facts["note_ons"]);
         let ends = ["first_note_on_s", "last_note_on_s"].map(|key| facts[key].as_f64());

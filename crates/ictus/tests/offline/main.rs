@@ -3,6 +3,8 @@
 mod check;
 mod events;
 mod meter;
+#[path = "../../../ictus-song/tests/midi_examples/mod.rs"]
+mod midi_examples;
 mod new;
 mod render;
 mod take;
