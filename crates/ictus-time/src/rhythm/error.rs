@@ -1,6 +1,6 @@
 //! Why bars cannot be laid out.
 
-use super::{Divisions, MAX_BARS};
+use super::{Divisions, MAX_BARS, MAX_TURNS};
 
 /// Why a meter map, a form or a set of divisions is refused.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, thiserror::Error)]
@@ -39,6 +39,15 @@ pub enum RhythmError {
     /// A list of division counts is empty or too long.
     #[error("division counts must repeat after 1 to {} values", Divisions::MAX_PERIOD)]
     DivisionPeriod,
+    /// A list of meters that take turns is empty or too long.
+    #[error("from 1 to {MAX_TURNS} meters can take turns")]
+    TurnCount,
+    /// A layer begins afresh at phrases that differ in length, for too long.
+    #[error(
+        "the song's meters take turns and make its phrases unlike, too often for a track with a \
+         meter of its own to follow; make `phrase` a multiple of the number of meters"
+    )]
+    UnlikePhrases,
 }
 
 impl RhythmError {

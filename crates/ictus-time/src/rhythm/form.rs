@@ -1,10 +1,14 @@
 //! A song's shape: its bars, its sections as played, and their phrases.
 
 use super::divisions::STANDARD;
-use super::{BarBeat, Grid, Level, MAX_BARS, Meter, MeterMap, RhythmError, Unit, align};
+use super::{
+    BarBeat, Grid, Level, MAX_BARS, Meter, MeterCycle, MeterMap, RhythmError, Unit, align,
+};
 use crate::{Frac, Span};
 
 const DEFAULT_PHRASE_BARS: u64 = 4;
+/// The most phrases that a layer lays out one by one, where meters take turns and make them unlike.
+const MAX_UNLIKE_PHRASES: usize = 4_096;
 
 /// How long a section's phrases are.
 #[derive(Clone, Debug, Default, PartialEq, Eq)]
@@ -85,8 +89,13 @@ impl Section {
             Phrasing::Bars(bars) => *bars,
             Phrasing::Align(lengths) => {
                 let pickup = meters.pickup().filter(|_| first_bar == 0);
-                let own = pickup.unwrap_or(meters.bar(first_bar).length);
+                let (cycle, _) = meters.cycle_at(first_bar + i64::from(pickup.is_some()));
+                let (own, bars_each) = match cycle.bars() {
+                    1 => (pickup.unwrap_or(meters.bar(first_bar).length), 1),
+                    turns => (cycle.length(), turns.unsigned_abs()),
+                };
                 let bars = align(&[&[own], &lengths[..]].concat())[0].to_u64();
+                let bars = bars.and_then(|cycles| cycles.checked_mul(bars_each));
                 bars.filter(|&bars| bars <= MAX_BARS).or(plan.bars).unwrap_or(MAX_BARS)
             }
         };
@@ -203,17 +212,28 @@ impl Form {
         &self,
         mut meter_in: impl FnMut(usize) -> Option<&'a Meter>,
     ) -> Result<MeterMap, RhythmError> {
+        self.layer_of_cycles(|section| meter_in(section).cloned().map(MeterCycle::from))
+    }
+
+    /// As [`layer`](Self::layer), for meters that may take turns.
+    #[doc(hidden)]
+    pub fn layer_of_cycles(
+        &self,
+        mut meters_in: impl FnMut(usize) -> Option<MeterCycle>,
+    ) -> Result<MeterMap, RhythmError> {
         let mut layer = MeterMap::steady(self.meter_at(Frac::ZERO).clone());
+        let mut unlike_phrases = 0;
         for (index, section) in self.sections.iter().enumerate() {
-            match meter_in(index) {
-                Some(meter) if section.layers_meet => {
-                    self.lay_phrases(&mut layer, section, meter)?
+            match meters_in(index) {
+                Some(meters) if section.layers_meet => {
+                    self.lay_phrases(&mut layer, section, &meters, &mut unlike_phrases)?
                 }
-                Some(meter) => layer.push(section.span.start, meter, meter.length())?,
+                Some(meters) => layer.push(section.span.start, &meters, meters.length())?,
                 None => {
                     layer.pickup = if index == 0 { self.meters.pickup } else { layer.pickup };
                     for (run, covered) in self.meters.runs_in(section.span) {
-                        layer.push(covered.start, &run.meter, run.period)?;
+                        let past = run.tally(covered.start).bars - run.before.bars;
+                        layer.push(covered.start, &run.meters.after(past)?, run.period)?;
                     }
                 }
             }
@@ -227,14 +247,25 @@ impl Form {
         &self,
         layer: &mut MeterMap,
         section: &Section,
-        meter: &Meter,
+        meters: &MeterCycle,
+        unlike_phrases: &mut usize,
     ) -> Result<(), RhythmError> {
         let mut bar = section.first_bar;
         while section.bars.is_none_or(|bars| bar < section.first_bar + bars) {
             let start = self.meters.bar(bar).start;
-            layer.push(start, meter, self.meters.bar(bar + section.phrase_bars).start - start)?;
-            let Some(alike) = self.meters.like_bars(bar) else { break };
-            bar += (alike / section.phrase_bars).max(1) * section.phrase_bars;
+            layer.push(start, meters, self.meters.bar(bar + section.phrase_bars).start - start)?;
+            let phrases = match self.meters.cycle_at(bar) {
+                (cycle, _) if section.phrase_bars % cycle.bars() != 0 => {
+                    *unlike_phrases += 1;
+                    if *unlike_phrases > MAX_UNLIKE_PHRASES {
+                        return Err(RhythmError::UnlikePhrases);
+                    }
+                    1
+                }
+                (_, Some(alike)) => (alike / section.phrase_bars).max(1),
+                (_, None) => break,
+            };
+            bar += phrases * section.phrase_bars;
         }
         Ok(())
     }

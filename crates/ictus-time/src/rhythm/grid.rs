@@ -1,7 +1,8 @@
 //! The hierarchy inside one section: from a position or an ordinal to a unit of any level.
 
 use super::run::fits;
-use super::{Bar, Beat, Divisions, Form, Level, MeterMap, RhythmError, Section, Unit};
+use super::tally::Tally;
+use super::{Bar, Beat, Divisions, Form, Level, Meter, MeterMap, RhythmError, Section, Unit};
 use crate::{Frac, Span};
 
 /// Every level of one section, as one track sees it. It only borrows, so it is free to make.
@@ -25,6 +26,8 @@ pub struct Grid<'a> {
     section_index: usize,
     meters: &'a MeterMap,
     divisions: &'a Divisions,
+    /// Whether a group of beats counts as one beat.
+    by_groups: bool,
 }
 
 impl<'a> Grid<'a> {
@@ -36,7 +39,21 @@ impl<'a> Grid<'a> {
         meters: &'a MeterMap,
         divisions: &'a Divisions,
     ) -> Self {
-        Self { form, section_index: section.min(form.sections().len() - 1), meters, divisions }
+        Self {
+            form,
+            section_index: section.min(form.sections().len() - 1),
+            meters,
+            divisions,
+            by_groups: false,
+        }
+    }
+
+    /// The same grid, in which [`Level::Beat`] stands for a group of beats: 2+2+3/8 has three, and
+    /// 6/8 two. In a meter without groups each beat is one.
+    #[doc(hidden)]
+    #[must_use]
+    pub fn by_groups(self) -> Self {
+        Self { by_groups: true, ..self }
     }
 
     /// The bars that the grid follows.
@@ -68,8 +85,8 @@ impl<'a> Grid<'a> {
             Level::Phrase => self.phrase(ordinal),
             Level::Bar => self.bar(self.meters.bar(before().bars.saturating_add(ordinal))),
             Level::Beat => {
-                let index = before().beats.saturating_add(ordinal);
-                let bar = self.meters.bar_of_beat(index);
+                let index = self.beat_count()(before()).saturating_add(ordinal);
+                let bar = self.counted(self.meters.bar_holding(index, self.beat_count()));
                 self.beat(bar, bar.meter.beat(index.saturating_sub(bar.first_beat)))
             }
             _ => {
@@ -106,10 +123,12 @@ impl<'a> Grid<'a> {
     #[doc(hidden)]
     pub fn shortest(&self, level: Level) -> Frac {
         let meters = if level < Level::Bar { self.form.meters() } else { self.meters };
-        let lengths = meters.runs_in(self.section().span()).map(|(run, covered)| match level {
-            Level::Section | Level::Phrase => run.meter.length().min(covered.length()),
-            Level::Bar => run.meter.length(),
-            _ => run.meter.shortest_beat(),
+        let lengths = meters.runs_in(self.section().span()).flat_map(|(run, covered)| {
+            run.meters.meters().map(move |meter| match level {
+                Level::Section | Level::Phrase => meter.length().min(covered.length()),
+                Level::Bar => meter.length(),
+                _ => self.counted_meter(meter).shortest_beat(),
+            })
         });
         let least = lengths.min().unwrap_or(Frac::ONE);
         match level {
@@ -169,8 +188,24 @@ impl<'a> Grid<'a> {
         }
     }
 
+    /// The meter whose beats this grid counts in a bar of `meter`.
+    fn counted_meter<'m>(&self, meter: &'m Meter) -> &'m Meter {
+        if self.by_groups { meter.by_groups() } else { meter }
+    }
+
+    /// `bar` with the beats that this grid counts.
+    fn counted(&self, bar: Bar<'a>) -> Bar<'a> {
+        let first_beat = if self.by_groups { bar.first_group } else { bar.first_beat };
+        Bar { meter: self.counted_meter(bar.meter), first_beat, ..bar }
+    }
+
+    /// Takes from a tally the beats that this grid counts.
+    fn beat_count(&self) -> fn(Tally) -> i64 {
+        if self.by_groups { |tally| tally.groups } else { |tally| tally.beats }
+    }
+
     fn beat_near(&self, position: Frac) -> Unit {
-        let bar = self.bar_near(self.meters, position);
+        let bar = self.counted(self.bar_near(self.meters, position));
         let end = self.section().span().end;
         if position < end {
             return self.beat(bar, bar.meter.beat_at(position - bar.start));
@@ -268,7 +303,7 @@ impl<'a> Grid<'a> {
         let start = bar.start + beat.start;
         let whole = Span::new(start, start + beat.length);
         let played = self.played(bar.span());
-        let before = self.meters.tally(self.section().span().start).beats;
+        let before = self.beat_count()(self.meters.tally(self.section().span().start));
         Unit {
             level: Level::Beat,
             ordinal: (bar.first_beat - before).saturating_add(beat.index),

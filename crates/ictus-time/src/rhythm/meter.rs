@@ -34,6 +34,8 @@ struct Content {
     length: Frac,
     beat_count: i64,
     grain: i64,
+    /// The same bar with a beat to each group, if it has groups.
+    by_groups: Option<Meter>,
 }
 
 /// One count of a meter: 2+2+3/8 has three.
@@ -199,6 +201,31 @@ impl Meter {
         in_threes && self.beat_count() > 3 && is_short && group.unit.denom().count_ones() == 1
     }
 
+    /// The same bar with a beat to each group: one that is written, or a three of a compound meter.
+    /// Where there are none, each beat is a group.
+    #[inline]
+    pub(super) fn by_groups(&self) -> &Self {
+        self.0.by_groups.as_ref().unwrap_or(self)
+    }
+
+    fn grouped(&self) -> Option<Self> {
+        let whole = |(group, first_beat): (&Group, i64)| Group {
+            count: Frac::ONE,
+            unit: group.count * group.unit,
+            start: group.start,
+            first_beat,
+        };
+        let (groups, beat_count) = match self.0.groups[..] {
+            [group] if self.is_compound() => {
+                let threes = Group { count: group.count / 3, unit: group.unit * 3, ..group };
+                (vec![threes], self.beat_count() / 3)
+            }
+            [_] => return None,
+            _ => (self.0.groups.iter().zip(0..).map(whole).collect(), self.0.groups.len() as i64),
+        };
+        Some(Self(Arc::new(Content { groups, beat_count, ..Content::clone(&self.0) })))
+    }
+
     /// How many beats begin before this distance from the bar line.
     pub(super) fn beats_before(&self, offset: Frac) -> i64 {
         let beat = self.beat_at(offset);
@@ -247,7 +274,7 @@ impl Meter {
         length.checked_mul(grain).ok_or(MeterError::Inexact)?;
         // A tab or a line end counts as a space, and must not reach a display as itself.
         let text = text.replace(char::is_control, " ").into();
-        Ok(Self(Arc::new(Content {
+        let mut meter = Self(Arc::new(Content {
             text,
             notation_len: notation.replace(char::is_control, " ").len(),
             alternate,
@@ -256,7 +283,10 @@ impl Meter {
             length,
             beat_count,
             grain: grain.numer(),
-        })))
+            by_groups: None,
+        }));
+        Arc::make_mut(&mut meter.0).by_groups = meter.grouped();
+        Ok(meter)
     }
 }
 

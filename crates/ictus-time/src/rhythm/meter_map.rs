@@ -2,8 +2,9 @@
 
 use std::collections::BTreeMap;
 
-use super::run::{Run, Tally, fits};
-use super::{Accent, MAX_BARS, Meter, RhythmError};
+use super::run::{Run, RunBar, fits};
+use super::tally::Tally;
+use super::{Accent, MAX_BARS, Meter, MeterCycle, RhythmError};
 use crate::{Frac, Span};
 
 /// A meter that takes over at a bar.
@@ -31,6 +32,8 @@ pub struct Bar<'a> {
     pub meter: &'a Meter,
     /// How many beats come before it.
     pub(super) first_beat: i64,
+    /// How many groups of beats do.
+    pub(super) first_group: i64,
 }
 
 impl Bar<'_> {
@@ -63,7 +66,10 @@ impl MeterMap {
     /// One meter throughout.
     pub fn steady(meter: Meter) -> Self {
         let period = meter.length();
-        Self { runs: vec![Run::new(Frac::ZERO, meter, period, Tally::default())], pickup: None }
+        Self {
+            runs: vec![Run::new(Frac::ZERO, meter.into(), period, Tally::default())],
+            pickup: None,
+        }
     }
 
     /// A map that opens in `first`. The changes may come in any order; of two on one bar the
@@ -72,26 +78,40 @@ impl MeterMap {
         first: Meter,
         changes: impl IntoIterator<Item = MeterChange>,
     ) -> Result<Self, RhythmError> {
-        // For each bar index where something changes: the lasting meter and the passing one.
-        let mut by_bar: BTreeMap<i64, [Option<Meter>; 2]> = BTreeMap::new();
-        for MeterChange { bar, meter, once } in changes {
+        let changes = changes.into_iter().map(|it| (it.bar, it.meter.into(), it.once));
+        Self::from_cycles(first.into(), changes)
+    }
+
+    /// As [`new`](Self::new), for meters that may take turns. Each change is its bar, its meters
+    /// and whether it holds for that bar only. Such a bar uses up a turn, unless it is a pickup.
+    #[doc(hidden)]
+    pub fn from_cycles(
+        first: MeterCycle,
+        changes: impl IntoIterator<Item = (u64, MeterCycle, bool)>,
+    ) -> Result<Self, RhythmError> {
+        // For each bar index where something changes: the lasting meters and the passing one.
+        let mut by_bar: BTreeMap<i64, [Option<MeterCycle>; 2]> = BTreeMap::new();
+        by_bar.insert(0, Default::default());
+        for (bar, meters, once) in changes {
             if !(1..=MAX_BARS).contains(&bar) {
                 return Err(RhythmError::NoSuchBar { bar });
             }
-            by_bar.entry(bar as i64 - 1).or_default()[usize::from(once)] = Some(meter);
+            by_bar.entry(bar as i64 - 1).or_default()[usize::from(once)] = Some(meters);
             if once {
                 by_bar.entry(bar as i64).or_default();
             }
         }
-        let mut map = Self::steady(first.clone());
-        let mut standing = first;
+        let mut map = Self::steady(first.first().clone());
+        let (mut standing, mut since) = (first, 0);
         for (index, [lasting, passing]) in by_bar {
-            standing = lasting.unwrap_or(standing);
-            let meter = passing.as_ref().unwrap_or(&standing);
-            if index == 0 && meter.length() < standing.length() {
-                map.pickup = Some(standing.length());
+            if let Some(lasting) = lasting {
+                (standing, since) = (lasting, index);
             }
-            map.push(map.bar(index).start, meter, meter.length())?;
+            let meters = passing.map_or_else(|| standing.after(index - since), Ok)?;
+            if index == 0 && meters.first().length() < standing.first().length() {
+                (map.pickup, since) = (Some(standing.first().length()), 1);
+            }
+            map.push(map.bar(index).start, &meters, meters.length())?;
         }
         Ok(map)
     }
@@ -105,7 +125,8 @@ impl MeterMap {
         changes.sort_by_key(|&(position, _)| position);
         let mut map = Self::steady(Meter::default());
         for (position, meter) in changes {
-            map.push(position.max(Frac::ZERO), &meter, meter.length())?;
+            let length = meter.length();
+            map.push(position.max(Frac::ZERO), &meter.into(), length)?;
         }
         Ok(map)
     }
@@ -168,15 +189,29 @@ impl MeterMap {
     pub fn like_bars(&self, index: i64) -> Option<i64> {
         let bar = self.bar(index);
         let found = self.run_index_at(bar.start);
+        if self.runs[found].meters.bars() > 1 {
+            return Some(1);
+        }
         let next_run = self.runs.get(found + 1).map(|next| next.start);
         let end = [self.runs[found].next_cut(bar.start), next_run].into_iter().flatten().min()?;
         Some((end - bar.start).div_floor(bar.meter.length()).max(1))
     }
 
-    /// The bar that holds the beat with this index from the top.
-    pub(super) fn bar_of_beat(&self, index: i64) -> Bar<'_> {
+    /// The meters that take turns at the bar with this index, and for how many bars from that one
+    /// they go on, unless that is for ever.
+    pub(super) fn cycle_at(&self, index: i64) -> (&MeterCycle, Option<i64>) {
+        let found = self.run_index_at(self.bar(index).start);
+        let meters = &self.runs[found].meters;
+        if meters.bars() == 1 {
+            return (meters, self.like_bars(index));
+        }
+        (meters, self.runs.get(found + 1).map(|next| next.before.bars - index))
+    }
+
+    /// The bar that holds the beat or group with this index from the top. `count` says which.
+    pub(super) fn bar_holding(&self, index: i64, count: fn(Tally) -> i64) -> Bar<'_> {
         let index = index.max(0);
-        self.find(|run| run.before.beats <= index, |run| run.bar_of_beat(index))
+        self.find(|run| count(run.before) <= index, |run| run.bar_holding(index, count))
     }
 
     /// The bars and beats that begin before `position`.
@@ -195,18 +230,18 @@ impl MeterMap {
             .take_while(|(_, covered)| !covered.is_empty())
     }
 
-    /// Begins bars of `meter` at `start`, which is not before any earlier one, and afresh after
+    /// Begins bars of `meters` at `start`, which is not before any earlier one, and afresh after
     /// each `period`.
     pub(super) fn push(
         &mut self,
         start: Frac,
-        meter: &Meter,
+        meters: &MeterCycle,
         period: Frac,
     ) -> Result<(), RhythmError> {
         self.check(start)?;
         let before = self.tally(start);
         self.runs.pop_if(|last| last.start == start);
-        self.runs.push(Run::new(start, meter.clone(), period, before));
+        self.runs.push(Run::new(start, meters.clone(), period, before));
         self.check(start + period)
     }
 
@@ -224,18 +259,19 @@ impl MeterMap {
     fn find(
         &self,
         has_begun: impl FnMut(&Run) -> bool,
-        bar_in: impl FnOnce(&Run) -> (Tally, Span),
+        bar_in: impl FnOnce(&Run) -> RunBar<'_>,
     ) -> Bar<'_> {
         let after = self.runs.partition_point(has_begun).max(1);
         let run = &self.runs[after - 1];
-        let (before, span) = bar_in(run);
+        let (before, span, meter) = bar_in(run);
         let end = self.runs.get(after).map_or(span.end, |next| next.start.min(span.end));
         Bar {
             index: before.bars,
             start: span.start,
             length: end - span.start,
-            meter: &run.meter,
+            meter,
             first_beat: before.beats,
+            first_group: before.groups,
         }
     }
 }

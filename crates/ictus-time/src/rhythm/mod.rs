@@ -27,9 +27,11 @@ mod grammar;
 mod grid;
 mod level;
 mod meter;
+mod meter_cycle;
 mod meter_map;
 mod run;
 mod stand_in;
+mod tally;
 
 pub use align::{BarCount, align};
 pub use divisions::Divisions;
@@ -39,8 +41,12 @@ pub use grammar::MeterError;
 pub use grid::Grid;
 pub use level::{Level, Unit, UnknownLevel};
 pub use meter::{Accent, Beat, Meter, UnitForm};
+#[doc(hidden)]
+pub use meter_cycle::MeterCycle;
 pub use meter_map::{Bar, BarBeat, MeterChange, MeterMap};
 pub use stand_in::StandIn;
 
 /// The most bars that a song with an end can have, and the last bar that can hold a change.
 pub const MAX_BARS: u64 = 10_000_000;
+/// The most meters that can take turns.
+const MAX_TURNS: usize = 64;

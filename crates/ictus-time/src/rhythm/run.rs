@@ -1,93 +1,68 @@
-//! A stretch of bars in one meter, which is what a meter map is made of.
+//! A stretch of bars in one meter or cycle of meters, which is what a meter map is made of.
 
-use super::{Meter, RhythmError};
+use super::tally::Tally;
+use super::{Meter, MeterCycle, RhythmError};
 use crate::{Frac, Span};
 
-/// How many bars and beats there are before some point.
-#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
-pub(super) struct Tally {
-    pub bars: i64,
-    pub beats: i64,
-}
+/// A bar of a run: what comes before it in the whole map, its span and its meter.
+pub(super) type RunBar<'a> = (Tally, Span, &'a Meter);
 
-impl Tally {
-    /// The bars and beats that begin within `length` of a bar line.
-    fn of(meter: &Meter, length: Frac) -> Self {
-        let whole_bars = length.div_floor(meter.length());
-        let rest = length - meter.length() * whole_bars;
-        let begun = Self { bars: rest.is_positive().into(), beats: meter.beats_before(rest) };
-        begun.plus(whole_bars, Self::bar(meter))
-    }
-
-    fn bar(meter: &Meter) -> Self {
-        Self { bars: 1, beats: meter.beat_count() }
-    }
-
-    fn plus(self, times: i64, each: Self) -> Self {
-        Self {
-            bars: self.bars.saturating_add(each.bars.saturating_mul(times)),
-            beats: self.beats.saturating_add(each.beats.saturating_mul(times)),
-        }
-    }
-}
-
-/// Bars of one meter from `start` until the next run.
+/// Bars of the same meters from `start` until the next run.
 #[derive(Clone, Debug)]
 pub(super) struct Run {
     pub start: Frac,
-    pub meter: Meter,
+    pub meters: MeterCycle,
     /// The bars begin afresh after each stretch of this length, which cuts the last of them.
-    /// It is a phrase in a layer that meets the others there, and otherwise one bar.
+    /// It is a phrase in a layer that meets the others there, and otherwise a bar of each meter.
     pub period: Frac,
     pub before: Tally,
     per_period: Tally,
 }
 
 impl Run {
-    pub fn new(start: Frac, meter: Meter, period: Frac, before: Tally) -> Self {
-        Self { start, per_period: Tally::of(&meter, period), meter, period, before }
+    pub fn new(start: Frac, meters: MeterCycle, period: Frac, before: Tally) -> Self {
+        Self { start, per_period: meters.tally(period), meters, period, before }
     }
 
     /// The bars and beats of the whole map that begin before `position`.
     pub fn tally(&self, position: Frac) -> Tally {
         let (periods, rest) = self.split(position);
-        self.before.plus(periods, self.per_period).plus(1, Tally::of(&self.meter, rest))
+        self.before.plus(periods, self.per_period).plus(1, self.meters.tally(rest))
     }
 
-    /// The bar at `position`: what comes before it, and its span.
+    /// The bar at `position`.
     #[inline]
-    pub fn bar_at(&self, position: Frac) -> (Tally, Span) {
+    pub fn bar_at(&self, position: Frac) -> RunBar<'_> {
         let periods = (position - self.start).div_floor(self.period);
         if self.per_period.bars == 1 {
             return self.bar_in(periods, 0);
         }
-        self.bar_in(periods, self.split(position).1.div_floor(self.meter.length()))
+        self.bar_in(periods, self.meters.index_at(self.split(position).1))
     }
 
     /// The bar with this index in the whole map.
     #[inline]
-    pub fn bar(&self, index: i64) -> (Tally, Span) {
+    pub fn bar(&self, index: i64) -> RunBar<'_> {
         let within = index.saturating_sub(self.before.bars);
         self.bar_in(within / self.per_period.bars, within % self.per_period.bars)
     }
 
-    /// The bar that holds the beat with this index in the whole map.
-    pub fn bar_of_beat(&self, index: i64) -> (Tally, Span) {
-        let within = index.saturating_sub(self.before.beats);
-        let beats = self.per_period.beats;
-        self.bar_in(within / beats, within % beats / self.meter.beat_count())
+    /// The bar that holds the beat or group with this index in the whole map. `count` says which.
+    pub fn bar_holding(&self, index: i64, count: fn(Tally) -> i64) -> RunBar<'_> {
+        let (within, each) = (index.saturating_sub(count(self.before)), count(self.per_period));
+        self.bar_in(within / each, self.meters.index_holding(within % each, count))
     }
 
     /// Where a period next cuts a bar after `position`, if periods cut bars at all.
     pub fn next_cut(&self, position: Frac) -> Option<Frac> {
-        let cuts = !(self.period / self.meter.length()).is_integer();
+        let cuts = !(self.period / self.meters.length()).is_integer();
         cuts.then(|| position - self.split(position).1 + self.period)
     }
 
     /// A common denominator of every bar line and beat in the run, if one fits. The beats are
     /// taken as divided in `parts`.
     pub fn grain(&self, parts: i64) -> Option<i64> {
-        let within_bar = Frac::int(self.meter.grain().checked_mul(parts)?);
+        let within_bar = Frac::int(self.meters.grain().checked_mul(parts)?);
         let with_period = within_bar.checked_lcm(self.period.denom().into())?;
         with_period.checked_lcm(self.start.denom().into()).map(Frac::numer)
     }
@@ -99,14 +74,17 @@ impl Run {
     }
 
     #[inline]
-    fn bar_in(&self, periods: i64, bars: i64) -> (Tally, Span) {
-        let before = self.before.plus(periods, self.per_period).plus(bars, Tally::bar(&self.meter));
-        let period_start = self.start + self.period * periods;
-        let length = self.meter.length();
-        let start = if bars == 0 { period_start } else { period_start + length * bars };
+    fn bar_in(&self, periods: i64, bars: i64) -> RunBar<'_> {
+        let (mut before, period_start) =
+            (self.before.plus(periods, self.per_period), self.start + self.period * periods);
+        let (in_period, offset, meter) = self.meters.bar(bars);
+        let mut start = period_start;
+        if bars > 0 {
+            (before, start) = (before.plus(1, in_period), start + offset);
+        }
         let is_last = bars + 1 == self.per_period.bars;
-        let end = if is_last { period_start + self.period } else { start + length };
-        (before, Span::new(start, end))
+        let end = if is_last { period_start + self.period } else { start + meter.length() };
+        (before, Span::new(start, end), meter)
     }
 
     /// The whole periods before `position`, and the distance into the next.

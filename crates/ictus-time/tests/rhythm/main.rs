@@ -4,6 +4,7 @@ mod bars;
 mod growth;
 mod hierarchy;
 mod meters;
+mod turns;
 mod unrolled;
 
 use ictus_time::Frac;

@@ -1,31 +1,46 @@
 //! Compares the lookups with a song that is written out in full, unit by unit.
 
-use ictus_time::rhythm::{Divisions, Form, Grid, Level, Meter, MeterChange, Phrasing};
+use ictus_time::rhythm::{
+    Accent, Divisions, Form, Grid, Level, Meter, MeterCycle, MeterMap, Phrasing,
+};
 use ictus_time::{Frac, Span};
 use proptest::collection::vec;
 use proptest::prelude::*;
 use proptest::sample::select;
 use proptest::test_runner::RngSeed;
 
-use crate::{form, map, meter};
+use crate::{form, meter};
 
 fn any_meter() -> impl Strategy<Value = Meter> {
-    select(&["4/4", "3/4", "5/8", "7/11", "2½/4", "2/4+3/8", "2/3+1/5", "1/B"][..]).prop_map(meter)
+    select(&["4/4", "3/4", "5/8", "7/11", "2½/4", "2/4+3/8", "2/3+1/5", "1/B", "9/8", "2+3/8"][..])
+        .prop_map(meter)
+}
+
+fn any_cycle() -> impl Strategy<Value = MeterCycle> {
+    let count = prop_oneof![Just(1_usize), 2..4_usize];
+    count
+        .prop_flat_map(|count| vec(any_meter(), count))
+        .prop_map(|all| MeterCycle::new(all).unwrap())
 }
 
 fn any_form() -> impl Strategy<Value = (Form, bool)> {
-    let change = (1..12_u64, any_meter(), any::<bool>())
-        .prop_map(|(bar, meter, once)| MeterChange { bar, meter, once });
+    let change = (1..12_u64, any_cycle(), any::<bool>());
     (vec(change, 0..4), vec(1..8_u64, 1..4), proptest::option::of(1..4_u64)).prop_map(
         |(changes, sections, phrase)| {
             let phrasing = phrase.map_or(Phrasing::Default, Phrasing::Bars);
-            (form(map("4/4", changes), &sections, phrasing), phrase.is_some())
+            let meters = MeterMap::from_cycles(meter("4/4").into(), changes).unwrap();
+            (form(meters, &sections, phrasing), phrase.is_some())
         },
     )
 }
 
 /// The bars of one section: the song's, or those of `own` begun afresh in each stretch.
-fn bars_of(form: &Form, section: usize, own: Option<&Meter>, meet: bool) -> Vec<(Span, Meter)> {
+fn bars_of(
+    form: &Form,
+    section: usize,
+    own: Option<&MeterCycle>,
+    meet: bool,
+) -> Vec<(Span, Meter)> {
     let section = &form.sections()[section];
     let indexes = section.first_bar()..section.first_bar() + section.bars().unwrap();
     let song_bars: Vec<_> = indexes.map(|index| form.meters().bar(index)).collect();
@@ -36,7 +51,10 @@ fn bars_of(form: &Form, section: usize, own: Option<&Meter>, meet: bool) -> Vec<
     for stretch in song_bars.chunks(if meet { section.phrase_bars() as usize } else { usize::MAX })
     {
         let mut left = Span::new(stretch[0].start, stretch[stretch.len() - 1].span().end);
-        while !left.is_empty() {
+        for own in std::iter::repeat_with(|| own.meters()).flatten() {
+            if left.is_empty() {
+                break;
+            }
             let bar = left.intersect(Span::new(left.start, left.start + own.length()));
             bars.push((bar, own.clone()));
             left.start = bar.end;
@@ -55,6 +73,16 @@ fn beats_of(bars: &[(Span, Meter)]) -> Vec<(Span, Frac)> {
             .collect()
     };
     bars.iter().flat_map(in_bar).filter(|(span, _)| !span.is_empty()).collect()
+}
+
+/// Where each group begins: on the accented beats, or on all in a meter that has no groups.
+fn groups_of(bars: &[(Span, Meter)]) -> Vec<Frac> {
+    let in_bar = |(bar, meter): &(Span, Meter)| -> Vec<_> {
+        let has_groups = meter.beats().any(|beat| beat.accent == Accent::Group);
+        let firsts = meter.beats().filter(|beat| !has_groups || beat.accent > Accent::Beat);
+        firsts.map(|beat| bar.start + beat.start).filter(|&start| start < bar.end).collect()
+    };
+    bars.iter().flat_map(in_bar).collect()
 }
 
 fn divisions_of(beats: &[(Span, Frac)], counts: &[u32]) -> Vec<Span> {
@@ -94,10 +122,10 @@ proptest! {
     #[test]
     fn lookups_agree_with_the_song_written_out(
         (form, meet) in any_form(),
-        own in vec(proptest::option::of(any_meter()), 3),
+        own in vec(proptest::option::of(any_cycle()), 3),
         counts in vec(1..4_u32, 1..4),
     ) {
-        let layer = form.layer(|section| own[section].as_ref()).unwrap();
+        let layer = form.layer_of_cycles(|section| own[section].clone()).unwrap();
         let divisions = Divisions::new([counts.clone(), vec![1, 2], vec![1]]).unwrap();
         for (index, section) in form.sections().iter().enumerate() {
             for (meters, own) in [(form.meters(), None), (&layer, own[index].as_ref())] {
@@ -109,6 +137,9 @@ proptest! {
                 prop_assert!(spans(Level::Beat).eq(beats.iter().map(|beat| beat.0)));
                 prop_assert!(spans(Level::Division).eq(divisions_of(&beats, &counts)));
                 Level::ALL[1..].iter().for_each(|&level| check_level(grid, level, section.span()));
+                let groups = grid.by_groups().units(Level::Beat, section.span());
+                prop_assert!(groups.map(|group| group.span.start).eq(groups_of(&bars)));
+                check_level(grid.by_groups(), Level::Beat, section.span());
             }
         }
     }
