@@ -13,6 +13,7 @@
 
 pub mod cc;
 pub mod status;
+pub mod sysex;
 
 /// The channel that General MIDI gives to drums, as it goes on the wire: people call it 10.
 pub const DRUM_CHANNEL: u8 = 9;
