@@ -29,6 +29,7 @@ mod song;
 mod sound;
 #[doc(hidden)]
 pub mod text;
+mod timebase;
 mod track;
 
 pub use edit::Edit;

@@ -2,7 +2,7 @@
 
 use std::ops::Range;
 
-use super::{MAX_NESTING, MAX_TEXT};
+use super::limits::{MAX_NESTING, MAX_TEXT};
 
 /// A mistake in a pattern or an expression.
 #[derive(Clone, Debug, PartialEq, Eq, thiserror::Error)]
@@ -34,6 +34,16 @@ impl NotationError {
     pub(super) fn too_fine(range: Range<usize>) -> Self {
         let message = "this divides time too finely to be held exactly";
         Self::new(range, message, "use fewer unlike tuplets and speeds, or shorter decimals")
+    }
+
+    pub(super) fn too_long_written_out(range: Range<usize>) -> Self {
+        let message = format!("written out, this makes the pattern longer than {MAX_TEXT} bytes");
+        Self::new(range, message, "repeat a step with `!`, as in $riff!8, which takes no room")
+    }
+
+    /// The same error, for a text that begins at `offset`.
+    pub(super) fn moved_by(self, offset: usize) -> Self {
+        Self { range: self.range.start + offset..self.range.end + offset, ..self }
     }
 
     /// Refuses a text beyond [`MAX_TEXT`], pointing at its first character.

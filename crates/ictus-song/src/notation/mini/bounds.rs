@@ -4,7 +4,8 @@ use std::ops::Range;
 
 use ictus_time::Frac;
 
-use crate::notation::{NotationError, common_denominator};
+use crate::notation::error::NotationError;
+use crate::notation::limits::common_denominator;
 
 /// The most events that one cycle of a pattern may hold.
 const MAX_EVENTS_PER_CYCLE: u64 = 1 << 16;
@@ -51,7 +52,9 @@ pub(super) struct Bounds {
     /// The most events that sound at once.
     pub voices: u64,
     /// The most cycles that a cycle of anything inside lasts, rounded up.
-    pub longest: i64,
+    pub stretch: i64,
+    /// The most cycles that an event lasts.
+    pub longest: Frac,
     /// The cycles after which it repeats.
     pub period: Option<i64>,
     pub depth: u32,
@@ -70,8 +73,16 @@ pub(super) struct Slots {
 }
 
 impl Bounds {
-    pub const SILENT: Self =
-        Self { grain: 1, most: 0, voices: 0, longest: 1, period: Some(1), depth: 0, slots: None };
+    pub const SILENT: Self = Self {
+        grain: 1,
+        most: 0,
+        voices: 0,
+        stretch: 1,
+        longest: Frac::ZERO,
+        period: Some(1),
+        depth: 0,
+        slots: None,
+    };
 
     /// Bounds that hold for either node, whichever plays.
     pub fn or(self, other: Self) -> Result<Self, Excess> {
@@ -80,6 +91,7 @@ impl Bounds {
             grain: common_denominator(self.grain, other.grain).ok_or(Excess::Fine)?,
             most: self.most.max(other.most),
             voices: self.voices.max(other.voices),
+            stretch: self.stretch.max(other.stretch),
             longest: self.longest.max(other.longest),
             period: periods.and_then(|(left, right)| common_denominator(left, right)),
             depth: self.depth.max(other.depth),
@@ -100,6 +112,7 @@ impl Bounds {
             voices: self.voices.saturating_mul(argument.voices),
             // The node is visited from inside the argument, so their depths add up.
             depth: self.depth + argument.depth,
+            longest: self.longest,
             ..self.or(argument)?
         })
     }
@@ -107,11 +120,17 @@ impl Bounds {
     /// The same, with each cycle made to last `length` cycles of its parent.
     pub fn lasting(self, length: Frac) -> Result<Self, Excess> {
         let tick = length.checked_div(self.grain.into()).ok_or(Excess::Fine)?;
-        let longest = (length * self.longest).ceil().max(1);
-        if longest > MAX_STRETCH {
+        let stretch = (length * self.stretch).ceil().max(1);
+        if stretch > MAX_STRETCH {
             return Err(Excess::Slow);
         }
-        Ok(Self { grain: tick.denom(), longest, slots: None, ..self })
+        Ok(Self {
+            grain: tick.denom(),
+            stretch,
+            longest: self.longest * length,
+            slots: None,
+            ..self
+        })
     }
 
     /// The same, `factor` times as fast. The factor is positive.

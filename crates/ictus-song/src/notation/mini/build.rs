@@ -1,14 +1,17 @@
 //! Making nodes from smaller ones, with their bounds.
 
+use std::collections::BTreeMap;
 use std::ops::Range;
+use std::sync::Arc;
 
 use ictus_time::Frac;
 
 use super::bounds::{Bounds, Excess, Slots};
-use super::tree::{Argument, Degrade, Euclid, Fast, Node, Step};
-use crate::notation::common_denominator;
+use super::tree::{Argument, Degrade, Euclid, Fast, Node, Pick, Step};
+use crate::notation::limits::common_denominator;
 
 /// A node and its bounds. Whatever can never sound becomes a plain rest, which costs nothing.
+#[derive(Clone)]
 pub(super) struct Part {
     pub node: Node,
     pub bounds: Bounds,
@@ -38,9 +41,30 @@ pub(super) struct Numbers {
     pub values: Vec<Frac>,
 }
 
+/// A pattern whose values each choose one of several options.
+#[derive(Clone)]
+pub(super) struct Selector {
+    pub part: Part,
+    /// The option for each value.
+    pub choices: Arc<[u32]>,
+}
+
 impl Numbers {
     pub fn constant(value: Frac) -> Self {
         Self { part: Part::atom(0..1), values: vec![value] }
+    }
+
+    /// The numbers that occur, each once, and the pattern that chooses among them.
+    pub fn into_selector(self) -> (Vec<Frac>, Selector) {
+        let (mut distinct, mut indices) = (Vec::new(), BTreeMap::new());
+        let index_of = |value: Frac| {
+            *indices.entry(value).or_insert_with(|| {
+                distinct.push(value);
+                distinct.len() as u32 - 1
+            })
+        };
+        let choices = self.values.into_iter().map(index_of).collect();
+        (distinct, Selector { part: self.part.shared(), choices })
     }
 
     fn into_argument(self) -> Argument {
@@ -53,12 +77,20 @@ impl Part {
 
     pub fn atom(values: Range<u32>) -> Self {
         let count = values.len() as u64;
-        let bounds = Bounds { most: count, voices: count, ..Bounds::SILENT };
+        let bounds = Bounds { most: count, voices: count, longest: Frac::ONE, ..Bounds::SILENT };
         if count == 0 { Self::REST } else { Self { node: Node::Atom(values), bounds } }
     }
 
     fn new(node: Node, bounds: Bounds) -> Result<Self, Excess> {
         Ok(if bounds.most == 0 { Self::REST } else { Self { node, bounds: bounds.nested()? } })
+    }
+
+    /// The same, made cheap to clone.
+    pub fn shared(self) -> Self {
+        match self.node {
+            Node::Rest | Node::Atom(_) | Node::Shared(_) => self,
+            node => Self { node: Node::Shared(Arc::new(node)), ..self },
+        }
     }
 
     /// The steps in turn, sharing a cycle by weight. Also gives their total weight.
@@ -107,6 +139,21 @@ impl Part {
         Self::gather(options, either, |options| Node::Choice { salt, options })
     }
 
+    /// Whichever of the options `selector` chooses at each moment.
+    pub fn pick(selector: &Selector, mut options: Vec<Self>) -> Result<Self, Excess> {
+        if let Some(only) = selector.part.node.only_value() {
+            return Ok(options.swap_remove(selector.choices[only] as usize));
+        }
+        let mut each = options.iter().map(|option| option.bounds);
+        let bounds = each.try_fold(Bounds::SILENT, Bounds::or)?.for_each(selector.part.bounds)?;
+        let pick = Pick {
+            selector: selector.part.node.clone(),
+            choices: Arc::clone(&selector.choices),
+            options: options.into_iter().map(|option| option.node).collect(),
+        };
+        Self::new(Node::Pick(pick.into()), bounds.check_density()?)
+    }
+
     fn gather(
         mut parts: Vec<Self>,
         combine: impl FnMut(Bounds, Bounds) -> Result<Bounds, Excess>,
@@ -135,10 +182,11 @@ impl Part {
 
     /// This, struck in a Euclidean rhythm. The arguments are whole, and `steps` is positive.
     pub fn euclid(self, [pulses, steps, rotation]: [Numbers; 3]) -> Result<Self, Excess> {
-        let mut bounds = Bounds { most: 0, ..self.bounds };
+        let mut bounds = Bounds { most: 0, longest: Frac::ZERO, ..self.bounds };
         for count in steps.values.iter().map(|count| count.numer()) {
             let most = self.bounds.voices.saturating_mul(count.unsigned_abs());
-            bounds = bounds.or(Bounds { grain: count, most, ..Bounds::SILENT })?;
+            let longest = Frac::new(1, count);
+            bounds = bounds.or(Bounds { grain: count, most, longest, ..Bounds::SILENT })?;
         }
         for argument in [&pulses, &steps, &rotation] {
             bounds = bounds.for_each(argument.part.bounds)?.check_density()?;

@@ -1,68 +1,107 @@
-//! The grammar of the mini-notation, loosest binding first. Suffixes are in `suffix`.
+//! The grammar of the mini-notation, loosest binding first. Suffixes are in `suffix`, and
+//! runs of numbers in `range`.
 //!
 //! ```text
 //! layers   = options ("," options)*
 //! options  = groups ("|" groups)*
 //! groups   = step+ ("." step+)*
-//! step     = term suffix*
-//! term     = word | "~" | "[" layers "]" | "<" layers ">" | "{" layers "}" ("%" term)?
+//! step     = term (":" mark)* suffix*
+//! term     = word | "~" | "$" name | number ".." term
+//!          | "[" layers "]" | "<" layers ">" | "{" layers "}" ("%" term)?
 //! ```
-
-use std::ops::Range;
 
 use ictus_time::Frac;
 
+use super::atoms::Atoms;
 use super::bounds::Excess;
 use super::build::{Numbers, Part, Weighted};
+use super::names::PlacedText;
+use super::role::Role;
 use super::scan::Scanner;
-use super::suffix::Role;
-use crate::notation::{AtomError, MAX_NESTING, NotationError};
+use super::syntax::Syntax;
+use crate::notation::error::{AtomError, NotationError};
+use crate::notation::limits::{MAX_NESTING, MAX_TEXT};
 
 pub(super) type Parse<T> = Result<T, NotationError>;
 
-/// Puts a word's values in the pattern's table, and says where.
-type Atoms<'a> = &'a mut dyn FnMut(&str) -> Result<Range<u32>, AtomError>;
+/// Adds a word's values to the pattern's table, and says how many they are.
+type ReadWord<'a> = &'a mut dyn FnMut(&str) -> Result<usize, AtomError>;
 
 /// A sequence and its total weight.
 type Line = (Part, Frac);
 
 pub(super) struct Parsed {
     pub part: Part,
+    pub atoms: Atoms,
     pub steps: Frac,
     pub first_comma: Option<usize>,
+    /// The bytes that names and runs have added to the text.
+    pub added_bytes: usize,
 }
 
-pub(super) fn parse<'a>(text: &'a str, atoms: Atoms<'a>) -> Parse<Parsed> {
-    NotationError::check_size(text)?;
-    let scanner = Scanner::new(text);
-    if scanner.peek().is_none() {
-        let hint = "write `~` for silence";
-        return Err(NotationError::new(0..text.len(), "the pattern is empty", hint));
-    }
-    let mut parser =
-        Parser { scanner, atoms, argument: None, nesting: 0, salts: 0, first_comma: None };
-    let layers = parser.layers()?;
-    if parser.scanner.peek().is_some() {
-        return Err(parser.unexpected());
-    }
-    let steps = layers[0][0].1;
-    let part = parser.stack(layers, |(part, _)| Ok(part));
-    let part = part.and_then(|part| part.bounds.check_density().and(Ok(part)));
-    let part = parser.within_limits(scanner.next_offset(), part)?;
-    Ok(Parsed { part, steps, first_comma: parser.first_comma })
+/// Reads a pattern whose `?` and `|` take the salts after `salts`.
+pub(super) fn parse<'a>(
+    text: PlacedText<'a>,
+    syntax: Syntax<'a>,
+    salts: u32,
+    read_word: ReadWord<'a>,
+) -> Parse<Parsed> {
+    let written = text.text.len();
+    let text = syntax.names.unwrap(text);
+    let scanner = Scanner::new(text, syntax.marks);
+    let mut parser = Parser {
+        scanner,
+        atoms: Atoms::default(),
+        syntax,
+        read_word,
+        argument: None,
+        open_names: Vec::new(),
+        size: text.text.len(),
+        nesting: 0,
+        salts,
+        first_comma: None,
+    };
+    let (part, steps) = parser.whole_text(text)?;
+    parser.within_limits(scanner.next_offset(), part.bounds.check_density())?;
+    let Parser { atoms, first_comma, size, .. } = parser;
+    Ok(Parsed { part, atoms, steps, first_comma, added_bytes: size.saturating_sub(written) })
 }
 
 pub(super) struct Parser<'a> {
     pub scanner: Scanner<'a>,
-    atoms: Atoms<'a>,
+    pub atoms: Atoms,
+    syntax: Syntax<'a>,
+    read_word: ReadWord<'a>,
     /// Inside an operator's argument: what its words must be, and those read so far.
     argument: Option<(Role, Vec<Frac>)>,
+    /// The named patterns that are being read, outermost first.
+    open_names: Vec<usize>,
+    /// The length of the text, with the names and runs read so far written out.
+    size: usize,
     nesting: usize,
     salts: u32,
     first_comma: Option<usize>,
 }
 
-impl Parser<'_> {
+impl<'a> Parser<'a> {
+    /// All of `text`, and the total weight of its first layer. The scanner is left at its end.
+    fn whole_text(&mut self, text: PlacedText<'a>) -> Parse<Line> {
+        NotationError::check_size(text.text).map_err(|error| error.moved_by(text.offset))?;
+        self.scanner = Scanner::new(text, self.syntax.marks);
+        let start = self.scanner.next_offset();
+        if self.scanner.peek().is_none() {
+            let (range, hint) = (text.offset..start, "write `~` for silence");
+            return Err(NotationError::new(range, "the pattern is empty", hint));
+        }
+        let layers = self.layers()?;
+        if self.scanner.peek().is_some() {
+            return Err(self.unexpected());
+        }
+        let steps = layers[0][0].1;
+        let part = self.stack(layers, |(part, _)| Ok(part));
+        Ok((self.within_limits(start, part)?, steps))
+    }
+
     /// The options of each layer. Neither list is empty.
     fn layers(&mut self) -> Parse<Vec<Vec<Line>>> {
         let mut layers = vec![self.options()?];
@@ -135,24 +174,74 @@ impl Parser<'_> {
                 }
             }
             _ if self.scanner.take('~') => Ok(Part::REST),
-            _ => return self.word(),
+            _ => match self.scanner.take_name() {
+                Some(name) => return self.named(start, name),
+                None => return self.word(),
+            },
         };
         self.within_limits(start, part)
     }
 
     fn word(&mut self) -> Parse<Part> {
-        let start = self.scanner.next_offset();
-        let is_atom = |word: &str| word != "." && !word.starts_with('_');
-        let Some(word) = self.scanner.take_word_if(is_atom) else { return Err(self.unexpected()) };
+        let (start, word) = (self.scanner.next_offset(), self.scanner.peek_word());
+        match word {
+            ".." => return Err(self.stray_range(start)),
+            "" | "." => return Err(self.unexpected()),
+            _ if word.starts_with('_') => return Err(self.unexpected()),
+            _ => {}
+        }
+        if let Some(run) = self.range()? {
+            return Ok(run);
+        }
+        let (ahead, longer) = (self.scanner.ahead(), self.syntax.word_length);
+        let length = longer.filter(|_| !self.is_in_argument()).map_or(0, |length| length(ahead));
+        match self.scanner.take_bytes(ahead.ceil_char_boundary(length.max(word.len()))) {
+            "-" => Ok(Part::REST),
+            word => self.atom(start, word),
+        }
+    }
+
+    /// The values of `word`, which is written from `start` to here.
+    pub fn atom(&mut self, start: usize, word: &str) -> Parse<Part> {
+        let place = self.scanner.since(start);
         let values = match &mut self.argument {
-            _ if word == "-" => return Ok(Part::REST),
-            None => (self.atoms)(word),
+            None => (self.read_word)(word).map(|count| self.atoms.push(count, place.clone())),
             Some((role, numbers)) => role.read(word).map(|number| {
                 numbers.push(number);
                 numbers.len() as u32 - 1..numbers.len() as u32
             }),
         };
-        values.map(Part::atom).map_err(|error| error.at(self.scanner.since(start)))
+        values.map(Part::atom).map_err(|error| error.at(place))
+    }
+
+    /// The pattern called `name`, which is written from `start` to here. It is read anew for each
+    /// use, as its text in brackets would be, so each use has marks and chance of its own.
+    fn named(&mut self, start: usize, name: &str) -> Parse<Part> {
+        let (outer, names) = (self.scanner, self.syntax.names);
+        let index = names.find(name).map_err(|error| error.at(outer.since(start)))?;
+        if self.open_names.contains(&index) {
+            return Err(names.circle(&self.open_names, index).at(outer.since(start)));
+        }
+        if self.nesting == MAX_NESTING {
+            return Err(NotationError::too_deep(outer.since(start)));
+        }
+        self.spend(start, names.text(index).text.len())?;
+        self.open_names.push(index);
+        self.nesting += 1;
+        let (part, _) = self.whole_text(names.text(index))?;
+        self.nesting -= 1;
+        self.open_names.pop();
+        self.scanner = outer;
+        Ok(part)
+    }
+
+    /// Counts `bytes` for which the text from `start` to here is short.
+    pub fn spend(&mut self, start: usize, bytes: usize) -> Parse<()> {
+        self.size += bytes;
+        match self.size <= MAX_TEXT {
+            true => Ok(()),
+            false => Err(NotationError::too_long_written_out(self.scanner.since(start))),
+        }
     }
 
     /// What `inside` reads between two brackets.
@@ -232,7 +321,7 @@ impl Parser<'_> {
 
     /// A number that no other `?` or `|` of this pattern has.
     pub fn salt(&mut self) -> u32 {
-        self.salts += 1;
+        self.salts = self.salts.wrapping_add(1);
         self.salts
     }
 
@@ -244,10 +333,14 @@ impl Parser<'_> {
     /// The error for whatever stands where a step should.
     fn unexpected(&self) -> NotationError {
         let (message, hint) = match self.scanner.peek() {
-            Some(sign @ (']' | '>' | '}' | ')')) if self.nesting == 0 => {
+            Some(sign @ (']' | '>' | '}' | ')')) if self.nesting == self.open_names.len() => {
                 (format!("this `{sign}` closes nothing"), "remove it, or add the opening bracket")
             }
             Some('%') => ("`%` goes only after `{ }`".into(), "as in {c4 e4 g4}%4"),
+            Some(':') => (
+                "`:` is out of place".into(),
+                "marks follow a step or a bracket with no space, as in c2:accent:v90*2",
+            ),
             Some('(') => ("`(` has no step before it".into(), "group steps with `[ ]`"),
             Some(sign @ ('*' | '/' | '!' | '@' | '?' | '_')) => (
                 format!("`{sign}` is out of place"),

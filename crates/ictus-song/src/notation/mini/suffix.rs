@@ -1,75 +1,28 @@
-//! What may follow a step: `*` `/` `( )` `?` `@` `_` `!`. They apply from left to right.
+//! What may follow a step: marks, and `*` `/` `( )` `?` `@` `_` `!`. They apply from left to right.
 
-use ictus_time::{Frac, ParseFracError};
+use ictus_time::Frac;
 
+use super::atoms::WrittenMark;
 use super::bounds::Excess;
 use super::build::{Numbers, Part, Weighted};
 use super::parse::{Parse, Parser};
-use crate::notation::error::quoted;
-use crate::notation::{AtomError, NotationError};
-
-/// What a number after an operator is for.
-#[derive(Clone, Copy)]
-pub(super) enum Role {
-    Factor,
-    Divisor,
-    Rate,
-    Weight,
-    Copies,
-    Probability,
-    Pulses,
-    Steps,
-    Rotation,
-}
-
-impl Role {
-    /// The number that `word` stands for. A divisor is given as a factor.
-    pub fn read(self, word: &str) -> Result<Frac, AtomError> {
-        let wrong = || self.error(&format!(", not {}", quoted(word)));
-        let number = word.parse::<Frac>().map_err(|error| match error {
-            ParseFracError::TooLarge => AtomError::new(error.to_string()).with_hint("shorten it"),
-            _ => wrong(),
-        })?;
-        let fits = match self {
-            Self::Factor | Self::Rate => number >= Frac::ZERO,
-            Self::Divisor | Self::Weight => number.is_positive(),
-            Self::Copies | Self::Steps => number.is_positive() && number.is_integer(),
-            Self::Probability => (Frac::ZERO..=Frac::ONE).contains(&number),
-            Self::Pulses | Self::Rotation => number.is_integer() && number.numer() > i64::MIN,
-        };
-        match self {
-            _ if !fits => Err(wrong()),
-            Self::Divisor => Ok(number.recip()),
-            _ => Ok(number),
-        }
-    }
-
-    pub fn missing(self) -> AtomError {
-        self.error("")
-    }
-
-    fn error(self, ending: &str) -> AtomError {
-        let (rule, example) = match self {
-            Self::Factor => ("`*` takes a number from 0 up", "c4*2 or c4*<2 3>"),
-            Self::Divisor => ("`/` takes a number above 0", "[c4 e4]/2"),
-            Self::Rate => ("`%` takes a number from 0 up", "{c4 e4 g4}%4"),
-            Self::Weight => ("`@` takes a number above 0", "c4@3, with no space"),
-            Self::Copies => ("`!` takes a whole number from 1 up", "c4!3"),
-            Self::Probability => ("`?` takes a number from 0 to 1", "hh?0.3"),
-            Self::Pulses => ("the pulses are a whole number", "bd(3,8)"),
-            Self::Steps => ("the steps are a whole number from 1 up", "bd(3,8)"),
-            Self::Rotation => ("the rotation is a whole number", "bd(3,8,2)"),
-        };
-        AtomError::new(format!("{rule}{ending}")).with_hint(format!("as in {example}"))
-    }
-}
+use super::role::Role;
+use crate::notation::error::NotationError;
 
 impl Parser<'_> {
     /// A term and all its suffixes.
     pub fn step(&mut self) -> Parse<Weighted> {
         let start = self.scanner.next_offset();
+        let mut unmarked = Some(self.atoms.count()).filter(|_| !self.is_in_argument());
         let mut step = Weighted::once(self.term()?);
         loop {
+            // Strudel also allows `bd*2:1`, so the marks may come after other suffixes.
+            if let Some(since) = unmarked
+                && let Some(marks) = self.marks()?
+            {
+                self.atoms.mark(since, marks);
+                unmarked = None;
+            }
             let next = if self.scanner.take('*') {
                 let factor = self.factor(Role::Factor)?;
                 apply(step, |part| part.fast(factor))
@@ -93,6 +46,24 @@ impl Parser<'_> {
             };
             step = self.within_limits(start, next)?;
         }
+    }
+
+    fn marks(&mut self) -> Parse<Option<Vec<WrittenMark>>> {
+        let mut marks = Vec::new();
+        let mut colon = self.scanner.next_offset();
+        while let Some(text) = self.scanner.take_mark() {
+            if text.is_empty() {
+                let hint = "as in c2:accent; for a variant that changes, write <bd:0 bd:1>";
+                return Err(NotationError::new(
+                    colon..colon + 1,
+                    "a mark is missing after `:`",
+                    hint,
+                ));
+            }
+            marks.push(WrittenMark { text: text.into(), offset: colon + 1 });
+            colon = self.scanner.next_offset();
+        }
+        Ok(Some(marks).filter(|marks| !marks.is_empty()))
     }
 
     fn factor(&mut self, role: Role) -> Parse<Numbers> {

@@ -1,6 +1,7 @@
 //! A pattern once it is parsed.
 
 use std::ops::Range;
+use std::sync::Arc;
 
 use ictus_time::Frac;
 
@@ -24,6 +25,9 @@ pub(super) enum Node {
     Fast(Box<Fast>),
     Euclid(Box<Euclid>),
     Degrade(Box<Degrade>),
+    Pick(Box<Pick>),
+    /// A node that has several parents.
+    Shared(Arc<Node>),
 }
 
 impl Node {
@@ -75,4 +79,13 @@ pub(super) struct Degrade {
     pub probability: Frac,
     /// Keeps this `?` independent of the others.
     pub salt: u32,
+}
+
+/// Shows one of `options` for as long as each event of `selector` lasts.
+#[derive(Clone, Debug)]
+pub(super) struct Pick {
+    pub selector: Node,
+    /// The option for each of the selector's values.
+    pub choices: Arc<[u32]>,
+    pub options: Box<[Node]>,
 }

@@ -8,7 +8,7 @@ use std::ops::Range;
 use ictus_time::Frac;
 
 use super::euclid::Rhythm;
-use super::tree::{Argument, Degrade, Euclid, Fast, Node, Step};
+use super::tree::{Argument, Degrade, Euclid, Fast, Node, Pick, Step};
 use crate::notation::dice::{happens, mix, roll};
 
 /// The ticks from `start` up to `end`.
@@ -110,6 +110,8 @@ impl Walk {
             Node::Fast(fast) => self.fast(fast, frame, window, found),
             Node::Euclid(euclid) => self.euclid(euclid, frame, window, found),
             Node::Degrade(degrade) => self.degrade(degrade, frame, window, found),
+            Node::Pick(pick) => self.pick(pick, frame, window, found),
+            Node::Shared(node) => self.visit(node, frame, window, found),
         }
     }
 
@@ -203,6 +205,13 @@ impl Walk {
             if !happens(degrade.probability, dice, onset) {
                 found(hit);
             }
+        });
+    }
+
+    fn pick(self, pick: &Pick, frame: Frame, window: Ticks, found: Found) {
+        self.sounding().visit(&pick.selector, frame, window, &mut |hit| {
+            let option = &pick.options[pick.choices[hit.value as usize] as usize];
+            self.visit(option, frame, hit.part, found);
         });
     }
 

@@ -3,10 +3,28 @@
 use ictus_time::Frac;
 
 use super::parse::{Item, Kind, Style};
-use super::{Polymetric, PolymetricNote};
-use crate::notation::common_denominator;
+use crate::notation::limits::common_denominator;
 
-pub(super) fn expand(whole: &Item) -> Option<Polymetric> {
+/// One note of a polymetric expression. What the expression does not say is `None`.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub struct PolymetricNote {
+    /// The onset, in whole notes.
+    pub at: Frac,
+    /// The length with any prolongation, in whole notes.
+    pub length: Frac,
+    /// The MIDI key, transposed.
+    pub key: u8,
+    /// The share of the length that sounds, in hundredths: above 1 for `_legato`.
+    pub gate: Option<Frac>,
+    /// The channel as it goes on the wire, 0 to 15.
+    pub channel: Option<u8>,
+    /// From 1 to 127. A note at `_vel(0)` is a rest.
+    pub velocity: Option<u8>,
+}
+
+/// The notes, the length, and a denominator common to all their times.
+pub(super) fn expand(whole: &Item) -> Option<(Vec<PolymetricNote>, Frac, i64)> {
     let length = whole.length.checked_div(4.into())?;
     let (mut notes, mut tail) = (Vec::new(), Tail::default());
     place(whole, Frac::ZERO, length, &mut notes, &mut tail)?;
@@ -14,7 +32,7 @@ pub(super) fn expand(whole: &Item) -> Option<Polymetric> {
     notes.sort_by_key(|note| note.at);
     let mut times = notes.iter().flat_map(|note| [note.at, note.length]).chain([length]);
     let denominator = times.try_fold(1, |common, time| common_denominator(common, time.denom()))?;
-    Some(Polymetric { notes, length, denominator })
+    Some((notes, length, denominator))
 }
 
 /// The notes that a `_` would prolong: the last one, or after braces the last of each field.

@@ -9,7 +9,8 @@ mod token;
 
 use ictus_time::Frac;
 
-use super::NotationError;
+use super::error::NotationError;
+pub use expand::PolymetricNote;
 
 /// The notes of a polymetric expression. Its beat is a quarter note.
 ///
@@ -28,24 +29,6 @@ pub struct Polymetric {
     denominator: i64,
 }
 
-/// One note of a [`Polymetric`] expression. What the expression does not say is `None`.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-#[non_exhaustive]
-pub struct PolymetricNote {
-    /// The onset, in whole notes.
-    pub at: Frac,
-    /// The length with any prolongation, in whole notes.
-    pub length: Frac,
-    /// The MIDI key, transposed.
-    pub key: u8,
-    /// The share of the length that sounds, in hundredths: above 1 for `_legato`.
-    pub gate: Option<Frac>,
-    /// The channel as it goes on the wire, 0 to 15.
-    pub channel: Option<u8>,
-    /// From 1 to 127. A note at `_vel(0)` is a rest.
-    pub velocity: Option<u8>,
-}
-
 impl Polymetric {
     /// Reads and expands an expression.
     pub fn parse(text: &str) -> Result<Self, NotationError> {
@@ -55,7 +38,9 @@ impl Polymetric {
             let message = "the expression takes no time";
             return Err(NotationError::new(0..text.len(), message, "write `-` for a silent beat"));
         }
-        expand::expand(&whole).ok_or_else(|| NotationError::too_fine(0..text.len()))
+        let (notes, length, denominator) =
+            expand::expand(&whole).ok_or_else(|| NotationError::too_fine(0..text.len()))?;
+        Ok(Self { notes, length, denominator })
     }
 
     /// The notes by onset, and on one onset in the order written.

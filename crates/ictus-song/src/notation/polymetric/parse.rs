@@ -11,8 +11,9 @@ use std::ops::Range;
 use ictus_time::Frac;
 
 use super::token::{self, Token};
+use crate::notation::error::NotationError;
+use crate::notation::limits::MAX_NESTING;
 use crate::notation::pitch::midi_key;
-use crate::notation::{MAX_NESTING, NotationError};
 
 type Parse<T> = Result<T, NotationError>;
 

@@ -4,8 +4,9 @@ use std::ops::{Range, RangeInclusive};
 
 use ictus_time::Frac;
 
-use crate::notation::error::quoted;
-use crate::notation::{AtomError, NotationError, is_space, pitch};
+use crate::notation::error::{AtomError, NotationError, quoted};
+use crate::notation::pitch;
+use crate::notation::spaces::is_space;
 use crate::text::nearest;
 
 const CONTROLS: [&str; 6] = ["tempo", "chan", "vel", "staccato", "legato", "transpose"];

@@ -2,6 +2,7 @@
 
 mod errors;
 mod laws;
+mod places;
 
 use crate::notation::{Pattern, Pitch, pitches};
 use ictus_time::{Frac, Span};
@@ -66,6 +67,12 @@ fn spellings_of_one_thing_agree() {
         ("60(3,8,10)", "60(3,8,2)"),
         ("60(3*2,8)", "60(3,8)"),
         ("60(<3 7>,<8 8 4>)", "<60(3,8) 60(7,8) 60(3,4) 60(7,8)>"),
+        ("60 .. 63", "60 61 62 63"),
+        ("63 .. 61 70", "[63 62 61] 70"),
+        ("0 .. <1 2>", "<[0 1] [0 1 2]>"),
+        ("60 .. 61*2 5 .. 5@2", "[60 61]*2 5@2"),
+        ("60*<1 .. 2>", "60*[1 2]"),
+        ("60 ~@0 62", "60 ~ 62"),
         ("60?0 62?1", "60 ~"),
         ("[36*4,38*2]", "36*4, 38*2"),
     ] {
@@ -167,6 +174,7 @@ fn describes_itself() {
     assert_eq!(facts("<1 2 [3 4]> 5, 6 7 8"), (frac("2"), Some(3), 6, 12));
     assert_eq!(facts("<[1*16]!64 2>"), (Frac::ONE, Some(65), 16, 16));
     assert_eq!(facts("1 . 2 3?"), (frac("2"), None, 3, 4));
+    assert_eq!(pattern("<[1 2]!31 [3 4(3,8)]>").longest(), frac("1/2"));
     assert_eq!(pattern("c4").as_constant().map(|pitch| pitch.key), Some(60));
     assert_eq!(pattern("c4 e4").as_constant(), None);
     assert_eq!(pattern("1(3,8) [2, 3]").stacked_at(), Some(9..10));

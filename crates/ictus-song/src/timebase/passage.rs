@@ -5,7 +5,7 @@ use std::sync::Arc;
 use ictus_time::rhythm::{Divisions, Form};
 use ictus_time::{Frac, Span, TempoMap};
 
-use super::TimebaseError;
+use super::error::TimebaseError;
 use crate::notation::Pattern;
 use crate::play::{Music, Pace, Part, Stint};
 use crate::{Event, Gate, Message, Pass, Song, Track};

@@ -1,0 +1,21 @@
+//! What differs between the keys that take a pattern.
+
+use super::names::NamedPatterns;
+
+/// How the text of a pattern is split into words, and what it may refer to.
+#[derive(Clone, Copy, Debug)]
+pub struct Syntax<'a> {
+    /// What `$name` stands for.
+    pub names: &'a NamedPatterns,
+    /// Whether `:` begins a mark. If not, it is a letter like any other, as in `C:minor`.
+    pub marks: bool,
+    /// Given the text from a word's first letter on, says how many bytes the word takes, so that
+    /// it may hold signs, as `G7/B` does. A word always runs at least to the first sign or space.
+    pub word_length: Option<fn(&str) -> usize>,
+}
+
+impl Default for Syntax<'_> {
+    fn default() -> Self {
+        Self { names: NamedPatterns::NONE, marks: false, word_length: None }
+    }
+}
