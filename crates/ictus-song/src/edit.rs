@@ -4,6 +4,7 @@ use std::fmt::Write;
 use std::sync::Arc;
 
 use crate::SongError;
+use crate::files::is_sysex_file;
 use crate::text::{Source, Table, parse_toml};
 
 /// A new value for a track's key, as if it were written in the track's table.
@@ -28,14 +29,15 @@ impl Edit {
     pub fn names_file(&self) -> bool {
         match self.first_key().as_str() {
             "file" | "sample" | "kit" | "soundfont" => true,
-            "sysex" => crate::load::is_sysex_file(&self.value),
+            "sysex" => is_sysex_file(&self.value),
             _ => false,
         }
     }
 
-    /// Whether `other` sets the same key of the same track.
+    /// Whether `other` sets the same key of the same track, or a field of that key.
     pub(crate) fn replaces(&self, other: &Self) -> bool {
-        self.track == other.track && self.key_parts().eq(other.key_parts())
+        let depth = self.key_parts().count();
+        self.track == other.track && self.key_parts().eq(other.key_parts().take(depth))
     }
 
     /// The edit as a track's table with one key.

@@ -1,5 +1,6 @@
 //! What a song is made of, and what a query for it carries.
 
+use ictus_midi::cc;
 use ictus_time::{Frac, Nanos, Span};
 
 /// One thing that a track does. Plain data, so that real-time threads can pass it around.
@@ -49,8 +50,8 @@ impl Message {
     pub const fn rank(self) -> u8 {
         match self {
             Self::SysEx(_) => 0,
-            Self::Control { number: 0, .. } => 1,
-            Self::Control { number: 32, .. } => 2,
+            Self::Control { number: cc::BANK, .. } => 1,
+            Self::Control { number: cc::BANK_FINE, .. } => 2,
             Self::Program(_) => 3,
             Self::Control { .. } | Self::Bend(_) | Self::Pressure(_) => 4,
             Self::Note { .. } => 5,

@@ -45,3 +45,8 @@ impl SourceFile {
         &self.bytes
     }
 }
+
+/// Whether the text of a `sysex` key names a file, and is not bytes.
+pub(crate) fn is_sysex_file(text: &str) -> bool {
+    Path::new(text.trim()).extension().is_some_and(|ending| ending.eq_ignore_ascii_case("syx"))
+}

@@ -17,6 +17,7 @@
 //! # Ok::<(), Box<dyn std::error::Error>>(())
 //! ```
 
+mod document;
 mod edit;
 mod event;
 pub mod export;
@@ -30,13 +31,14 @@ mod sound;
 #[doc(hidden)]
 pub mod text;
 mod timebase;
-mod track;
 
 pub use edit::Edit;
 pub use event::{Event, Gate, Message, Pass, SysExId, TrackKey};
 pub use files::{Disk, Files, SourceFile};
+#[doc(hidden)]
+pub use play::Query;
+pub use play::Track;
 pub use song::Song;
 pub use sound::{KitPiece, Sound, SoundSource};
 #[doc(inline)]
 pub use text::Diagnostic as SongError;
-pub use track::Track;

@@ -1,15 +1,15 @@
 //! The compiled song.
 
-use std::path::{Path, PathBuf};
-use std::sync::Arc;
+use std::path::Path;
 
 use ictus_time::rhythm::{Form, Grid};
 use ictus_time::{Frac, Nanos, Span, TempoMap};
 
+use crate::document::Document;
+use crate::load::{self, Compiled};
 use crate::play::{self, Music};
 use crate::text::{quoted, suggestion};
-use crate::track::Stage;
-use crate::{Disk, Edit, Event, Files, Pass, SongError, SourceFile, SysExId, Track, load};
+use crate::{Disk, Edit, Event, Files, Pass, Query, SongError, SourceFile, SysExId, Track};
 
 /// A song, as a function from a span of time to events.
 ///
@@ -29,20 +29,8 @@ use crate::{Disk, Edit, Event, Files, Pass, SongError, SourceFile, SysExId, Trac
 /// ```
 #[derive(Debug)]
 pub struct Song {
-    pub(crate) path: Option<PathBuf>,
-    pub(crate) title: Option<String>,
-    pub(crate) warnings: Vec<String>,
-    pub(crate) sources: Vec<SourceFile>,
-    pub(crate) edits: Vec<Edit>,
-    pub(crate) stage: Arc<Stage>,
-    pub(crate) tempo_map: TempoMap,
-    pub(crate) loops: bool,
-    pub(crate) count_in_bars: i64,
-    pub(crate) outputs: Vec<Option<String>>,
-    pub(crate) tracks: Vec<Track>,
-    pub(crate) sysex: Vec<Vec<u8>>,
-    pub(crate) lead: Nanos,
-    pub(crate) peak_rate: f64,
+    document: Document,
+    compiled: Compiled,
 }
 
 impl Song {
@@ -56,17 +44,16 @@ impl Song {
         let bytes = files.read(path).map_err(|error| {
             SongError::new(path.display(), format!("cannot read the song: {error}"))
         })?;
-        load::compile(Some(path), &[SourceFile::new(path, bytes)], Vec::new(), files)
+        Self::compile(Document::of_file(path, bytes), files)
     }
 
     /// Compiles the text of a song file. Its paths are relative to the working folder.
     pub fn parse(text: &str) -> Result<Self, SongError> {
-        load::compile(
-            None,
-            &[SourceFile::new(Path::new("song.toml"), text.as_bytes())],
-            Vec::new(),
-            &Disk,
-        )
+        Self::compile(Document::of_text(text), &Disk)
+    }
+
+    fn compile(document: Document, files: &dyn Files) -> Result<Self, SongError> {
+        Ok(Self { compiled: load::compile(&document, &[], files)?, document })
     }
 
     /// An endless song in 4/4 at 120, with no tracks.
@@ -74,7 +61,8 @@ impl Song {
         Self::parse("format = 1").expect("a song needs no other key")
     }
 
-    /// This song with one more edit. Files that it already holds are not read again.
+    /// This song with one more edit. Only the edited track is compiled again, unless the edit changes
+    /// its meter, outputs, files or SysEx. Files that the song holds are never read again.
     pub fn edited(&self, edit: &Edit) -> Result<Self, SongError> {
         self.edited_with(edit, &Disk)
     }
@@ -82,41 +70,47 @@ impl Song {
     /// As [`edited`](Self::edited), with any new file read through `files`.
     pub fn edited_with(&self, edit: &Edit, files: &dyn Files) -> Result<Self, SongError> {
         let Some(track) = self.track_named(&edit.track) else {
-            let written = self.tracks.iter().filter(|track| !track.is_count_in);
+            let written = self.tracks().iter().filter(|track| !track.is_count_in);
             let names: Vec<&str> = written.map(Track::name).collect();
             let message = format!("there is no track {}", quoted(&edit.track));
             return Err(SongError::new("set", message).with_hint(suggestion(&edit.track, &names)));
         };
-        let edit = Edit { track: self.tracks[track].name.clone(), ..edit.clone() };
-        let mut edits = self.edits.clone();
-        edits.retain(|earlier| !edit.replaces(earlier));
-        edits.push(edit);
-        load::compile(self.path(), &self.sources, edits, files)
+        let name = self.tracks()[track].name().into();
+        let document = self.document.with(Edit { track: name, ..edit.clone() });
+        Ok(Self {
+            compiled: load::compile_edited(&self.compiled, &document, track, files)?,
+            document,
+        })
     }
 
     /// The file that it was loaded from.
     pub fn path(&self) -> Option<&Path> {
-        self.path.as_deref()
+        self.document.path()
+    }
+
+    /// The edits that lie over its file, the oldest first.
+    pub fn edits(&self) -> &[Edit] {
+        self.document.edits()
     }
 
     /// The `title`. It may hold any character.
     pub fn title(&self) -> Option<&str> {
-        self.title.as_deref()
+        self.compiled.common.title.as_deref()
     }
 
     /// What was odd but did not stop the song from loading, one line each.
     pub fn warnings(&self) -> &[String] {
-        &self.warnings
+        self.compiled.warnings.lines()
     }
 
     /// The song file, then each MIDI and SysEx file that it uses.
     pub fn sources(&self) -> &[SourceFile] {
-        &self.sources
+        &self.compiled.common.tables.sources
     }
 
     /// The samples and SoundFonts that it names, each once. Loading a song does not open them.
     pub fn sound_files(&self) -> Vec<&Path> {
-        let sounds = self.tracks.iter().flat_map(Track::sounds);
+        let sounds = self.tracks().iter().flat_map(Track::sounds);
         let mut paths: Vec<&Path> = sounds.flat_map(|sound| sound.source.files()).collect();
         paths.sort_unstable();
         paths.dedup();
@@ -125,7 +119,7 @@ impl Song {
 
     /// The meters, sections and phrases.
     pub fn form(&self) -> &Form {
-        &self.stage.form
+        &self.compiled.common.layout.form
     }
 
     /// The hierarchy inside a section as played: a track's own, or with `None` the song's.
@@ -134,12 +128,12 @@ impl Song {
     /// If there is no such track or section.
     pub fn grid(&self, track: Option<usize>, section: usize) -> Grid<'_> {
         match track {
-            Some(track) => self.tracks[track].grid(section),
+            Some(track) => self.tracks()[track].grid(section),
             None => Grid::new(
                 self.form(),
                 section,
                 self.form().meters(),
-                &self.stage.divisions[section],
+                &self.compiled.common.layout.divisions[section],
             ),
         }
     }
@@ -151,22 +145,22 @@ impl Song {
 
     /// The written tempo.
     pub fn tempo_map(&self) -> &TempoMap {
-        &self.tempo_map
+        &self.compiled.common.tempo_map
     }
 
     /// Whether it starts again at its end.
     pub fn loops(&self) -> bool {
-        self.loops
+        self.compiled.common.loops
     }
 
     /// The outputs that [`Event::out`] indexes. `None` is that of tracks which name none.
     pub fn outputs(&self) -> &[Option<String>] {
-        &self.outputs
+        &self.compiled.common.tables.outputs
     }
 
     /// The tracks, as written.
     pub fn tracks(&self) -> &[Track] {
-        &self.tracks
+        &self.compiled.tracks
     }
 
     /// The index of the track with this name, in any letter case.
@@ -174,7 +168,7 @@ impl Song {
         fn folded(name: &str) -> impl Iterator<Item = char> {
             name.chars().flat_map(char::to_lowercase)
         }
-        self.tracks
+        self.tracks()
             .iter()
             .position(|track| !track.is_count_in && folded(&track.name).eq(folded(name)))
     }
@@ -182,17 +176,17 @@ impl Song {
     /// How long before its place the earliest event is heard, through a negative `delay` or an
     /// early program change.
     pub fn lead(&self) -> Nanos {
-        self.lead
+        self.compiled.lead
     }
 
     /// A whole SysEx message, from `F0` to `F7`. It is empty if `id` is not of this song.
     pub fn sysex(&self, id: SysExId) -> &[u8] {
-        self.sysex.get(id.0 as usize).map_or(&[], Vec::as_slice)
+        self.compiled.common.tables.sysex.get(id.0 as usize).map_or(&[], Vec::as_slice)
     }
 
     /// A bound on the events a second at the written tempo, averaged over each pattern's cycle.
     pub fn peak_rate(&self) -> f64 {
-        self.peak_rate
+        self.compiled.peak_rate
     }
 
     /// Gives every event of a track whose onset is in `span`, not in time order. Real-time safe.
@@ -200,8 +194,14 @@ impl Song {
     /// Cutting the span anywhere gives the same events, and those with one onset always come in the
     /// same order. A muted track gives its events too; see [`Track::muted_at`].
     pub fn query(&self, track: usize, span: Span, pass: Pass, emit: impl FnMut(Event)) {
-        if let Some(track) = self.tracks.get(track) {
-            track.query(span, pass, emit);
+        self.query_with(track, span, pass.into(), emit);
+    }
+
+    /// As [`query`](Self::query), in any context. Real-time safe.
+    #[doc(hidden)]
+    pub fn query_with(&self, track: usize, span: Span, query: Query, emit: impl FnMut(Event)) {
+        if let Some(track) = self.tracks().get(track) {
+            track.query(span, query, emit);
         }
     }
 
@@ -212,7 +212,7 @@ impl Song {
     /// program change, whose own time has passed.
     pub fn restore(&self, track: usize, position: Frac, pass: Pass, emit: impl FnMut(Event)) {
         if let (Some(track), Some(section)) =
-            (self.tracks.get(track), self.form().section_at(position))
+            (self.tracks().get(track), self.form().section_at(position))
         {
             play::restore(track, section, position, pass, emit);
         }
@@ -224,12 +224,14 @@ impl Song {
         let meters = self.form().meters();
         let first_full_bar = i64::from(meters.pickup().is_some());
         let meter = meters.bar(meters.bar_at(position).index.max(first_full_bar)).meter;
-        for (index, track) in self.tracks.iter().enumerate() {
+        for (index, track) in self.tracks().iter().enumerate() {
             let parts = [track.part_at(position), &track.schedule.parts()[0]];
             if let Some(part) = parts.into_iter().find(|part| matches!(part.music, Music::Click)) {
-                play::count_in(part, meter, self.count_in_bars, |event| emit(index, event));
+                play::count_in(part, meter, self.compiled.common.count_in_bars, |event| {
+                    emit(index, event)
+                });
             }
         }
-        meter.length() * self.count_in_bars
+        meter.length() * self.compiled.common.count_in_bars
     }
 }

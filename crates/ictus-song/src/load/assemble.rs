@@ -1,25 +1,24 @@
 //! Laying the tracks of a draft along its sections.
 
-use std::collections::HashMap;
 use std::sync::Arc;
 
-use ictus_time::Nanos;
-use ictus_time::rhythm::{Form, Meter, MeterMap, RhythmError};
+use ictus_time::rhythm::MeterMap;
+use ictus_time::{Nanos, TempoMap};
 
-use super::proof::{MAX_EVENT_RATE, Proof};
-use super::sections::plays;
-use super::tracks::TrackDraft;
-use super::{Draft, Played, Resources};
-use crate::play::{Part, Schedule};
-use crate::track::Stage;
-use crate::{Song, SongError, Track, TrackKey};
+use super::draft::{Arrangement, Draft, plays};
+use super::limits::{Busiest, Limits, MAX_EVENT_RATE};
+use super::resources::{Resources, Tables};
+use super::track_meters::TrackMeters;
+use super::tracks::{TrackDraft, WrittenTracks};
+use super::warnings::Warnings;
+use crate::document::Document;
+use crate::play::{Layout, Music, Part, Schedule};
+use crate::{Files, SongError, Track, TrackKey};
 
 /// Tracks times sections and meter changes. Loading looks at each such pair once.
 const MAX_PAIRS: usize = 4_000_000;
-/// The same for the tracks whose meters of their own differ, since each of those keeps a map.
-const MAX_LAYER_PAIRS: usize = 1_000_000;
 /// The most controllers and patches that one track leaves, over all its outputs and channels.
-const MAX_TRACES: usize = 512;
+const MAX_SETTINGS: usize = 512;
 
 /// The keys that set how many events a track has and where they fall, likeliest first.
 const TIMING_KEYS: [&str; 11] = [
@@ -36,155 +35,206 @@ const TIMING_KEYS: [&str; 11] = [
     "divisions",
 ];
 
+/// A song, ready to be played.
+#[derive(Debug)]
+pub struct Compiled {
+    pub common: Arc<Common>,
+    pub tracks: Vec<Track>,
+    /// Each track's most events a second.
+    rates: Vec<f64>,
+    pub peak_rate: f64,
+    pub lead: Nanos,
+    pub warnings: Warnings,
+}
+
+/// What stays the same when one track is edited.
+#[derive(Debug)]
+pub struct Common {
+    pub title: Option<String>,
+    pub loops: bool,
+    pub count_in_bars: i64,
+    pub layout: Arc<Layout>,
+    pub tempo_map: TempoMap,
+    pub tables: Arc<Tables>,
+    arrangement: Arrangement,
+    written: WrittenTracks,
+}
+
 pub fn check_size(
     tracks: usize,
-    stretches: usize,
+    changes: usize,
     resources: &Resources<'_>,
 ) -> Result<(), SongError> {
-    if tracks * stretches <= MAX_PAIRS {
+    if tracks * changes <= MAX_PAIRS {
         return Ok(());
     }
     let message = format!(
-        "{tracks} tracks by {stretches} sections and meter changes is more than the limit of {MAX_PAIRS}"
+        "{tracks} tracks by {changes} sections and meter changes is more than the limit of {MAX_PAIRS}"
     );
     Err(resources.error(message).with_hint("make it several songs in a set list"))
 }
 
-pub fn assemble(draft: Draft<'_>, resources: Resources<'_>) -> Result<Song, SongError> {
-    let (drafts, order, only) = (&draft.tracks, &draft.order, &draft.only);
-    let stretches = order.len() + draft.meter_changes;
-    check_size(drafts.len(), stretches, &resources)?;
-    let divisions = order.iter().map(|played| Arc::clone(&played.divisions)).collect();
-    let stage = Arc::new(Stage { form: draft.form, divisions, seed: draft.seed });
-    let mut layers = Layers { known: HashMap::new(), most: (MAX_LAYER_PAIRS / stretches).max(1) };
+/// Assembles the draft that `read` gives. The error holds every mistake that either found.
+pub fn song(
+    mut resources: Resources<'_>,
+    read: impl FnOnce(&mut Resources<'_>) -> Result<Draft, SongError>,
+) -> Result<Compiled, SongError> {
+    let compiled = read(&mut resources).and_then(|draft| assemble(draft, &mut resources));
+    compiled.as_ref().err().into_iter().for_each(|error| resources.mistakes.add(error.clone()));
+    resources.mistakes.finish().and(compiled)
+}
 
-    let mut tracks = Vec::new();
-    for (index, track) in drafts.iter().enumerate() {
-        let layer = layers.of(track, &stage.form, order).map_err(|message| {
-            let error = track.error(0, &["meter"], message, &resources);
-            error.with_hint("let it share the meter of the song or of another track")
-        })?;
-        let sections = order.iter().map(|&Played { written, .. }| {
-            let plays = !track.is_count_in && plays(only[written].as_deref(), index);
-            (track.part_in(written) as u32, plays)
-        });
-        tracks.push(compile(track, Schedule::new(track.parts.clone(), sections), layer, &stage));
-    }
-    let proof = Proof::new(&stage.form, &draft.tempo_map);
-    let peak_rate = prove(&proof, drafts.iter().zip(&tracks), draft.counted_rate, &resources)?;
-
-    Ok(Song {
-        path: None,
-        edits: Vec::new(),
+fn assemble(draft: Draft, resources: &mut Resources<'_>) -> Result<Compiled, SongError> {
+    let changes = draft.arrangement.order.len() + draft.meter_changes;
+    check_size(draft.tracks.len(), changes, resources)?;
+    let common = Arc::new(Common {
         title: draft.title,
         loops: draft.loops,
         count_in_bars: draft.count_in_bars,
-        lead: drafts.iter().flat_map(|track| &track.parts).map(lead).fold(Nanos::ZERO, Nanos::max),
-        peak_rate,
+        layout: Arc::new(Layout { form: draft.form, divisions: draft.divisions, seed: draft.seed }),
         tempo_map: draft.tempo_map,
-        stage,
-        tracks,
-        warnings: resources.warnings,
-        sources: resources.sources,
-        outputs: resources.outputs,
-        sysex: resources.sysex,
-    })
+        tables: Arc::clone(&resources.tables),
+        arrangement: draft.arrangement,
+        written: draft.written,
+    });
+    let limits = Limits::new(&common.layout.form, &common.tempo_map);
+    let mut meters = TrackMeters::new(changes);
+    let (mut tracks, mut rates, mut total) = (Vec::new(), Vec::new(), 0.0);
+    for (index, track) in draft.tracks.iter().enumerate().filter(|(_, track)| !track.has_mistakes) {
+        let bars = meters.of(track, &common.layout.form, &common.arrangement.order);
+        let bars = bars.map_err(|message| {
+            let error = track.error(0, &["meter"], message, resources);
+            error.with_hint("let it share the meter of the song or of another track")
+        })?;
+        let compiled = compile(track, index, bars, &common);
+        resources.attempt(|resources| {
+            let busiest = check(&limits, track, &compiled, resources)?;
+            let with_track = draft.counted_rate.unwrap_or(total + busiest.rate);
+            check_rate(with_track, track, &busiest, resources)?;
+            total = with_track;
+            rates.push(busiest.rate);
+            Ok(())
+        });
+        tracks.push(compiled);
+    }
+    Ok(Compiled::new(common, tracks, rates, total, std::mem::take(&mut resources.warnings)))
 }
 
-/// Shows that the tracks can be played together, and gives their most events a second.
-fn prove<'a>(
-    proof: &Proof<'_>,
-    tracks: impl Iterator<Item = (&'a TrackDraft<'a>, &'a Track)>,
-    counted_rate: Option<f64>,
-    resources: &Resources<'_>,
-) -> Result<f64, SongError> {
-    let mut total = 0.0;
-    for (draft, track) in tracks {
-        if track.schedule.traces().len() > MAX_TRACES {
-            let message =
-                format!("it uses more than {MAX_TRACES} controllers over all its channels");
-            let error = draft.error(0, &[], message, resources);
-            return Err(error.with_hint("give each channel a track of its own"));
-        }
-        let busiest = proof.check(track).map_err(|flaw| {
-            let keys = [flaw.key.as_slice(), &TIMING_KEYS].concat();
-            draft.error(flaw.part, &keys, flaw.message, resources).with_hint(flaw.hint)
-        })?;
-        total = counted_rate.unwrap_or(total + busiest.rate);
-        if total > MAX_EVENT_RATE {
-            let message = format!(
-                "the song reaches {total:.0} events a second, and the limit is {MAX_EVENT_RATE}"
-            );
-            let error = draft.error(busiest.part, &TIMING_KEYS, message, resources);
-            return Err(error.with_hint("use fewer steps, longer ones or a lower speed"));
-        }
+/// What came of compiling one track again.
+pub enum Edited {
+    Alone(Compiled),
+    /// The whole song must be compiled. The tables hold every file that it needs.
+    AffectsOthers(Arc<Tables>),
+}
+
+/// Compiles one track again, and shares the rest with `before`.
+pub fn one_track(
+    before: &Compiled,
+    document: &Document,
+    index: usize,
+    files: &dyn Files,
+) -> Result<Edited, SongError> {
+    let (common, old) = (&before.common, &before.tracks[index]);
+    let mut resources = Resources::new(document.file(), &[], files);
+    resources.tables = Arc::clone(&common.tables);
+    resources.warnings = before.warnings.without(index);
+    let draft = common.written.read(index..index + 1, document.edits(), &mut resources).remove(0);
+    resources.mistakes.finish()?;
+    let old_parts = old.schedule.parts();
+    if !Arc::ptr_eq(&resources.tables, &common.tables)
+        || old_parts.len() != draft.parts.len()
+        || !old_parts.iter().zip(&draft.parts).all(|(old, new)| looks_alike_to_others(old, new))
+    {
+        return Ok(Edited::AffectsOthers(resources.tables));
     }
-    Ok(total)
+    let track = compile(&draft, index, old.own_meters.clone(), common);
+    let limits = Limits::new(&common.layout.form, &common.tempo_map);
+    let busiest = check(&limits, &draft, &track, &resources)?;
+    let (mut tracks, mut rates) = (before.tracks.clone(), before.rates.clone());
+    (tracks[index], rates[index]) = (track, busiest.rate);
+    let total = rates.iter().sum();
+    check_rate(total, &draft, &busiest, &resources)?;
+    Ok(Edited::Alone(Compiled::new(Arc::clone(common), tracks, rates, total, resources.warnings)))
+}
+
+/// Whether two parts agree in all that the rest of the song depends on: its tables, its phrases,
+/// which may line up the tracks' meters, and who sounds the count-in.
+fn looks_alike_to_others(old: &Part, new: &Part) -> bool {
+    let clicks = |part: &Part| matches!(part.music, Music::Click);
+    (old.out, &old.sysex, &old.meter, clicks(old)) == (new.out, &new.sysex, &new.meter, clicks(new))
+        && old.file().map(Arc::as_ptr) == new.file().map(Arc::as_ptr)
+}
+
+impl Compiled {
+    fn new(
+        common: Arc<Common>,
+        tracks: Vec<Track>,
+        rates: Vec<f64>,
+        peak_rate: f64,
+        warnings: Warnings,
+    ) -> Self {
+        let lead = tracks.iter().map(Track::lead).fold(Nanos::ZERO, Nanos::max);
+        Self { common, tracks, rates, peak_rate, lead, warnings }
+    }
 }
 
 fn compile(
-    track: &TrackDraft<'_>,
-    schedule: Schedule,
-    layer: Option<Arc<MeterMap>>,
-    stage: &Arc<Stage>,
+    track: &TrackDraft,
+    index: usize,
+    own_meters: Option<Arc<MeterMap>>,
+    common: &Common,
 ) -> Track {
+    let Arrangement { order, only } = &common.arrangement;
+    let sections = order.iter().map(|&written| {
+        let plays = !track.is_count_in && plays(only[written].as_deref(), index);
+        (track.part_in(written) as u32, plays)
+    });
     let mut outputs: Vec<u16> = track.parts.iter().map(|part| part.out).collect();
     outputs.sort_unstable();
     outputs.dedup();
     Track {
-        name: track.name.clone(),
+        name: track.name.as_str().into(),
         key: TrackKey::of(&track.name),
-        outputs,
-        sounds: track.sounds.clone(),
+        outputs: outputs.into(),
+        sounds: track.sounds.as_slice().into(),
         is_count_in: track.is_count_in,
-        schedule,
-        layer,
-        stage: Arc::clone(stage),
+        schedule: Arc::new(Schedule::new(track.parts.clone(), sections)),
+        lead: track.parts.iter().map(Part::lead).fold(Nanos::ZERO, Nanos::max),
+        own_meters,
+        layout: Arc::clone(&common.layout),
     }
 }
 
-/// How long before its place a part's earliest event is heard.
-fn lead(part: &Part) -> Nanos {
-    let opens = !part.patch.is_empty() || !part.sysex.is_empty();
-    if opens { part.program_early - part.delay } else { -part.delay }
-}
-
-/// The bars of the tracks that have meters of their own.
-struct Layers {
-    /// Tracks that keep one meter throughout share a map, found here by that meter as written.
-    known: HashMap<String, (Meter, Arc<MeterMap>)>,
-    /// How many more maps may be made.
-    most: usize,
-}
-
-impl Layers {
-    fn of(
-        &mut self,
-        track: &TrackDraft<'_>,
-        form: &Form,
-        order: &[Played],
-    ) -> Result<Option<Arc<MeterMap>>, String> {
-        let own = &track.parts[0].meter;
-        let is_steady = track.parts.iter().all(|part| part.meter == *own);
-        let steady = match own {
-            None if is_steady => return Ok(None),
-            own => own.as_ref().filter(|_| is_steady),
-        };
-        let shared = steady
-            .and_then(|meter| self.known.get(meter.as_str()).filter(|(known, _)| known == meter));
-        if let Some((_, layer)) = shared {
-            return Ok(Some(Arc::clone(layer)));
-        }
-        self.most = self
-            .most
-            .checked_sub(1)
-            .ok_or("too many tracks have meters of their own for so many sections")?;
-        let meter_in =
-            |section: usize| track.parts[track.part_in(order[section].written)].meter.as_ref();
-        let layer = Arc::new(form.layer(meter_in).map_err(|error: RhythmError| error.to_string())?);
-        if let Some(meter) = steady {
-            self.known.insert(meter.as_str().into(), (meter.clone(), Arc::clone(&layer)));
-        }
-        Ok(Some(layer))
+/// Shows that a track can be played, and finds its most events a second.
+fn check(
+    limits: &Limits<'_>,
+    draft: &TrackDraft,
+    track: &Track,
+    resources: &Resources<'_>,
+) -> Result<Busiest, SongError> {
+    if track.schedule.settings().len() > MAX_SETTINGS {
+        let message = format!("it uses more than {MAX_SETTINGS} controllers over all its channels");
+        let error = draft.error(0, &[], message, resources);
+        return Err(error.with_hint("give each channel a track of its own"));
     }
+    limits.check(track).map_err(|problem| {
+        let keys = [problem.key.as_slice(), &TIMING_KEYS].concat();
+        draft.error(problem.part, &keys, problem.message, resources).with_hint(problem.hint)
+    })
+}
+
+/// Refuses a song that comes to `total` events a second with this track.
+fn check_rate(
+    total: f64,
+    track: &TrackDraft,
+    busiest: &Busiest,
+    resources: &Resources<'_>,
+) -> Result<(), SongError> {
+    if total <= MAX_EVENT_RATE {
+        return Ok(());
+    }
+    let message =
+        format!("the song reaches {total:.0} events a second, and the limit is {MAX_EVENT_RATE}");
+    let error = track.error(busiest.part, &TIMING_KEYS, message, resources);
+    Err(error.with_hint("use fewer steps, longer ones or a lower speed"))
 }

@@ -1,10 +1,12 @@
 //! The keys of a track that send something other than notes.
 
-use std::path::Path;
 use std::sync::Arc;
 
-use super::Resources;
+use ictus_midi::status::{END_OF_SYSEX, SYSEX};
+
+use super::resources::Resources;
 use super::values::{self, OrHint};
+use crate::files::is_sysex_file;
 use crate::play::{Lane, Part, Patch, Target};
 use crate::text::{Value, quoted};
 use crate::{SongError, SysExId};
@@ -14,8 +16,6 @@ const MAX_LANES: usize = 192;
 /// The most messages of one `sysex` key.
 const MAX_SYSEX_MESSAGES: usize = 1_024;
 const MAX_14_BITS: i16 = 16_383;
-const SYSEX_START: u8 = 0xf0;
-const SYSEX_END: u8 = 0xf7;
 
 pub fn seven_bits(value: &Value) -> Result<u8, SongError> {
     value.integer(0..=127).map(|number| number as u8)
@@ -86,16 +86,12 @@ pub fn lane(part: &mut Part, target: Target, value: &Value) -> Result<(), SongEr
     Ok(())
 }
 
-/// Whether the text of a `sysex` key names a file, and is not bytes.
-pub fn is_sysex_file(text: &str) -> bool {
-    Path::new(text.trim()).extension().is_some_and(|ending| ending.eq_ignore_ascii_case("syx"))
-}
-
 /// Reads messages in hexadecimal, a `.syx` file, a list of those, or a list of bytes.
 pub fn sysex(value: &Value, resources: &mut Resources<'_>) -> Result<Arc<[SysExId]>, SongError> {
     const HINT: &str =
         "write whole messages, as in sysex = \"F0 7E 7F 09 01 F7\", or name a .syx file";
-    let is_byte_list = value.items().first().is_some_and(|first| first.integer(240..=240).is_ok());
+    let is_byte_list =
+        value.items().first().is_some_and(|first| first.integer(0..=255) == Ok(SYSEX.into()));
     let mut ids = Vec::new();
     for item in if is_byte_list { std::slice::from_ref(value) } else { value.items() } {
         let bytes: Vec<u8> = if is_byte_list {
@@ -108,7 +104,7 @@ pub fn sysex(value: &Value, resources: &mut Resources<'_>) -> Result<Arc<[SysExI
         } else {
             hexadecimal(item).or_hint(HINT)?
         };
-        for message in bytes.split_inclusive(|&byte| byte == SYSEX_END) {
+        for message in bytes.split_inclusive(|&byte| byte == END_OF_SYSEX) {
             check_sysex(message).map_err(|problem| item.error(problem).with_hint(HINT))?;
             ids.push(resources.sysex_id(message)?);
             if ids.len() > MAX_SYSEX_MESSAGES {
@@ -124,10 +120,10 @@ pub fn sysex(value: &Value, resources: &mut Resources<'_>) -> Result<Arc<[SysExI
 }
 
 fn check_sysex(message: &[u8]) -> Result<(), String> {
-    let [SYSEX_START, data @ .., SYSEX_END] = message else {
+    let [SYSEX, data @ .., END_OF_SYSEX] = message else {
         return Err("a SysEx message begins with F0 and ends with F7".into());
     };
-    match data.iter().find(|&&byte| byte > 0x7f) {
+    match data.iter().find(|byte| !byte.is_ascii()) {
         Some(byte) => {
             Err(format!("the bytes inside a SysEx message are from 00 to 7F, not {byte:02X}"))
         }

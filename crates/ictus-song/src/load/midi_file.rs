@@ -5,25 +5,28 @@ use std::sync::Arc;
 use ictus_time::Nanos;
 use ictus_time::rhythm::{Form, Meter, MeterMap};
 
-use super::tracks::{MAX_TRACKS, Names, TrackDraft};
+use super::draft::{Arrangement, Draft};
+use super::names::Names;
+use super::part;
+use super::resources::Resources;
+use super::tracks::{MAX_TRACKS, WrittenTrack, WrittenTracks};
 use super::values::MAX_NAME_LENGTH;
-use super::{Draft, EditTable, Played, Resources, part};
 use crate::play::{Music, Part, Sequence};
 use crate::smf::MidiFile;
-use crate::{SongError, SourceFile};
+use crate::{Edit, SongError, SourceFile};
 
-pub fn read<'a>(
+pub fn read(
     source: &SourceFile,
-    edits: &'a [EditTable],
+    edits: &[Edit],
     resources: &mut Resources<'_>,
-) -> Result<Draft<'a>, SongError> {
+) -> Result<Draft, SongError> {
     let (file, first_sysex) = resources.midi_file(source)?;
     let sounding = || file.tracks().iter().filter(|track| !track.events().is_empty());
     if sounding().count() > MAX_TRACKS {
         return Err(resources.error(format!("a song has at most {MAX_TRACKS} tracks")));
     }
     let mut names = Names::new("track");
-    let mut tracks = Vec::new();
+    let mut written = WrittenTracks::default();
     for (index, track) in sounding().enumerate() {
         let numbered = format!("track{}", index + 1);
         let name = track.name().map(str::trim).filter(|name| !name.is_empty()).unwrap_or(&numbered);
@@ -32,10 +35,9 @@ pub fn read<'a>(
         let mut part = Part::default();
         part.set_music(Music::Sequence(Arc::new(sequence)));
         part.pace = part::pace(&part).ok_or_else(|| resources.error("the file is too long"))?;
-        let mut track = TrackDraft::new(names.add_like(&name), part, None, edits, resources)?;
-        track.choose_sounds(resources.folder(), None)?;
-        tracks.push(track);
+        written.tracks.push(WrittenTrack { name: names.add_like(&name), base: part, table: None });
     }
+    let tracks = written.read(0..written.tracks.len(), edits, resources);
     // The first track of a file names the whole, unless it is a part like the others.
     let heading =
         file.tracks().first().filter(|first| file.tracks().len() == 1 || first.events().is_empty());
@@ -46,9 +48,10 @@ pub fn read<'a>(
         count_in_bars: 0,
         form: form(&file, source, resources)?,
         tempo_map: file.tempo_map().clone(),
-        order: vec![Played { written: 0, divisions: Arc::default() }],
-        only: vec![None],
+        arrangement: Arrangement { order: vec![0], only: vec![None] },
+        divisions: vec![Arc::default()],
         meter_changes: file.meters().len(),
+        written,
         tracks,
         counted_rate: edits.is_empty().then(|| busiest_second(&file) as f64),
     })

@@ -1,92 +1,85 @@
-//! From files to a compiled [`Song`].
+//! From a document to a compiled song.
 //!
-//! A song file or a MIDI file is first read into a [`Draft`]. Assembling the draft lays its tracks
-//! along its sections, and shows that the result can be played exactly.
+//! A song file or a MIDI file is first read into a [`Draft`](draft::Draft). Assembling the draft
+//! lays its tracks along its sections, and shows that the result can be played exactly. A mistake
+//! is noted and reading goes on, so that all of them are told at once.
 
 mod assemble;
 mod controls;
 mod divisions;
+mod draft;
+mod keys;
+mod limits;
 mod midi_file;
+mod names;
 mod part;
-mod proof;
 mod resources;
 mod sections;
 mod song_file;
 mod sound;
 mod timeline;
+mod track_meters;
 mod tracks;
 mod values;
+mod warnings;
 
 use std::path::Path;
 use std::sync::Arc;
 
-use ictus_time::TempoMap;
-use ictus_time::rhythm::{Divisions, Form};
-
-pub use controls::is_sysex_file;
+pub use assemble::Compiled;
+use assemble::Edited;
 use resources::Resources;
-use tracks::TrackDraft;
 
-use crate::text::{Source, Table, decode, parse_toml};
-use crate::{Edit, Files, Song, SongError, SourceFile, smf};
+use crate::document::Document;
+use crate::text::{Mistakes, Source, decode, parse_toml_leniently};
+use crate::{Files, SongError, SourceFile, smf};
 
 /// The endings of files that are read as MIDI files whatever they hold.
 const MIDI_ENDINGS: [&str; 5] = ["mid", "midi", "kar", "rmi", "smf"];
 
-/// A song that has been read, but not yet assembled.
-struct Draft<'a> {
-    title: Option<String>,
-    seed: u64,
-    loops: bool,
-    count_in_bars: i64,
-    form: Form,
-    tempo_map: TempoMap,
-    /// The sections as played.
-    order: Vec<Played>,
-    /// For each section as written, the tracks that play in it, sorted. `None` is all of them.
-    only: Vec<Option<Vec<usize>>>,
-    meter_changes: usize,
-    tracks: Vec<TrackDraft<'a>>,
-    /// The most events in any second, where they could simply be counted.
-    counted_rate: Option<f64>,
-}
-
-struct Played {
-    /// Which of the sections as written this is.
-    written: usize,
-    divisions: Arc<Divisions>,
-}
-
-/// A live edit, read.
-struct EditTable {
-    track: String,
-    table: Table,
-}
-
-/// Compiles the first of `kept`. The others are used in place of reading those files again.
+/// Compiles a whole song. The `kept` files are used in place of reading them again.
 pub fn compile(
-    path: Option<&Path>,
+    document: &Document,
     kept: &[SourceFile],
-    edits: Vec<Edit>,
     files: &dyn Files,
-) -> Result<Song, SongError> {
-    let read = |edit: &Edit| Ok(EditTable { track: edit.track.clone(), table: edit.to_table()? });
-    let tables = edits.iter().map(read).collect::<Result<Vec<_>, SongError>>()?;
-    let mut resources = Resources::new(kept, files);
-    let (name, bytes) = (kept[0].path(), kept[0].bytes());
-    let root;
-    let draft = if smf::is_midi_file(bytes) || has_midi_ending(name) {
-        midi_file::read(&kept[0], &tables, &mut resources)?
-    } else {
-        let text = decode(bytes).map_err(|error| {
-            SongError::new(name.display(), error)
-                .with_hint("a song is a TOML file or a Standard MIDI File")
-        })?;
-        root = parse_toml(&Arc::new(Source::new(name.display().to_string(), text)))?;
-        song_file::read(&root, &tables, &mut resources)?
-    };
-    let song = assemble::assemble(draft, resources)?;
-    Ok(Song { path: path.map(Path::to_path_buf), edits, ..song })
+) -> Result<Compiled, SongError> {
+    let (file, edits) = (document.file(), document.edits());
+    let resources = Resources::new(file, kept, files);
+    if smf::is_midi_file(file.bytes()) || has_midi_ending(file.path()) {
+        return assemble::song(resources, |resources| midi_file::read(file, edits, resources));
+    }
+    let name = file.path().display();
+    let text = decode(file.bytes()).map_err(|error| {
+        SongError::new(&name, error).with_hint("a song is a TOML file or a Standard MIDI File")
+    })?;
+    let (root, slips) = parse_toml_leniently(&Arc::new(Source::new(name.to_string(), text)));
+    let compiled = root.map(|root| {
+        assemble::song(resources, |resources| song_file::read(&root, edits, resources))
+    });
+    match compiled {
+        Some(compiled) if slips.is_empty() => compiled,
+        compiled => {
+            // A value that is not TOML was read as 0, and nothing more need be said of its line.
+            let is_new = |other: &&SongError| slips.iter().all(|slip| slip.line() != other.line());
+            let others = compiled.and_then(Result::err);
+            let others = others.iter().flat_map(SongError::all).filter(is_new);
+            let all = slips.iter().cloned().chain(others.map(SongError::alone));
+            Err(Mistakes::among(all.map(Err)).expect_err("there is a mistake of syntax"))
+        }
+    }
+}
+
+/// Compiles `document`, which differs from that of `before` only in the edits of one `track`.
+pub fn compile_edited(
+    before: &Compiled,
+    document: &Document,
+    track: usize,
+    files: &dyn Files,
+) -> Result<Compiled, SongError> {
+    match assemble::one_track(before, document, track, files)? {
+        Edited::Alone(compiled) => Ok(compiled),
+        Edited::AffectsOthers(tables) => compile(document, &tables.sources, files),
+    }
 }
 
 fn has_midi_ending(path: &Path) -> bool {

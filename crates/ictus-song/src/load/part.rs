@@ -5,11 +5,12 @@ use std::sync::Arc;
 use ictus_time::rhythm::Level;
 use ictus_time::{Frac, Nanos};
 
+use super::resources::Resources;
 use super::values::{self, OrHint};
-use super::{Resources, controls, divisions, timeline};
+use super::{controls, divisions, timeline};
 use crate::SongError;
 use crate::notation::{Pattern, Polymetric, drum_key, pitches, pitches_among_drums};
-use crate::play::{Measure, Music, Pace, Part, Sequence, Target, Timing};
+use crate::play::{Measure, Music, Pace, Part, PatternLength, Sequence, Target};
 use crate::text::{Table, Value};
 
 /// The keys of a track, but for its name and its sound.
@@ -52,18 +53,26 @@ const MAX_DELAY: Nanos = Nanos::from_secs(5);
 const MAX_PULSES: Frac = Frac::int(96);
 
 /// Lays the keys of `table` over `part`. Keys that are not in [`KEYS`] are passed over.
-pub fn apply(
-    part: &mut Part,
-    table: &Table,
-    resources: &mut Resources<'_>,
-) -> Result<(), SongError> {
-    values::at_most_one(table, &MUSIC_KEYS, "a track has one source of notes; add another track")?;
-    values::at_most_one(table, &["cycle", "step"], "give the whole pass or one step, not both")?;
-    for (key, value) in table.entries() {
-        apply_key(part, &key.to_ascii_lowercase(), value, resources)?;
+pub fn apply(part: &mut Part, table: &Table, resources: &mut Resources<'_>) {
+    let before = resources.mistakes.count();
+    for (keys, hint) in [
+        (&MUSIC_KEYS[..], "a track has one source of notes; add another track"),
+        (&["cycle", "step"], "give the whole pass or one step, not both"),
+    ] {
+        resources.attempt(|_| values::at_most_one(table, keys, hint));
     }
-    part.meter = timeline::meter(table, part.meter.as_ref())?.or(part.meter.take());
+    for (key, value) in table.entries() {
+        resources.attempt(|resources| apply_key(part, &key.to_ascii_lowercase(), value, resources));
+    }
+    let meter = resources.attempt(|_| timeline::meter(table, part.meter.as_ref()));
+    part.meter = meter.flatten().or(part.meter.take());
+    if resources.mistakes.count() == before {
+        resources.attempt(|_| settle(part, table));
+    }
+}
 
+/// Works out and checks what follows from several keys together.
+fn settle(part: &mut Part, table: &Table) -> Result<(), SongError> {
     let last_of = |keys: &[&str]| keys.iter().find_map(|key| table.get(key));
     if let Some(cause) = last_of(&["speed", "step", "cycle"]).or(last_of(&MUSIC_KEYS)) {
         part.pace = pace(part).ok_or_else(|| {
@@ -93,8 +102,8 @@ fn apply_key(
         "click" if value.boolean()? => part.set_music(Music::Click),
         "click" if matches!(part.music, Music::Click) => part.set_music(Music::Rest),
         "pulse" => part.set_music(pulse(value)?),
-        "cycle" => part.timing = Some(Timing::Cycle(values::measure(value)?)),
-        "step" => part.timing = Some(Timing::Step(values::measure(value)?)),
+        "cycle" => part.length = Some(PatternLength::Cycle(values::measure(value)?)),
+        "step" => part.length = Some(PatternLength::Step(values::measure(value)?)),
         "speed" => part.speed = Some(values::positive(value, "\"3/2\"")?),
         "divisions" => part.divisions = Some(divisions::read(value)?),
         "velocity" => part.velocity = Some(values::integers(value, "a velocity", 0..=127)?),
@@ -181,9 +190,9 @@ pub fn pace(part: &Part) -> Option<Pace> {
         }
         Music::Rest | Music::Click | Music::Pulse(_) => (None, Frac::ONE),
     };
-    let (measure, per_cycle) = match part.timing {
-        Some(Timing::Cycle(measure)) => (measure, Frac::ONE),
-        Some(Timing::Step(measure)) => (measure, steps),
+    let (measure, per_cycle) = match part.length {
+        Some(PatternLength::Cycle(measure)) => (measure, Frac::ONE),
+        Some(PatternLength::Step(measure)) => (measure, steps),
         None => (own_length.map_or(Measure::Level(Level::Bar), Measure::Length), Frac::ONE),
     };
     let rate = part.speed.unwrap_or(Frac::ONE).checked_div(per_cycle)?;

@@ -5,84 +5,115 @@ use std::fmt::Display;
 use std::path::{Path, PathBuf};
 use std::sync::Arc;
 
+use super::warnings::Warnings;
 use crate::play::Sequence;
 use crate::smf::{self, MidiFile};
-use crate::text::{Value, printable};
+use crate::text::{Mistakes, Table, Value};
 use crate::{Files, SongError, SourceFile, SysExId};
 
 /// The size of a song and all the files that it reads, together.
 const MAX_TOTAL_BYTES: usize = 32 << 20;
 const MAX_OUTPUTS: usize = 256;
-const MAX_WARNINGS: usize = 100;
 
 /// The name of the built-in sound, as an output.
 pub const AUDIO: &str = "audio";
 
-pub struct Resources<'a> {
-    files: &'a dyn Files,
-    kept: &'a [SourceFile],
-    sequences: HashMap<PathBuf, Arc<Sequence>>,
-    sysex_ids: HashMap<Vec<u8>, SysExId>,
-    /// How many bytes all the `sysex` keys hold, repeats included.
-    sysex_bytes: usize,
+/// What the tracks refer to by index or by path. An edited song shares these with the one before.
+#[derive(Clone, Debug, Default)]
+pub struct Tables {
     /// The files that have been used, the song first.
     pub sources: Vec<SourceFile>,
     pub outputs: Vec<Option<String>>,
     pub sysex: Vec<Vec<u8>>,
-    pub warnings: Vec<String>,
+    sysex_ids: HashMap<Vec<u8>, SysExId>,
+    sequences: HashMap<PathBuf, Arc<Sequence>>,
+}
+
+pub struct Resources<'a> {
+    song: &'a SourceFile,
+    files: &'a dyn Files,
+    /// Files that need not be read again.
+    kept: &'a [SourceFile],
+    /// How many bytes all the `sysex` keys hold, repeats included.
+    sysex_bytes: usize,
+    /// Change these only to add something new: that is how an edit finds that it can share them.
+    pub tables: Arc<Tables>,
+    pub warnings: Warnings,
+    pub mistakes: Mistakes,
+    /// The track that is being read, to which warnings then belong.
+    pub track: Option<usize>,
 }
 
 impl<'a> Resources<'a> {
-    /// `kept` are files that need not be read again, the song first.
-    pub fn new(kept: &'a [SourceFile], files: &'a dyn Files) -> Self {
+    pub fn new(song: &'a SourceFile, kept: &'a [SourceFile], files: &'a dyn Files) -> Self {
         Self {
+            song,
             files,
             kept,
-            sequences: HashMap::new(),
-            sysex_ids: HashMap::new(),
             sysex_bytes: 0,
-            sources: kept[..1].to_vec(),
-            outputs: Vec::new(),
-            sysex: Vec::new(),
-            warnings: Vec::new(),
+            tables: Arc::new(Tables { sources: vec![song.clone()], ..Tables::default() }),
+            warnings: Warnings::default(),
+            mistakes: Mistakes::default(),
+            track: None,
         }
     }
 
     /// The folder that the song's paths are relative to.
     pub fn folder(&self) -> &'a Path {
-        self.kept[0].path().parent().unwrap_or(Path::new(""))
+        self.song.path().parent().unwrap_or(Path::new(""))
     }
 
     /// A mistake in the song as a whole.
     pub fn error(&self, message: impl Display) -> SongError {
-        SongError::new(self.kept[0].path().display(), message)
+        SongError::new(self.song.path().display(), message)
     }
 
     pub fn warn(&mut self, warning: impl Display) {
-        if self.warnings.len() < MAX_WARNINGS {
-            self.warnings.push(printable(&warning.to_string()).into_owned());
+        self.warnings.add(self.track, warning);
+    }
+
+    /// What `read` gives, or else `None` with its mistake noted, so that loading can go on.
+    pub fn attempt<T>(
+        &mut self,
+        read: impl FnOnce(&mut Self) -> Result<T, SongError>,
+    ) -> Option<T> {
+        if self.mistakes.is_full() {
+            return None;
         }
+        read(self).map_err(|mistake| self.mistakes.add(mistake)).ok()
+    }
+
+    /// The value of `key`, unless it is absent or wrong. See [`attempt`](Self::attempt).
+    pub fn key<'t, T>(
+        &mut self,
+        table: &'t Table,
+        key: &str,
+        read: impl FnOnce(&'t Value) -> Result<T, SongError>,
+    ) -> Option<T> {
+        let value = table.get(key)?;
+        self.attempt(|_| read(value))
     }
 
     /// The index of an output. `None` is that of tracks which name none.
     pub fn output(&mut self, name: Option<&str>) -> Result<u16, SongError> {
         let name = name.map(|name| if name.eq_ignore_ascii_case(AUDIO) { AUDIO } else { name });
-        let index =
-            self.outputs.iter().position(|known| known.as_deref() == name).unwrap_or_else(|| {
-                self.outputs.push(name.map(String::from));
-                self.outputs.len() - 1
-            });
-        if index >= MAX_OUTPUTS {
-            return Err(self.error(format!("a song has at most {MAX_OUTPUTS} outputs")));
+        let outputs = &self.tables.outputs;
+        let index = outputs.iter().position(|known| known.as_deref() == name);
+        match index.unwrap_or(outputs.len()) {
+            MAX_OUTPUTS => Err(self.error(format!("a song has at most {MAX_OUTPUTS} outputs"))),
+            index if index < outputs.len() => Ok(index as u16),
+            index => {
+                Arc::make_mut(&mut self.tables).outputs.push(name.map(String::from));
+                Ok(index as u16)
+            }
         }
-        Ok(index as u16)
     }
 
     /// The file that `value` names.
     pub fn read(&mut self, value: &Value) -> Result<SourceFile, SongError> {
         let path = value.path(self.folder())?;
         let among = |files: &[SourceFile]| files.iter().find(|file| file.path() == path).cloned();
-        if let Some(used) = among(&self.sources) {
+        if let Some(used) = among(&self.tables.sources) {
             return Ok(used);
         }
         let fresh = || self.files.read(&path).map(|bytes| SourceFile::new(&path, bytes));
@@ -90,19 +121,20 @@ impl<'a> Resources<'a> {
             let error = value.error(format!("cannot read {}: {error}", path.display()));
             error.with_hint("a path is taken from the song's own folder")
         })?;
-        self.sources.push(file.clone());
-        if self.sources.iter().map(|file| file.bytes().len()).sum::<usize>() > MAX_TOTAL_BYTES {
+        let sizes = self.tables.sources.iter().chain([&file]).map(|file| file.bytes().len());
+        if sizes.sum::<usize>() > MAX_TOTAL_BYTES {
             let message =
                 format!("a song and its MIDI files are limited to {} MiB", MAX_TOTAL_BYTES >> 20);
             return Err(value.error(message).with_hint("make it several songs in a set list"));
         }
+        Arc::make_mut(&mut self.tables).sources.push(file.clone());
         Ok(file)
     }
 
     /// All the tracks of the MIDI file that `value` names, as one sequence.
     pub fn sequence(&mut self, value: &Value) -> Result<Arc<Sequence>, SongError> {
         let source = self.read(value)?;
-        if let Some(known) = self.sequences.get(source.path()) {
+        if let Some(known) = self.tables.sequences.get(source.path()) {
             return Ok(Arc::clone(known));
         }
         let (file, first_sysex) = self.midi_file(&source).map_err(|error| {
@@ -114,7 +146,9 @@ impl<'a> Resources<'a> {
         }
         let events = file.tracks().iter().flat_map(|track| track.events());
         let sequence = Arc::new(Sequence::from_file(&file, events, file.length(), first_sysex));
-        self.sequences.insert(source.path().into(), Arc::clone(&sequence));
+        Arc::make_mut(&mut self.tables)
+            .sequences
+            .insert(source.path().into(), Arc::clone(&sequence));
         Ok(sequence)
     }
 
@@ -123,10 +157,11 @@ impl<'a> Resources<'a> {
         let name = source.path().display();
         let file = smf::read(source.bytes()).map_err(|fault| SongError::new(&name, fault))?;
         for warning in file.warnings() {
-            self.warn(format!("{name}: {warning}"));
+            // A file is parsed once, so its warnings must outlast edits of the track.
+            self.warnings.add(None, format!("{name}: {warning}"));
         }
-        let first_sysex = self.sysex.len() as u32;
-        self.sysex.extend_from_slice(file.sysex());
+        let first_sysex = self.tables.sysex.len() as u32;
+        Arc::make_mut(&mut self.tables).sysex.extend_from_slice(file.sysex());
         Ok((file, first_sysex))
     }
 
@@ -138,9 +173,13 @@ impl<'a> Resources<'a> {
                 self.error(format!("a song sends at most {} MiB of SysEx", MAX_TOTAL_BYTES >> 20))
             );
         }
-        Ok(*self.sysex_ids.entry(message.to_vec()).or_insert_with(|| {
-            self.sysex.push(message.to_vec());
-            SysExId(self.sysex.len() as u32 - 1)
-        }))
+        if let Some(&id) = self.tables.sysex_ids.get(message) {
+            return Ok(id);
+        }
+        let tables = Arc::make_mut(&mut self.tables);
+        let id = SysExId(tables.sysex.len() as u32);
+        tables.sysex.push(message.to_vec());
+        tables.sysex_ids.insert(message.to_vec(), id);
+        Ok(id)
     }
 }

@@ -4,9 +4,12 @@ use std::sync::Arc;
 
 use ictus_time::rhythm::{Divisions, MAX_BARS, Phrasing, SectionPlan};
 
-use super::timeline::Marks;
-use super::tracks::{Names, TrackDraft};
-use super::{Resources, divisions, song_file};
+use super::draft::plays;
+use super::names::Names;
+use super::resources::Resources;
+use super::timeline::MeterAndTempo;
+use super::tracks::{SectionChanges, TrackDraft};
+use super::{divisions, keys};
 use crate::SongError;
 use crate::text::{Table, Value};
 
@@ -28,27 +31,28 @@ const KEYS: [&str; 12] = [
 pub struct Section<'a> {
     pub table: &'a Table,
     pub plan: SectionPlan,
-    pub marks: Marks,
+    pub marks: MeterAndTempo,
     pub divisions: Arc<Divisions>,
     /// The tracks that play, sorted. `None` is all of them.
     pub only: Option<Vec<usize>>,
+    pub changes: SectionChanges,
 }
 
 impl<'a> Section<'a> {
     /// The one section of a song that has none, from which real sections also take their defaults.
-    pub fn whole_song(root: &'a Table) -> Result<Self, SongError> {
-        let phrase = root.get("phrase").map(phrasing).transpose()?.unwrap_or_default();
-        Ok(Self {
+    pub fn whole_song(root: &'a Table, resources: &mut Resources<'_>) -> Self {
+        Self {
             table: root,
             plan: SectionPlan {
-                bars: root.get("bars").map(bars).transpose()?,
-                phrase,
+                bars: resources.key(root, "bars", bars),
+                phrase: resources.key(root, "phrase", phrasing).unwrap_or_default(),
                 ..SectionPlan::default()
             },
-            marks: Marks::default(),
-            divisions: root.get("divisions").map(divisions::read).transpose()?.unwrap_or_default(),
+            marks: MeterAndTempo::default(),
+            divisions: resources.key(root, "divisions", divisions::read).unwrap_or_default(),
             only: None,
-        })
+            changes: SectionChanges::default(),
+        }
     }
 
     pub fn read(
@@ -56,49 +60,34 @@ impl<'a> Section<'a> {
         song: &Self,
         names: &mut Names,
         tracks: &Names,
-    ) -> Result<Self, SongError> {
-        song_file::check_not_of_song(table, &KEYS)?;
-        table.allow(&KEYS)?;
+        resources: &mut Resources<'_>,
+    ) -> Self {
+        resources.attempt(|_| keys::check_below_heading(table, &KEYS));
         let missing =
             || table.error("a section needs a length").with_hint("add a line such as bars = 8");
+        let length = resources.attempt(|_| bars(table.get("bars").ok_or_else(missing)?));
+        let phrase = resources.key(table, "phrase", phrasing);
         let plan = SectionPlan {
-            name: Some(names.add_from(table)?),
-            bars: Some(bars(table.get("bars").ok_or_else(missing)?)?),
-            hold: table.get("hold").map(Value::boolean).transpose()?.unwrap_or(false),
-            phrase: table.get("phrase").map_or_else(|| Ok(song.plan.phrase.clone()), phrasing)?,
+            name: Some(names.add_from(table, resources)),
+            bars: Some(length.unwrap_or(1)),
+            hold: resources.key(table, "hold", Value::boolean).unwrap_or(false),
+            phrase: phrase.unwrap_or_else(|| song.plan.phrase.clone()),
         };
-        let mut only = table.get("only").map(|list| tracks.find_all(list)).transpose()?;
+        let mut only = table.get("only").map(|list| tracks.find_all(list, resources));
         only.iter_mut().for_each(|only| only.sort_unstable());
-        Ok(Self {
+        let divisions = resources.key(table, "divisions", divisions::read);
+        Self {
             table,
             plan,
-            marks: Marks::read(table, None)?,
-            divisions: table
-                .get("divisions")
-                .map_or_else(|| Ok(Arc::clone(&song.divisions)), divisions::read)?,
+            marks: MeterAndTempo::read(table, None, resources),
+            divisions: divisions.unwrap_or_else(|| Arc::clone(&song.divisions)),
             only,
-        })
-    }
-
-    /// Gives the tracks the parts that this section, the `index`th as written, makes of them.
-    pub fn change_tracks(
-        &self,
-        index: usize,
-        tracks: &mut [TrackDraft<'a>],
-        names: &Names,
-        resources: &mut Resources<'_>,
-    ) -> Result<(), SongError> {
-        let Some(changes) = self.table.get("track") else { return Ok(()) };
-        let hint = "in a section, write track.NAME.KEY = VALUE";
-        for (name, changes) in changes.table().map_err(|error| error.with_hint(hint))?.entries() {
-            let track = names.find(name, |message| changes.key_error(message))?;
-            tracks[track].change_in(index, changes, resources)?;
+            changes: changes(table, tracks, resources),
         }
-        Ok(())
     }
 
     /// Fills in the meters that `phrase = "align"` lines up in this section, the `index`th.
-    pub fn align_to(&mut self, index: usize, tracks: &[TrackDraft<'_>]) {
+    pub fn align_to(&mut self, index: usize, tracks: &[TrackDraft]) {
         let Phrasing::Align(lengths) = &mut self.plan.phrase else { return };
         let playing =
             tracks.iter().enumerate().filter(|(track, _)| plays(self.only.as_deref(), *track));
@@ -110,9 +99,16 @@ impl<'a> Section<'a> {
     }
 }
 
-/// Whether a section with this `only` has the track.
-pub fn plays(only: Option<&[usize]>, track: usize) -> bool {
-    only.is_none_or(|only| only.binary_search(&track).is_ok())
+/// The tracks that a section's `track.NAME` keys change.
+fn changes(table: &Table, names: &Names, resources: &mut Resources<'_>) -> SectionChanges {
+    let hint = "in a section, write track.NAME.KEY = VALUE";
+    let named =
+        resources.key(table, "track", |value| value.table().map_err(|error| error.with_hint(hint)));
+    let tracks = named.into_iter().flat_map(Table::entries).filter_map(|(name, value)| {
+        let track = resources.attempt(|_| names.find(name, |message| value.key_error(message)))?;
+        Some((track, value.clone()))
+    });
+    SectionChanges { tracks: tracks.collect() }
 }
 
 fn bars(value: &Value) -> Result<u64, SongError> {

@@ -4,78 +4,80 @@ use std::sync::Arc;
 
 use ictus_time::rhythm::{Form, MAX_BARS, Meter, MeterMap};
 
+use super::draft::{Arrangement, Draft};
+use super::names::Names;
+use super::resources::Resources;
 use super::sections::Section;
 use super::timeline::Timeline;
-use super::tracks::{MAX_TRACKS, Names, TrackDraft};
-use super::{Draft, EditTable, Played, Resources, assemble, part};
-use crate::SongError;
+use super::tracks::{MAX_TRACKS, TrackDraft, WrittenTrack, WrittenTracks};
+use super::{assemble, keys};
 use crate::play::{Music, Part};
-use crate::text::{Table, Value, quoted};
+use crate::text::{Table, Value};
+use crate::{Edit, SongError};
 
 /// The newest format that can be read.
 const FORMAT: i64 = 1;
 const MAX_COUNT_IN_BARS: i64 = 16;
 const MAX_PLAYED_SECTIONS: usize = 100_000;
 
-const KEYS: [&str; 16] = [
-    "format",
-    "title",
-    "tempo",
-    "meter",
-    "unit",
-    "bars",
-    "loop",
-    "phrase",
-    "divisions",
-    "order",
-    "seed",
-    "count_in",
-    "soundfont",
-    "change",
-    "track",
-    "section",
-];
-
-pub fn read<'a>(
-    root: &'a Table,
-    edits: &'a [EditTable],
+/// Most mistakes are only noted in `resources`. One that is returned leaves nothing to go on with.
+pub fn read(
+    root: &Table,
+    edits: &[Edit],
     resources: &mut Resources<'_>,
-) -> Result<Draft<'a>, SongError> {
+) -> Result<Draft, SongError> {
     // A newer file may have keys that are unknown here, and that is not what to complain of.
     root.get("format").map_or(Ok(()), check_format)?;
-    check_keys(root)?;
+    resources.attempt(|_| keys::check_top(root));
     if root.entries().next().is_none() {
         resources.warn(resources.error("there is nothing in this song").summary());
     }
-    let mut timeline = Timeline::new(root)?;
-    let integer = |key, range| root.get(key).map_or(Ok(0), |value| value.integer(range));
-    let count_in_bars = integer("count_in", 0..=MAX_COUNT_IN_BARS)?;
+    let title = resources.key(root, "title", |title| title.text().map(String::from));
+    let seed = resources.key(root, "seed", |seed| seed.integer(i64::MIN..=i64::MAX));
+    let loops = resources.key(root, "loop", Value::boolean).unwrap_or(false);
+    let count_in = resources.key(root, "count_in", |bars| bars.integer(0..=MAX_COUNT_IN_BARS));
+    let count_in_bars = count_in.unwrap_or(0);
+    let folder = resources.folder();
+    let soundfont = resources.key(root, "soundfont", |value| value.path(folder));
 
-    let (mut tracks, mut names) = read_tracks(root, edits, resources)?;
-    let (sections, order) = read_sections(root, &mut tracks, &names, resources)?;
-    let soundfont =
-        root.get("soundfont").map(|value| value.path(resources.folder())).transpose()?;
-    for track in &mut tracks {
-        track.choose_sounds(resources.folder(), soundfont.as_deref())?;
+    let (tracks, mut names) = name_tracks(root, resources)?;
+    let before_form = resources.mistakes.count();
+    let mut timeline = Timeline::new(root, resources);
+    let (mut sections, order) = read_sections(root, &names, resources);
+    let form_has_mistakes = resources.mistakes.count() > before_form;
+    assemble::check_size(tracks.len(), sections.len().max(order.len()), resources)?;
+    let changes = sections.iter_mut().map(|section| std::mem::take(&mut section.changes));
+    let written = WrittenTracks { tracks, sections: changes.collect(), soundfont };
+
+    let mut tracks = written.read(0..written.tracks.len(), edits, resources);
+    for (index, section) in sections.iter_mut().enumerate() {
+        section.align_to(index, &tracks);
     }
     if count_in_bars > 0 && !tracks.iter().any(|track| matches!(track.parts[0].music, Music::Click))
     {
         tracks.push(TrackDraft::for_count_in(names.add_like("count-in"), resources)?);
     }
 
+    let before_changes = resources.mistakes.count();
     let form = lay_out(root, &sections, &order, &mut timeline, resources)?;
-    let played =
-        |&written: &usize| Played { written, divisions: Arc::clone(&sections[written].divisions) };
+    if form_has_mistakes || resources.mistakes.count() > before_changes {
+        // Checking the tracks against the wrong bars would find mistakes that are none.
+        resources.mistakes.finish()?;
+    }
     Ok(Draft {
-        title: root.get("title").map(|title| title.text().map(String::from)).transpose()?,
-        seed: integer("seed", i64::MIN..=i64::MAX)? as u64,
-        loops: root.get("loop").map(Value::boolean).transpose()?.unwrap_or(false),
+        title,
+        seed: seed.unwrap_or(0) as u64,
+        loops,
         count_in_bars,
         tempo_map: timeline.tempo_map(form.meters()),
         form,
-        order: order.iter().map(played).collect(),
+        divisions: order.iter().map(|&written| Arc::clone(&sections[written].divisions)).collect(),
         meter_changes: timeline.meter_changes().count(),
-        only: sections.into_iter().map(|section| section.only).collect(),
+        arrangement: Arrangement {
+            order,
+            only: sections.into_iter().map(|section| section.only).collect(),
+        },
+        written,
         tracks,
         counted_rate: None,
     })
@@ -95,78 +97,56 @@ fn check_format(value: &Value) -> Result<(), SongError> {
     }
 }
 
-fn check_keys(root: &Table) -> Result<(), SongError> {
-    let is_track_key = |key: &&&str| !KEYS.contains(key);
-    if let Some(stray) = part::KEYS.iter().filter(is_track_key).find_map(|key| root.get(key)) {
-        let error = stray.key_error(format!("{} is a key of a track", quoted(stray.key())));
-        return Err(error.with_hint("put it below a line `[[track]]`"));
-    }
-    root.allow(&KEYS)
-}
-
-/// Refuses a key of the song that was written below the heading of a table with these `own` keys.
-pub fn check_not_of_song(table: &Table, own: &[&str]) -> Result<(), SongError> {
-    match KEYS.iter().filter(|key| !own.contains(key)).find_map(|key| table.get(key)) {
-        Some(stray) => Err(stray
-            .key_error(format!("unknown key {} here: it is a key of the song", quoted(stray.key())))
-            .with_hint("move it to the top of the file, above the first heading")),
-        None => Ok(()),
-    }
-}
-
 /// The tables under the heading `[[key]]`.
-fn tables<'a>(root: &'a Table, key: &str) -> Result<Vec<&'a Table>, SongError> {
+fn tables<'a>(root: &'a Table, key: &str, resources: &mut Resources<'_>) -> Vec<&'a Table> {
     let hint = format!("begin each with a line `[[{key}]]`");
+    let table = |item: &'a Value| item.table().map_err(|error| error.with_hint(&hint));
     let items = root.get(key).map_or(&[][..], Value::items);
-    items.iter().map(|item| item.table().map_err(|error| error.with_hint(&hint))).collect()
+    items.iter().filter_map(|item| resources.attempt(|_| table(item))).collect()
 }
 
-fn read_tracks<'a>(
-    root: &'a Table,
-    edits: &'a [EditTable],
+fn name_tracks(
+    root: &Table,
     resources: &mut Resources<'_>,
-) -> Result<(Vec<TrackDraft<'a>>, Names), SongError> {
-    let tables = tables(root, "track")?;
+) -> Result<(Vec<WrittenTrack>, Names), SongError> {
+    let tables = tables(root, "track", resources);
     if let Some(extra) = tables.get(MAX_TRACKS) {
         let error = extra.error(format!("a song has at most {MAX_TRACKS} tracks"));
         return Err(error.with_hint("a `,` in a pattern puts several voices on one track"));
     }
     let mut names = Names::new("track");
-    let read = |table| {
-        TrackDraft::new(names.add_from(table)?, Part::default(), Some(table), edits, resources)
+    let written = |table: &Table| WrittenTrack {
+        name: names.add_from(table, resources),
+        base: Part::default(),
+        table: Some(table.clone()),
     };
-    Ok((tables.into_iter().map(read).collect::<Result<_, _>>()?, names))
+    Ok((tables.into_iter().map(written).collect(), names))
 }
 
 /// The sections as written, and the order in which they are played.
 fn read_sections<'a>(
     root: &'a Table,
-    tracks: &mut [TrackDraft<'a>],
     track_names: &Names,
     resources: &mut Resources<'_>,
-) -> Result<(Vec<Section<'a>>, Vec<usize>), SongError> {
-    let whole_song = Section::whole_song(root)?;
+) -> (Vec<Section<'a>>, Vec<usize>) {
+    let whole_song = Section::whole_song(root, resources);
     let mut names = Names::new("section");
     let mut sections = Vec::new();
-    for (index, table) in tables(root, "section")?.into_iter().enumerate() {
-        let section = Section::read(table, &whole_song, &mut names, track_names)?;
-        section.change_tracks(index, tracks, track_names, resources)?;
-        sections.push(section);
+    for table in tables(root, "section", resources) {
+        sections.push(Section::read(table, &whole_song, &mut names, track_names, resources));
     }
     if sections.is_empty() {
         sections.push(whole_song);
     }
-    let order = match root.get("order") {
-        Some(list) if !(1..=MAX_PLAYED_SECTIONS).contains(&list.items().len()) => {
-            let error = list.error(format!("`order` has from 1 to {MAX_PLAYED_SECTIONS} sections"));
-            return Err(error.with_hint("without it, sections play as they are written"));
-        }
-        Some(list) => names.find_all(list)?,
-        None => (0..sections.len()).collect(),
-    };
-    assemble::check_size(tracks.len(), sections.len().max(order.len()), resources)?;
-    sections.iter_mut().enumerate().for_each(|(index, section)| section.align_to(index, tracks));
-    Ok((sections, order))
+    let order = resources.key(root, "order", |list| match list.items().len() {
+        1..=MAX_PLAYED_SECTIONS => Ok(list),
+        _ => Err(list
+            .error(format!("`order` has from 1 to {MAX_PLAYED_SECTIONS} sections"))
+            .with_hint("without it, sections play as they are written")),
+    });
+    let order = order.map(|list| names.find_all(list, resources)).filter(|order| !order.is_empty());
+    let order = order.unwrap_or_else(|| (0..sections.len()).collect());
+    (sections, order)
 }
 
 /// Puts the marks of the sections and changes on the timeline, and makes the form.
@@ -194,7 +174,7 @@ fn lay_out<'a>(
             written.error(format!("`bars` is not used: the sections add up to {bars}")).summary(),
         );
     }
-    timeline.add_changes(&tables(root, "change")?, bars, resources)?;
+    timeline.add_changes(&tables(root, "change", resources), bars, resources);
     let meters = MeterMap::new(Meter::default(), timeline.meter_changes());
     let plans = played().map(|section| section.plan.clone());
     meters.and_then(|meters| Form::new(meters, plans)).map_err(|error| timeline.error(error))

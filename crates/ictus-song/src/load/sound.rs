@@ -4,6 +4,7 @@ use std::path::Path;
 
 use ictus_time::{Frac, Nanos};
 
+use super::resources::Resources;
 use super::values::{self, OrHint};
 use crate::notation::{AtomError, Pitch, pitches, pitches_among_drums};
 use crate::play::Music;
@@ -50,14 +51,19 @@ pub struct Setting<'a> {
     pub music: &'a Music,
 }
 
-pub fn read(layers: Layers<'_>, setting: &Setting<'_>) -> Result<Sound, SongError> {
-    let release = layers.get_beside("release", &["sample", "kit"])?;
-    Ok(Sound {
-        source: source(layers, setting)?,
-        channels: layers.get("audio_channels").map(card_channels).transpose()?,
-        gain: layers.get("gain").map(gain).transpose()?.unwrap_or_default(),
-        release: release.map(|value| values::time(value, Nanos::ZERO..=MAX_RELEASE)).transpose()?,
-    })
+pub fn read(layers: Layers<'_>, setting: &Setting<'_>, resources: &mut Resources<'_>) -> Sound {
+    let release = |value| values::time(value, Nanos::ZERO..=MAX_RELEASE);
+    let release = resources
+        .attempt(|_| layers.get_beside("release", &["sample", "kit"])?.map(release).transpose());
+    let channels =
+        resources.attempt(|_| layers.get("audio_channels").map(card_channels).transpose());
+    let gain = resources.attempt(|_| layers.get("gain").map(gain).transpose());
+    Sound {
+        source: resources.attempt(|_| source(layers, setting)).unwrap_or_default(),
+        channels: channels.flatten(),
+        gain: gain.flatten().unwrap_or_default(),
+        release: release.flatten(),
+    }
 }
 
 fn source(layers: Layers<'_>, setting: &Setting<'_>) -> Result<SoundSource, SongError> {

@@ -5,7 +5,7 @@ use std::collections::HashSet;
 use ictus_time::rhythm::{MAX_BARS, Meter, MeterChange, MeterMap, RhythmError, UnitForm};
 use ictus_time::{Curve, Tempo, TempoMap, TempoMark};
 
-use super::Resources;
+use super::resources::Resources;
 use super::values::{self, OrHint};
 use crate::SongError;
 use crate::text::{Table, Value};
@@ -14,7 +14,7 @@ const CHANGE_KEYS: [&str; 6] = ["bar", "meter", "unit", "once", "tempo", "ramp"]
 
 /// The meter and tempo that a song, a section or a change sets.
 #[derive(Clone, Default)]
-pub struct Marks {
+pub struct MeterAndTempo {
     meter: Option<Meter>,
     once: bool,
     tempo: Option<Tempo>,
@@ -39,37 +39,39 @@ fn needs(value: &Value, key: &str) -> SongError {
     error.with_hint(format!("add `{key}`, or remove `{}`", value.key()))
 }
 
-impl Marks {
+impl MeterAndTempo {
     /// `inherited` is the meter that a `unit` with no `meter` beside it applies to.
-    pub fn read(table: &Table, inherited: Option<&Meter>) -> Result<Self, SongError> {
+    pub fn read(table: &Table, inherited: Option<&Meter>, resources: &mut Resources<'_>) -> Self {
         const HINT: &str = "for example 120, 97.5, \"1460/7\" or \"73 in 21s\"";
         let curves = [Curve::Linear, Curve::Exponential].map(|curve| (curve.name(), curve));
-        let marks = Self {
-            meter: meter(table, inherited)?,
-            once: table.get("once").map(Value::boolean).transpose()?.unwrap_or(false),
-            tempo: table.get("tempo").map(|value| value.parse().or_hint(HINT)).transpose()?,
-            ramp: table.get("ramp").map(|value| values::keyword(value, &curves)).transpose()?,
-        };
-        match (table.get("once"), table.get("ramp")) {
-            (Some(once), _) if marks.once && marks.meter.is_none() => Err(needs(once, "meter")),
-            (_, Some(ramp)) if marks.tempo.is_none() => Err(needs(ramp, "tempo")),
-            _ => Ok(marks),
-        }
+        let meter = resources.attempt(|_| meter(table, inherited));
+        let lacks_meter = matches!(meter, Some(None));
+        let once = resources.key(table, "once", |value| match value.boolean()? {
+            true if lacks_meter => Err(needs(value, "meter")),
+            once => Ok(once),
+        });
+        let ramp = resources.key(table, "ramp", |value| {
+            let curve = values::keyword(value, &curves)?;
+            table.get("tempo").map(|_| curve).ok_or_else(|| needs(value, "tempo"))
+        });
+        let tempo = resources.key(table, "tempo", |value| value.parse().or_hint(HINT));
+        Self { meter: meter.flatten(), once: once.unwrap_or(false), tempo, ramp }
     }
 }
 
-/// Marks with their bars, from 1. On one bar the later wins.
+/// Meters and tempos with their bars, from 1. On one bar the later wins.
 pub struct Timeline<'a> {
-    marks: Vec<(u64, Marks, &'a Table)>,
+    marks: Vec<(u64, MeterAndTempo, &'a Table)>,
 }
 
 impl<'a> Timeline<'a> {
     /// A timeline that opens with the song's own keys.
-    pub fn new(root: &'a Table) -> Result<Self, SongError> {
-        Ok(Self { marks: vec![(1, Marks::read(root, Some(&Meter::default()))?, root)] })
+    pub fn new(root: &'a Table, resources: &mut Resources<'_>) -> Self {
+        let opening = MeterAndTempo::read(root, Some(&Meter::default()), resources);
+        Self { marks: vec![(1, opening, root)] }
     }
 
-    pub fn add(&mut self, bar: u64, marks: &Marks, table: &'a Table) {
+    pub fn add(&mut self, bar: u64, marks: &MeterAndTempo, table: &'a Table) {
         if marks.meter.is_some() || marks.tempo.is_some() {
             self.marks.push((bar, marks.clone(), table));
         }
@@ -81,16 +83,20 @@ impl<'a> Timeline<'a> {
         changes: &[&'a Table],
         bars: Option<u64>,
         resources: &mut Resources<'_>,
-    ) -> Result<(), SongError> {
+    ) {
         let mut taken = HashSet::new();
         let mut has_warned = false;
         for &table in changes {
-            table.allow(&CHANGE_KEYS)?;
+            resources.attempt(|_| table.allow(&CHANGE_KEYS));
             let missing =
                 || table.error("a change needs a `bar`").with_hint("add a line such as bar = 9");
-            let value = table.get("bar").ok_or_else(missing)?;
-            let bar = value.integer(1..=MAX_BARS as i64)? as u64;
-            let marks = Marks::read(table, None)?;
+            let marks = MeterAndTempo::read(table, None, resources);
+            let Some((value, bar)) = resources.attempt(|_| {
+                let value = table.get("bar").ok_or_else(missing)?;
+                Ok((value, value.integer(1..=MAX_BARS as i64)? as u64))
+            }) else {
+                continue;
+            };
             let kinds = [
                 ("meter", marks.meter.is_some(), marks.once),
                 ("tempo", marks.tempo.is_some(), marks.ramp.is_some()),
@@ -101,7 +107,8 @@ impl<'a> Timeline<'a> {
             {
                 let error =
                     value.error(format!("another change already sets the {key} of bar {bar}"));
-                return Err(error.with_hint("remove one of the two"));
+                resources.mistakes.add(error.with_hint("remove one of the two"));
+                continue;
             }
             // A ramp may arrive on the final bar line.
             if let Some(bars) =
@@ -116,7 +123,6 @@ impl<'a> Timeline<'a> {
             }
             self.add(bar, &marks, table);
         }
-        Ok(())
     }
 
     pub fn meter_changes(&self) -> impl Iterator<Item = MeterChange> {

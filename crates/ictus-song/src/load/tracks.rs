@@ -1,61 +1,134 @@
 //! A track as it is read: its own keys, live edits, and what sections change.
 
-use std::collections::HashMap;
 use std::fmt::Display;
-use std::path::Path;
+use std::ops::Range;
+use std::path::{Path, PathBuf};
 
-use super::resources::AUDIO;
+use super::resources::{AUDIO, Resources};
 use super::sound::{self, Layers, Setting};
-use super::{EditTable, Resources, part, song_file, values};
+use super::{keys, part};
 use crate::play::{Music, Part};
-use crate::text::{Table, Value, quoted, suggestion};
-use crate::{SongError, Sound, SoundSource};
+use crate::text::{Table, Value, quoted};
+use crate::{Edit, SongError, Sound, SoundSource};
 
 pub const MAX_TRACKS: usize = 1_024;
 /// Of one track. Each may keep a synthesizer or a stream from the disk running.
 const MAX_SOUNDS: usize = 64;
 
-pub struct TrackDraft<'a> {
+/// All that a file says of its tracks. The song keeps it, to read one track again after an edit.
+#[derive(Debug, Default)]
+pub struct WrittenTracks {
+    pub tracks: Vec<WrittenTrack>,
+    /// For each section as written.
+    pub sections: Vec<SectionChanges>,
+    /// The song's `soundfont`.
+    pub soundfont: Option<PathBuf>,
+}
+
+#[derive(Debug)]
+pub struct WrittenTrack {
+    pub name: String,
+    /// What its keys are laid over.
+    pub base: Part,
+    /// A MIDI file's tracks have none.
+    pub table: Option<Table>,
+}
+
+/// What one section changes about the tracks.
+#[derive(Debug, Default)]
+pub struct SectionChanges {
+    /// The index of each track that it names, with the value of `track.NAME`.
+    pub tracks: Vec<(usize, Value)>,
+}
+
+impl WrittenTracks {
+    /// Reads the `chosen` tracks: all of them when a song is loaded, and one after an edit.
+    pub fn read(
+        &self,
+        chosen: Range<usize>,
+        edits: &[Edit],
+        resources: &mut Resources<'_>,
+    ) -> Vec<TrackDraft> {
+        // Outputs are numbered as they are met, so every track's own keys come before any section's.
+        let mut drafts = Vec::new();
+        for (index, written) in chosen.clone().zip(&self.tracks[chosen.clone()]) {
+            let mut draft = TrackDraft::plain(written.name.clone(), written.base.clone());
+            draft.work(index, resources, |draft, resources| {
+                draft.read_own_keys(written.table.as_ref(), edits, resources);
+                Ok(())
+            });
+            drafts.push(draft);
+        }
+        for (section, changes) in self.sections.iter().enumerate() {
+            for (index, value) in changes.tracks.iter().filter(|(index, _)| chosen.contains(index))
+            {
+                drafts[index - chosen.start].work(*index, resources, |draft, resources| {
+                    draft.change_in(section, value, resources)
+                });
+            }
+        }
+        for (index, draft) in chosen.zip(&mut drafts) {
+            draft.work(index, resources, |draft, resources| {
+                draft.choose_sounds(self.soundfont.as_deref(), resources)
+            });
+        }
+        drafts
+    }
+}
+
+pub struct TrackDraft {
     pub name: String,
     /// Its own part, then one for each section that changes it.
     pub parts: Vec<Part>,
     /// The sections as written that change it, rising. The first has part 1, and so on.
     changed_in: Vec<usize>,
     /// Its table, if it is from a song file, and then its edits.
-    layers: Vec<&'a Table>,
+    layers: Vec<Table>,
     /// The tables of `changed_in`.
-    overrides: Vec<&'a Table>,
+    overrides: Vec<Table>,
     /// Those of its parts, each once.
     pub sounds: Vec<Sound>,
     pub is_count_in: bool,
+    /// If so, its parts lack some of their keys, and are not worth checking further.
+    pub has_mistakes: bool,
 }
 
-impl<'a> TrackDraft<'a> {
-    /// The track that `table` and the edits that name it make of `base`.
-    pub fn new(
-        name: String,
-        mut base: Part,
-        table: Option<&'a Table>,
-        edits: &'a [EditTable],
+impl TrackDraft {
+    /// Does one step of reading the track with this `index`, whose mistakes and warnings these are.
+    fn work(
+        &mut self,
+        index: usize,
         resources: &mut Resources<'_>,
-    ) -> Result<Self, SongError> {
-        let edits = || edits.iter().filter(|edit| edit.track == name).map(|edit| &edit.table);
-        if let Some(renaming) = edits().find_map(|edit| edit.get("name")) {
-            let error = renaming.key_error("a track cannot be renamed while it plays");
-            return Err(error.with_hint("change the name in the song file"));
+        step: impl FnOnce(&mut Self, &mut Resources<'_>) -> Result<(), SongError>,
+    ) {
+        let before = resources.mistakes.count();
+        resources.track = Some(index);
+        let is_done = resources.attempt(|resources| step(self, resources)).is_some();
+        resources.track = None;
+        self.has_mistakes |= !is_done || resources.mistakes.count() > before;
+    }
+
+    /// Lays its table and the edits that name it over its part.
+    fn read_own_keys(
+        &mut self,
+        table: Option<&Table>,
+        edits: &[Edit],
+        resources: &mut Resources<'_>,
+    ) {
+        let edits = edits.iter().filter(|edit| edit.track == self.name);
+        let edits = edits.filter_map(|edit| resources.attempt(|_| edit_table(edit)));
+        self.layers = table.cloned().into_iter().chain(edits).collect();
+        for layer in &self.layers {
+            resources.attempt(|_| keys::check_below_heading(layer, &keys::of_track()));
+            part::apply(&mut self.parts[0], layer, resources);
         }
-        let layers: Vec<&Table> = table.into_iter().chain(edits()).collect();
-        for layer in &layers {
-            song_file::check_not_of_song(layer, &all_keys())?;
-            layer.allow(&all_keys())?;
-            part::apply(&mut base, layer, resources)?;
-        }
-        choose_default_output(&mut base, &layers, resources)?;
-        Ok(Self { layers, ..Self::plain(name, base) })
+        let layers: Vec<&Table> = self.layers.iter().collect();
+        resources
+            .attempt(|resources| choose_default_output(&mut self.parts[0], &layers, resources));
     }
 
     /// A track that nothing in the file describes.
-    pub fn plain(name: String, part: Part) -> Self {
+    fn plain(name: String, part: Part) -> Self {
         Self {
             name,
             parts: vec![part],
@@ -64,6 +137,7 @@ impl<'a> TrackDraft<'a> {
             overrides: Vec::new(),
             sounds: vec![Sound::default()],
             is_count_in: false,
+            has_mistakes: false,
         }
     }
 
@@ -76,10 +150,10 @@ impl<'a> TrackDraft<'a> {
     }
 
     /// Adds the part that `changes` make for a section. Sections come in rising order.
-    pub fn change_in(
+    fn change_in(
         &mut self,
         section: usize,
-        changes: &'a Value,
+        changes: &Value,
         resources: &mut Resources<'_>,
     ) -> Result<(), SongError> {
         if self.changed_in.last() == Some(&section) {
@@ -88,37 +162,39 @@ impl<'a> TrackDraft<'a> {
         }
         let example = format!("write track.{}.notes = \"c4 e4\"", changes.key());
         let table = changes.table().map_err(|error| error.with_hint(example))?;
-        table.allow(&all_keys())?;
+        resources.attempt(|_| table.allow(&keys::of_track()));
         if let Some(renaming) = table.get("name") {
             let error = renaming.key_error("a track has one name for the whole song");
-            return Err(
-                error.with_hint("add another track, and choose between the two with `only`")
-            );
+            let hint = "add another track, and choose between the two with `only`";
+            resources.mistakes.add(error.with_hint(hint));
         }
         let mut part = self.parts[0].clone();
-        part::apply(&mut part, table, resources)?;
-        choose_default_output(&mut part, &[&self.layers[..], &[table]].concat(), resources)?;
+        part::apply(&mut part, table, resources);
+        let layers: Vec<&Table> = self.layers.iter().chain([table]).collect();
+        choose_default_output(&mut part, &layers, resources)?;
         self.parts.push(part);
         self.changed_in.push(section);
-        self.overrides.push(table);
+        self.overrides.push(table.clone());
         Ok(())
     }
 
     /// Settles the sound of each part, once all are known. `soundfont` is the song's.
-    pub fn choose_sounds(
+    fn choose_sounds(
         &mut self,
-        folder: &Path,
         soundfont: Option<&Path>,
+        resources: &mut Resources<'_>,
     ) -> Result<(), SongError> {
+        let folder = resources.folder();
         let rests = |part: &Part| matches!(part.music, Music::Rest);
         let first = self.parts.iter().find(|part| !rests(part));
         let first = first.map_or(Music::Rest, |part| part.music.clone());
-        let overrides = [None].into_iter().chain(self.overrides.iter().copied().map(Some));
+        let overrides = [None].into_iter().chain(self.overrides.iter().map(Some));
         self.sounds.clear();
         for (part, changes) in self.parts.iter_mut().zip(overrides) {
-            let layers: Vec<&Table> = self.layers.iter().copied().chain(changes).collect();
+            let layers: Vec<&Table> = self.layers.iter().chain(changes).collect();
             let music = if rests(part) { &first } else { &part.music };
-            let sound = sound::read(Layers(&layers), &Setting { folder, soundfont, music })?;
+            let sound =
+                sound::read(Layers(&layers), &Setting { folder, soundfont, music }, resources);
             let index = self.sounds.iter().position(|known| *known == sound).unwrap_or_else(|| {
                 self.sounds.push(sound);
                 self.sounds.len() - 1
@@ -146,8 +222,8 @@ impl<'a> TrackDraft<'a> {
         resources: &Resources<'_>,
     ) -> SongError {
         let message = format!("track {}: {message}", quoted(&self.name));
-        let changes = part.checked_sub(1).map(|index| self.overrides[index]);
-        let mut tables = changes.into_iter().chain(self.layers.iter().rev().copied());
+        let changes = part.checked_sub(1).map(|index| &self.overrides[index]);
+        let mut tables = changes.into_iter().chain(self.layers.iter().rev());
         match tables.find_map(|table| keys.iter().find_map(|key| table.get(key))) {
             Some(value) => value.error(message),
             None => self
@@ -156,6 +232,13 @@ impl<'a> TrackDraft<'a> {
                 .map_or_else(|| resources.error(&message), |table| table.error(&message)),
         }
     }
+}
+
+fn edit_table(edit: &Edit) -> Result<Table, SongError> {
+    let table = edit.to_table()?;
+    let Some(renaming) = table.get("name") else { return Ok(table) };
+    let error = renaming.key_error("a track cannot be renamed while it plays");
+    Err(error.with_hint("change the name in the song file"))
 }
 
 /// Backing tracks and pulses mean nothing to a synth, so they do not follow `--out` there.
@@ -171,71 +254,4 @@ fn choose_default_output(
         part.out = resources.output(needs_audio.then_some(AUDIO))?;
     }
     Ok(())
-}
-
-fn all_keys() -> Vec<&'static str> {
-    [&["name"][..], &part::KEYS, &sound::KEYS].concat()
-}
-
-/// The names of tracks or of sections, which differ in more than letter case.
-pub struct Names {
-    kind: &'static str,
-    written: Vec<String>,
-    indexes: HashMap<String, usize>,
-}
-
-impl Names {
-    pub fn new(kind: &'static str) -> Self {
-        Self { kind, written: Vec::new(), indexes: HashMap::new() }
-    }
-
-    /// Adds the `name` of `table`, or else one such as `track2`.
-    pub fn add_from(&mut self, table: &Table) -> Result<String, SongError> {
-        let written = table.get("name");
-        let numbered = format!("{}{}", self.kind, self.written.len() + 1);
-        let name = written.map_or(Ok(&*numbered), values::name)?;
-        if !self.add(name) {
-            let message = format!("there is already a {} named {}", self.kind, quoted(name));
-            let error =
-                written.map_or_else(|| table.error(&message), |value| value.error(&message));
-            return Err(error.with_hint(format!("give each {} a name of its own", self.kind)));
-        }
-        Ok(name.into())
-    }
-
-    /// Adds `wish`, with a number after it if it is taken.
-    pub fn add_like(&mut self, wish: &str) -> String {
-        let numbered = (2..).map(|number| format!("{wish} {number}"));
-        std::iter::once(wish.into()).chain(numbered).find(|name| self.add(name)).unwrap_or_default()
-    }
-
-    fn add(&mut self, name: &str) -> bool {
-        let is_new = *self.indexes.entry(name.to_lowercase()).or_insert(self.written.len())
-            == self.written.len();
-        if is_new {
-            self.written.push(name.into());
-        }
-        is_new
-    }
-
-    /// The index of `name`. `error` says where it is written.
-    pub fn find(
-        &self,
-        name: &str,
-        error: impl FnOnce(String) -> SongError,
-    ) -> Result<usize, SongError> {
-        self.indexes.get(&name.trim().to_lowercase()).copied().ok_or_else(|| {
-            let choices: Vec<&str> = self.written.iter().map(String::as_str).collect();
-            error(format!("there is no {} {}", self.kind, quoted(name)))
-                .with_hint(suggestion(name, &choices))
-        })
-    }
-
-    /// The indexes of the names in a list.
-    pub fn find_all(&self, list: &Value) -> Result<Vec<usize>, SongError> {
-        list.items()
-            .iter()
-            .map(|item| self.find(item.text()?, |message| item.error(message)))
-            .collect()
-    }
 }

@@ -1,16 +1,18 @@
 //! Registered and non-registered parameters: values that take several controllers to send.
 
+use ictus_midi::cc;
+
 use crate::Message;
 
-pub const DATA_MSB: u8 = 6;
-pub const DATA_LSB: u8 = 38;
+pub const DATA_MSB: u8 = cc::DATA;
+pub const DATA_LSB: u8 = cc::DATA_FINE;
 /// The controllers that choose a parameter, in the order in which they are sent.
 pub const SELECTORS: [u8; 4] = [RPN_MSB, RPN_LSB, NRPN_MSB, NRPN_LSB];
 
-const RPN_MSB: u8 = 101;
-const RPN_LSB: u8 = 100;
-const NRPN_MSB: u8 = 99;
-const NRPN_LSB: u8 = 98;
+const RPN_MSB: u8 = cc::RPN;
+const RPN_LSB: u8 = cc::RPN_FINE;
+const NRPN_MSB: u8 = cc::NRPN;
+const NRPN_LSB: u8 = cc::NRPN_FINE;
 
 pub const fn control(number: u8, value: u8) -> Message {
     Message::Control { number, value }
@@ -59,5 +61,5 @@ impl Selection {
 /// Whether a controller's last value says how the synth stands. The others are actions: data
 /// increment and decrement, and the channel mode messages.
 pub const fn holds_state(number: u8) -> bool {
-    !matches!(number, 96 | 97 | 120..)
+    !matches!(number, cc::DATA_UP | cc::DATA_DOWN | cc::ALL_SOUND_OFF..)
 }

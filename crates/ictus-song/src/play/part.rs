@@ -2,11 +2,12 @@
 
 use std::sync::Arc;
 
+use ictus_midi::{DRUM_CHANNEL, cc};
 use ictus_time::rhythm::{Divisions, Level, Meter};
-use ictus_time::{Frac, Nanos};
+use ictus_time::{Frac, Nanos, Span};
 
 use super::parameter::{DATA_LSB, DATA_MSB, SELECTORS, control, nrpn};
-use super::{Condition, DRUM_CHANNEL, Sequence, Swing};
+use super::{Condition, Sequence};
 use crate::notation::{Pattern, Pitch};
 use crate::{Message, SysExId};
 
@@ -20,9 +21,9 @@ pub struct Part {
     /// The channel that suits the music.
     pub default_channel: u8,
     pub music: Music,
-    pub timing: Option<Timing>,
+    pub length: Option<PatternLength>,
     pub speed: Option<Frac>,
-    /// Worked out from `music`, `timing` and `speed`.
+    /// Worked out from `music`, `length` and `speed`.
     pub pace: Pace,
     pub meter: Option<Meter>,
     pub divisions: Option<Arc<Divisions>>,
@@ -58,7 +59,7 @@ pub enum Music {
 
 /// What `cycle` or `step` says.
 #[derive(Clone, Copy, Debug)]
-pub enum Timing {
+pub enum PatternLength {
     Cycle(Measure),
     Step(Measure),
 }
@@ -86,6 +87,41 @@ impl Default for Pace {
 pub enum GateValue {
     Share(Frac),
     Time(Nanos),
+}
+
+/// Pairs of steps count from each bar line, and what lies exactly on a second step moves.
+#[derive(Clone, Copy, Debug)]
+pub struct Swing {
+    /// Where in the pair the second step falls.
+    pub ratio: Frac,
+    pub step: Frac,
+}
+
+impl Default for Swing {
+    fn default() -> Self {
+        Self { ratio: Frac::new(1, 2), step: Frac::new(1, 16) }
+    }
+}
+
+impl Swing {
+    #[inline]
+    pub fn is_straight(self) -> bool {
+        (self.ratio.numer(), self.ratio.denom()) == (1, 2)
+    }
+
+    /// How far a second step moves, if that can be held exactly. It is less than a step.
+    pub fn shift(self) -> Option<Frac> {
+        self.ratio.checked_mul(Frac::int(2))?.checked_sub(Frac::ONE)?.checked_mul(self.step)
+    }
+
+    /// `span`, and as far to either side as anything can move.
+    pub fn around(self, span: Span) -> Span {
+        if self.is_straight() {
+            span
+        } else {
+            Span::new(span.start - self.step, span.end + self.step)
+        }
+    }
 }
 
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
@@ -134,6 +170,12 @@ impl Part {
         self.music = music;
     }
 
+    /// How long before its place its earliest event is heard.
+    pub fn lead(&self) -> Nanos {
+        let opens = !self.patch.is_empty() || !self.sysex.is_empty();
+        if opens { self.program_early - self.delay } else { -self.delay }
+    }
+
     /// The MIDI file that it plays, if any.
     pub fn file(&self) -> Option<&Arc<Sequence>> {
         match &self.music {
@@ -146,7 +188,7 @@ impl Part {
     pub fn replaces(&self, channel: u8, message: Message) -> bool {
         let own = match message {
             Message::Program(_) => self.patch.program,
-            Message::Control { number: 0 | 32, .. } => self.patch.bank_msb,
+            Message::Control { number: cc::BANK | cc::BANK_FINE, .. } => self.patch.bank_msb,
             _ => None,
         };
         own.is_some() && channel == self.channel()
@@ -154,8 +196,8 @@ impl Part {
 
     /// Lanes share the cycle of the notes. With no notes, `step` times each lane's own steps.
     pub fn pace_of(&self, lane: &Lane) -> Pace {
-        match (&self.music, self.timing) {
-            (Music::Rest, Some(Timing::Step(_))) => {
+        match (&self.music, self.length) {
+            (Music::Rest, Some(PatternLength::Step(_))) => {
                 Pace { rate: self.pace.rate / lane.pattern.steps(), ..self.pace }
             }
             _ => self.pace,
@@ -165,8 +207,8 @@ impl Part {
 
 impl Patch {
     pub fn messages(self) -> impl Iterator<Item = Message> {
-        let msb = self.bank_msb.map(|value| control(0, value));
-        let lsb = self.bank_lsb.map(|value| control(32, value));
+        let msb = self.bank_msb.map(|value| control(cc::BANK, value));
+        let lsb = self.bank_lsb.map(|value| control(cc::BANK_FINE, value));
         [msb, lsb, self.program.map(Message::Program)].into_iter().flatten()
     }
 
@@ -178,7 +220,8 @@ impl Patch {
 impl Target {
     /// Lanes are sent in rising order of this: a bank, then a parameter before its data.
     pub fn order(self) -> usize {
-        let first = [0, 32].into_iter().chain(SELECTORS).chain([DATA_MSB, DATA_LSB]);
+        let first =
+            [cc::BANK, cc::BANK_FINE].into_iter().chain(SELECTORS).chain([DATA_MSB, DATA_LSB]);
         first.map(Self::Control).position(|target| target == self).unwrap_or(usize::MAX)
     }
 

@@ -6,9 +6,9 @@ use arrayvec::ArrayVec;
 use ictus_time::{Frac, Nanos};
 
 use super::parameter::{DATA_LSB, DATA_MSB, SELECTORS, Selection, control, holds_state};
-use super::schedule::Trace;
-use super::{Lane, Stint, Target};
-use crate::{Event, Message, Pass, Track};
+use super::schedule::SynthSetting;
+use super::{Lane, SectionPart, Target, Track};
+use crate::{Event, Message, Pass};
 
 /// How many sections back a search goes while a lane is there but has not sent a value.
 const MAX_SILENT_SECTIONS: usize = 32;
@@ -19,19 +19,21 @@ const MAX_DATA_ENTRIES: usize = 8;
 pub fn restore(track: &Track, section: usize, position: Frac, pass: Pass, emit: impl FnMut(Event)) {
     let mut restorer = Restorer { track, section, position, pass, emit };
     let mut parameters_done = None;
-    for trace in track.schedule.traces() {
-        match trace {
-            Trace::Patch { .. } => restorer.patch(trace),
-            Trace::File => restorer.file(),
-            Trace::Lane { out, channel, target: Target::Control(number) }
+    for setting in track.schedule.settings() {
+        match setting {
+            SynthSetting::Patch { .. } => restorer.patch(setting),
+            SynthSetting::File => restorer.file(),
+            SynthSetting::Lane { out, channel, target: Target::Control(number) }
                 if is_parameter(number) =>
             {
                 if parameters_done.replace((out, channel)) != Some((out, channel)) {
                     restorer.parameters(Port { out, channel });
                 }
             }
-            Trace::Lane { target: Target::Control(number), .. } if !holds_state(number) => {}
-            Trace::Lane { out, channel, target } => restorer.lane(Port { out, channel }, target),
+            SynthSetting::Lane { target: Target::Control(number), .. } if !holds_state(number) => {}
+            SynthSetting::Lane { out, channel, target } => {
+                restorer.lane(Port { out, channel }, target)
+            }
         }
     }
 }
@@ -60,55 +62,60 @@ impl<'a, F: FnMut(Event)> Restorer<'a, F> {
         (self.emit)(Event { at, length, delay, out, channel, sound: 0, message });
     }
 
-    /// The stints that leave `trace`, going back from `section`.
-    fn stints(&self, trace: Trace, section: usize) -> impl Iterator<Item = Stint<'a>> + use<'a, F> {
+    /// The parts that make `setting`, going back from `section`.
+    fn section_parts(
+        &self,
+        setting: SynthSetting,
+        section: usize,
+    ) -> impl Iterator<Item = SectionPart<'a>> + use<'a, F> {
         let (track, pass) = (self.track, self.pass);
         let earlier =
-            move |&later: &usize| track.schedule.last_leaving(trace, later.checked_sub(1)?);
-        std::iter::successors(track.schedule.last_leaving(trace, section), earlier)
-            .map(move |section| track.stint(section, pass))
+            move |&later: &usize| track.schedule.last_to_set(setting, later.checked_sub(1)?);
+        std::iter::successors(track.schedule.last_to_set(setting, section), earlier)
+            .map(move |section| track.section_part(section, pass))
     }
 
-    fn patch(&mut self, trace: Trace) {
-        let Some(stint) = self.stints(trace, self.section).next() else { return };
-        let part = stint.part;
-        let is_due = self.position == stint.span.start
-            && stint.opens_run()
-            && stint.run.sends_patch
+    fn patch(&mut self, setting: SynthSetting) {
+        let Some(here) = self.section_parts(setting, self.section).next() else { return };
+        let part = here.part;
+        let is_due = self.position == here.span.start
+            && here.opens_range()
+            && here.range.sends_patch
             && part.program_early == Nanos::ZERO;
         // A resting track sends its patch when it comes back. Until then the channel is not its own.
-        let (run, current) = self.track.schedule.at(self.section);
-        if !is_due && (run.plays || current.patch.is_empty()) {
+        let (range, current) = self.track.schedule.at(self.section);
+        if !is_due && (range.plays || current.patch.is_empty()) {
             let port = Port { out: part.out, channel: part.channel() };
             part.patch.messages().for_each(|message| self.send(port, message));
         }
     }
 
     fn file(&mut self) {
-        let mut stints = self.stints(Trace::File, self.section);
-        let Some(stint) = stints.next() else { return };
-        let Some(file) = stint.part.file() else { return };
-        let reached = |stint: &Stint<'_>, end: Frac| stint.ruler().count_at(end) * file.length;
-        let is_same =
-            |other: &Stint<'_>| other.part.file().is_some_and(|other| Arc::ptr_eq(other, file));
+        let mut section_parts = self.section_parts(SynthSetting::File, self.section);
+        let Some(here) = section_parts.next() else { return };
+        let Some(file) = here.part.file() else { return };
+        let reached = |here: &SectionPart<'_>, end: Frac| here.cycles().count_at(end) * file.length;
+        let is_same = |other: &SectionPart<'_>| {
+            other.part.file().is_some_and(|other| Arc::ptr_eq(other, file))
+        };
 
-        let now = reached(&stint, self.position.min(stint.span.end));
-        let before = stints.next().filter(is_same).map(|stint| reached(&stint, stint.span.end));
+        let now = reached(&here, self.position.min(here.span.end));
+        let before = section_parts.next().filter(is_same).map(|here| reached(&here, here.span.end));
         let mut earlier = ArrayVec::<Frac, 2>::new();
         match before {
             _ if now >= file.length => earlier.push(file.length),
             Some(before) => earlier.extend([before.rem_floor(file.length), before]),
             None => {}
         }
-        let (out, written) = (stint.part.out, stint.part.written_channel);
-        let has_ended = stint.section != self.section;
+        let (out, written) = (here.part.out, here.part.written_channel);
+        let has_ended = here.section != self.section;
         file.history.restore(
             now.rem_floor(file.length),
             !has_ended,
             &earlier,
             |channel, message| {
                 let channel = written.unwrap_or(channel);
-                if !stint.part.replaces(channel, message) {
+                if !here.part.replaces(channel, message) {
                     self.send(Port { out, channel }, message);
                 }
             },
@@ -171,27 +178,27 @@ impl<'a, F: FnMut(Event)> Restorer<'a, F> {
         selection
     }
 
-    /// The stints that have a lane for `target`, going back from `position`.
+    /// The parts that have a lane for `target`, going back from `position`.
     fn lanes(
         &self,
         port: Port,
         target: Target,
         position: Frac,
-    ) -> impl Iterator<Item = (Stint<'a>, &'a Lane)> + use<'a, F> {
-        let trace = Trace::Lane { out: port.out, channel: port.channel, target };
-        self.stints(trace, self.track.section_near(position)).filter_map(move |stint| {
-            let lane = stint.part.lanes.iter().find(|lane| lane.target == target)?;
-            Some((stint, lane))
+    ) -> impl Iterator<Item = (SectionPart<'a>, &'a Lane)> + use<'a, F> {
+        let setting = SynthSetting::Lane { out: port.out, channel: port.channel, target };
+        self.section_parts(setting, self.track.section_near(position)).filter_map(move |here| {
+            let lane = here.part.lanes.iter().find(|lane| lane.target == target)?;
+            Some((here, lane))
         })
     }
 
     fn value_at(&self, port: Port, target: Target, position: Frac) -> Option<i16> {
-        let (stint, lane) = self.lanes(port, target, position).next()?;
-        stint.value_due(lane, position)
+        let (here, lane) = self.lanes(port, target, position).next()?;
+        here.value_due(lane, position)
     }
 
     fn last_before(&self, port: Port, target: Target, end: Frac) -> Option<(Frac, i16)> {
         let mut lanes = self.lanes(port, target, end).take(MAX_SILENT_SECTIONS);
-        lanes.find_map(|(stint, lane)| stint.last_value(lane, end))
+        lanes.find_map(|(here, lane)| here.last_value(lane, end))
     }
 }

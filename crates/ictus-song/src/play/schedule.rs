@@ -6,7 +6,7 @@ use super::{Part, Target};
 
 /// Consecutive sections in which a track has the same part.
 #[derive(Clone, Copy, Debug)]
-pub struct Run {
+pub struct SectionRange {
     /// The first of them, as played.
     pub first: u32,
     pub part: u32,
@@ -17,9 +17,9 @@ pub struct Run {
     pub sends_sysex: bool,
 }
 
-/// Something that a part leaves behind in a synth, on some output and channel.
+/// Something that a part sets in a synth, on some output and channel.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
-pub enum Trace {
+pub enum SynthSetting {
     Patch { out: u16, channel: u8 },
     File,
     Lane { out: u16, channel: u8, target: Target },
@@ -30,22 +30,22 @@ pub enum Trace {
 #[derive(Debug)]
 pub struct Schedule {
     parts: Vec<Part>,
-    runs: Vec<Run>,
-    /// For each part, the runs in which it plays.
-    runs_of: Vec<Vec<u32>>,
-    /// The parts that leave each trace.
-    traces: BTreeMap<Trace, Vec<u32>>,
+    ranges: Vec<SectionRange>,
+    /// For each part, the ranges in which it plays.
+    ranges_of: Vec<Vec<u32>>,
+    /// The parts that make each setting.
+    settings: BTreeMap<SynthSetting, Vec<u32>>,
 }
 
 impl Schedule {
     /// `sections` gives, for each section as played, the index of its part and whether it plays.
     pub fn new(parts: Vec<Part>, sections: impl Iterator<Item = (u32, bool)>) -> Self {
-        let mut runs: Vec<Run> = Vec::new();
-        let mut runs_of = vec![Vec::new(); parts.len()];
+        let mut ranges: Vec<SectionRange> = Vec::new();
+        let mut ranges_of = vec![Vec::new(); parts.len()];
         let mut last_heard: Option<&Part> = None;
         let mut was_heard = false;
         for (first, (index, plays)) in (0..).zip(sections) {
-            if runs.last().is_some_and(|run| (run.part, run.plays) == (index, plays)) {
+            if ranges.last().is_some_and(|range| (range.part, range.plays) == (index, plays)) {
                 continue;
             }
             let part = &parts[index as usize];
@@ -56,18 +56,19 @@ impl Schedule {
             });
             let has_sysex = same_output.is_some_and(|last| last.sysex == part.sysex);
             if plays {
-                runs_of[index as usize].push(runs.len() as u32);
+                ranges_of[index as usize].push(ranges.len() as u32);
             }
             let (sends_patch, sends_sysex) = (!has_patch, !has_sysex);
-            runs.push(Run { first, part: index, plays, sends_patch, sends_sysex });
+            ranges.push(SectionRange { first, part: index, plays, sends_patch, sends_sysex });
             was_heard = plays && !part.muted;
             last_heard = Some(part).filter(|_| was_heard).or(last_heard);
         }
-        let mut traces: BTreeMap<Trace, Vec<u32>> = BTreeMap::new();
+        let mut settings: BTreeMap<SynthSetting, Vec<u32>> = BTreeMap::new();
         for (index, part) in (0..).zip(&parts) {
-            Trace::all_of(part).for_each(|trace| traces.entry(trace).or_default().push(index));
+            SynthSetting::all_of(part)
+                .for_each(|setting| settings.entry(setting).or_default().push(index));
         }
-        Self { parts, runs, runs_of, traces }
+        Self { parts, ranges, ranges_of, settings }
     }
 
     /// The track's own part, then those of sections.
@@ -75,40 +76,40 @@ impl Schedule {
         &self.parts
     }
 
-    /// The run that holds `section`, and its part.
+    /// The range that holds `section`, and its part.
     #[inline]
-    pub fn at(&self, section: usize) -> (&Run, &Part) {
-        let run = &self.runs[self.run_index(section)];
-        (run, &self.parts[run.part as usize])
+    pub fn at(&self, section: usize) -> (&SectionRange, &Part) {
+        let range = &self.ranges[self.range_index(section)];
+        (range, &self.parts[range.part as usize])
     }
 
     #[inline]
-    fn run_index(&self, section: usize) -> usize {
-        self.runs.partition_point(|run| run.first as usize <= section).saturating_sub(1)
+    fn range_index(&self, section: usize) -> usize {
+        self.ranges.partition_point(|range| range.first as usize <= section).saturating_sub(1)
     }
 
-    pub fn traces(&self) -> impl ExactSizeIterator<Item = Trace> {
-        self.traces.keys().copied()
+    pub fn settings(&self) -> impl ExactSizeIterator<Item = SynthSetting> {
+        self.settings.keys().copied()
     }
 
-    /// The last section, up to and including `section`, in which the track leaves `trace`.
-    pub fn last_leaving(&self, trace: Trace, section: usize) -> Option<usize> {
-        let parts = self.traces.get(&trace)?;
-        let current = self.run_index(section);
-        let run = &self.runs[current];
-        if run.plays && parts.binary_search(&run.part).is_ok() {
+    /// The last section, up to and including `section`, in which the track makes `setting`.
+    pub fn last_to_set(&self, setting: SynthSetting, section: usize) -> Option<usize> {
+        let parts = self.settings.get(&setting)?;
+        let current = self.range_index(section);
+        let range = &self.ranges[current];
+        if range.plays && parts.binary_search(&range.part).is_ok() {
             return Some(section);
         }
-        let last_run_of = |&part: &u32| {
-            let runs = &self.runs_of[part as usize];
-            runs[..runs.partition_point(|&run| (run as usize) < current)].last().copied()
+        let last_range_of = |&part: &u32| {
+            let ranges = &self.ranges_of[part as usize];
+            ranges[..ranges.partition_point(|&range| (range as usize) < current)].last().copied()
         };
-        let latest = parts.iter().filter_map(last_run_of).max()?;
-        Some(self.runs[latest as usize + 1].first as usize - 1)
+        let latest = parts.iter().filter_map(last_range_of).max()?;
+        Some(self.ranges[latest as usize + 1].first as usize - 1)
     }
 }
 
-impl Trace {
+impl SynthSetting {
     fn all_of(part: &Part) -> impl Iterator<Item = Self> {
         let (out, channel) = (part.out, part.channel());
         let patch = (!part.patch.is_empty()).then_some(Self::Patch { out, channel });

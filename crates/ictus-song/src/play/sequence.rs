@@ -1,5 +1,6 @@
 //! Music that is written out in full: a MIDI file or a polymetric expression.
 
+use ictus_midi::DRUM_CHANNEL;
 use ictus_time::{Frac, Span};
 use num_integer::Integer;
 
@@ -46,9 +47,6 @@ pub struct Bounds {
     /// The lowest and highest key of the notes that are not on the drum channel.
     pub pitched: Option<(u8, u8)>,
 }
-
-/// General MIDI's channel for drums, as it goes on the wire.
-pub const DRUM_CHANNEL: u8 = 9;
 
 impl Sequence {
     pub fn from_polymetric(expression: &Polymetric) -> Self {

@@ -59,6 +59,7 @@ impl Source {
 
 /// A mistake in a file. It displays with the line, the wrong text underlined, and a hint.
 ///
+/// It stands for the first mistake that was found, and [`all`](Self::all) gives the rest too.
 /// None of its texts holds a control character, whatever was in the file.
 #[derive(Clone, Debug, PartialEq, Eq)]
 pub struct Diagnostic(Box<Details>);
@@ -69,6 +70,8 @@ struct Details {
     message: String,
     hint: Option<String>,
     place: Option<Place>,
+    /// The mistakes that follow it, none of which has any of its own.
+    others: Vec<Diagnostic>,
 }
 
 #[derive(Clone, Debug, PartialEq, Eq)]
@@ -83,7 +86,7 @@ impl Diagnostic {
     /// A mistake that concerns a file as a whole.
     pub fn new(file: impl fmt::Display, message: impl fmt::Display) -> Self {
         let (file, message) = (clean(file), clean(message));
-        Self(Box::new(Details { file, message, hint: None, place: None }))
+        Self(Box::new(Details { file, message, hint: None, place: None, others: Vec::new() }))
     }
 
     /// Says how to mend the mistake, in place of any earlier hint.
@@ -108,6 +111,29 @@ impl Diagnostic {
         self.0.place.as_ref().map(|place| place.column)
     }
 
+    /// The line and column. What has no place comes after all that has.
+    pub(super) fn position(&self) -> (usize, usize) {
+        self.line().zip(self.column()).unwrap_or((usize::MAX, 0))
+    }
+
+    pub(super) fn quoted_bytes(&self) -> usize {
+        self.0.place.as_ref().map_or(0, |place| place.text.len())
+    }
+
+    /// This mistake without the others.
+    pub(crate) fn alone(&self) -> Self {
+        self.clone().with_others(Vec::new())
+    }
+
+    pub(super) fn take_others(&mut self) -> Vec<Self> {
+        std::mem::take(&mut self.0.others)
+    }
+
+    pub(super) fn with_others(mut self, others: Vec<Self>) -> Self {
+        self.0.others = others;
+        self
+    }
+
     /// What is wrong.
     pub fn message(&self) -> &str {
         &self.0.message
@@ -116,6 +142,17 @@ impl Diagnostic {
     /// How to mend it.
     pub fn hint(&self) -> Option<&str> {
         self.0.hint.as_deref()
+    }
+
+    /// This mistake and every other that was found with it, in the order of the file.
+    ///
+    /// ```
+    /// let error = ictus_song::Song::parse("tempo = 0\n[[track]]\nchannel = 17").unwrap_err();
+    /// let lines: Vec<_> = error.all().map(|mistake| mistake.line()).collect();
+    /// assert_eq!(lines, [Some(1), Some(3)]);
+    /// ```
+    pub fn all(&self) -> impl Iterator<Item = &Self> {
+        std::iter::once(self).chain(&self.0.others)
     }
 
     /// One line: `file:line:column: message`.

@@ -13,15 +13,17 @@
 
 mod decode;
 mod diagnostic;
+mod mistakes;
+mod place;
 mod syntax;
-mod table;
 mod value;
 mod words;
 
 pub use decode::{DecodeError, MAX_TEXT_BYTES, decode, read_limited};
 pub use diagnostic::{Diagnostic, Source};
+pub(crate) use mistakes::Mistakes;
 pub use syntax::parse_toml;
-pub use table::Table;
-pub use value::Value;
+pub(crate) use syntax::parse_toml_leniently;
+pub use value::{Table, Value};
 pub use words::{nearest, printable};
 pub(crate) use words::{quoted, suggestion};

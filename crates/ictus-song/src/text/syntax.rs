@@ -1,11 +1,12 @@
 //! TOML's syntax, and the slips that people make in it.
 
+use std::borrow::Cow;
 use std::ops::Range;
 use std::sync::Arc;
 
 use toml::de::DeTable;
 
-use super::value::{Place, is_odd_space};
+use super::place::{Place, is_odd_space};
 use super::{Diagnostic, Source, Table};
 
 /// A bound on the keys, values and tables of one file, which keeps the parser under 200 MB.
@@ -13,12 +14,59 @@ const MAX_WEIGHT: usize = 1_000_000;
 /// A table takes about as much memory as this many other tokens.
 const TABLE_WEIGHT: usize = 8;
 
+/// Each mistake of syntax costs another reading of the file, which these two bound.
+const MAX_SYNTAX_MISTAKES: usize = 100;
+const MAX_BYTES_REREAD: usize = 8 << 20;
+
+const GIVEN_TWICE: &str = "this key is given twice";
 const CURLY_QUOTES: [char; 8] = ['“', '”', '„', '‘', '’', '‚', '«', '»'];
 
 /// Reads TOML, keeping the place of every key and value. Keys and the words `true` and `false`
 /// may be in any letter case, and a non-breaking space counts as a space.
 pub fn parse_toml(source: &Arc<Source>) -> Result<Table, Diagnostic> {
-    let tidied = tidy(source)?;
+    parse(source, source.text())
+}
+
+/// As [`parse_toml`], but a value that is not TOML is noted and read as 0, so that the mistakes
+/// after it can be found too. There is no table if the rest cannot be trusted.
+pub(crate) fn parse_toml_leniently(source: &Arc<Source>) -> (Option<Table>, Vec<Diagnostic>) {
+    let (mut text, mut mistakes) = (Cow::from(source.text()), Vec::new());
+    for _ in 0..(MAX_BYTES_REREAD / (text.len() + 1)).clamp(1, MAX_SYNTAX_MISTAKES) {
+        let mistake = match parse(source, &text) {
+            Ok(table) => return (Some(table), mistakes),
+            Err(mistake) => mistake,
+        };
+        let line = mistake.line().unwrap_or(1);
+        if mistakes.last().is_some_and(|last: &Diagnostic| last.line() == Some(line)) {
+            break;
+        }
+        let is_repeat = mistake.message() == GIVEN_TWICE;
+        mistakes.push(mistake);
+        let start: usize = text.split_inclusive('\n').take(line - 1).map(str::len).sum();
+        let line = source.line_around(start);
+        let Some(blanked) = blanked(&text[line.clone()], is_repeat) else { break };
+        text.to_mut().replace_range(line, &blanked);
+    }
+    (None, mistakes)
+}
+
+/// A line `key = value` of the same length, without its value or, if it `is_repeat`, empty. Nothing
+/// can be made of a value that may go on in the next line, or of a name that others refer to.
+fn blanked(line: &str, is_repeat: bool) -> Option<String> {
+    let (key, value) = line.split_once('=')?;
+    let is_open = |open, close| value.matches(open).count() > value.matches(close).count();
+    let goes_on = value.trim_start().starts_with(['[', '{'])
+        && (is_open('[', ']') || is_open('{', '}'))
+        || value.contains("\"\"\"")
+        || value.contains("'''");
+    let kept = if is_repeat { String::new() } else { format!("{key}=0") };
+    let padding = " ".repeat(line.len().checked_sub(kept.len())?);
+    (!goes_on && !key.trim().eq_ignore_ascii_case("name")).then(|| kept + &padding)
+}
+
+/// Reads `text`, whose bytes lie where those of `source` do.
+fn parse(source: &Arc<Source>, text: &str) -> Result<Table, Diagnostic> {
+    let tidied = tidy(source, text)?;
     let table = DeTable::parse(&tidied)
         .map_err(|error| explain(source, error.span().unwrap_or_default(), error.message()))?;
     Ok(Table::from_toml(Place::new(source, 0..0), table.into_inner()))
@@ -26,8 +74,7 @@ pub fn parse_toml(source: &Arc<Source>) -> Result<Table, Diagnostic> {
 
 /// The text with everything outside strings in lower case and plain spaces. Every byte keeps its
 /// offset, so places found in the copy hold in the original.
-fn tidy(source: &Source) -> Result<String, Diagnostic> {
-    let text = source.text();
+fn tidy(source: &Source, text: &str) -> Result<String, Diagnostic> {
     let mut tidied = String::with_capacity(text.len());
     let mut weight = 0;
     while let Some(next) = text[tidied.len()..].chars().next() {
@@ -82,7 +129,7 @@ fn explain(source: &Source, range: Range<usize>, message: &str) -> Diagnostic {
     let text = &source.text()[line.clone()];
     if message.contains("duplicate key") {
         let hint = "give each key once; every track begins with a line `[[track]]` of its own";
-        return source.error(range, "this key is given twice").with_hint(hint);
+        return source.error(range, GIVEN_TWICE).with_hint(hint);
     }
     if message.contains("recurs") {
         let hint = "a pattern goes in quotes: notes = \"[c4 e4]\"";

@@ -1,4 +1,4 @@
-//! TOML values that know their place.
+//! TOML values and tables that know their place.
 
 use std::fmt::Display;
 use std::ops::{Range, RangeInclusive};
@@ -8,44 +8,10 @@ use std::sync::Arc;
 
 use ictus_time::{Frac, ParseFracError};
 use toml::Spanned;
-use toml::de::{DeString, DeValue};
+use toml::de::{DeTable, DeValue};
 
-use super::{Diagnostic, Source, Table, quoted};
-
-/// Some bytes of a source.
-#[derive(Clone, Debug)]
-pub(super) struct Place {
-    source: Arc<Source>,
-    range: Range<usize>,
-}
-
-impl Place {
-    pub fn new(source: &Arc<Source>, range: Range<usize>) -> Self {
-        Self { source: Arc::clone(source), range }
-    }
-
-    pub fn error(&self, message: impl Display) -> Diagnostic {
-        self.source.error(self.range.clone(), message)
-    }
-
-    /// A key of the same source, in the letter case in which it is written.
-    pub fn key(&self, key: Spanned<DeString<'_>>) -> Arc<Key> {
-        let place = Self::new(&self.source, key.span());
-        let bare = Some(place.text()).filter(|text| text.eq_ignore_ascii_case(key.get_ref()));
-        let name = bare.unwrap_or(key.get_ref()).replace(is_odd_space, " ");
-        Arc::new(Key { name, place })
-    }
-
-    fn text(&self) -> &str {
-        self.source.text().get(self.range.clone()).unwrap_or_default()
-    }
-}
-
-#[derive(Debug)]
-pub(super) struct Key {
-    name: String,
-    place: Place,
-}
+use super::place::{Key, Place, is_odd_space, offset_in_string};
+use super::{Diagnostic, Mistakes, quoted, suggestion};
 
 /// The value of a key, or one item of a list. Its readers give errors that point at it.
 #[derive(Clone, Debug)]
@@ -63,12 +29,7 @@ enum Kind {
         verbatim: Option<Box<str>>,
     },
     List(Vec<Value>),
-    Table(Box<Table>),
-}
-
-/// Whether this is one of the spaces that word processors and web pages put in.
-pub(super) fn is_odd_space(character: char) -> bool {
-    matches!(character, '\u{a0}' | '\u{2000}'..='\u{200b}' | '\u{202f}' | '\u{3000}' | '\u{feff}')
+    Table(Table),
 }
 
 impl Kind {
@@ -100,7 +61,7 @@ impl Value {
             }
             DeValue::Table(table) => {
                 let place = Place::new(&key.place.source, range.clone());
-                Kind::Table(Box::new(Table::from_toml(place, table)))
+                Kind::Table(Table::from_toml(place, table))
             }
         };
         Self { key: Arc::clone(key), range, kind }
@@ -222,33 +183,47 @@ impl Value {
     }
 }
 
-/// Where a TOML string, `written` with its quotes, has the character that follows `count` others.
-fn offset_in_string(written: &str, count: usize) -> usize {
-    let long = written.starts_with("\"\"\"") || written.starts_with("'''");
-    let escapes = written.starts_with('"');
-    let mut rest = &written[if long { 3 } else { 1 }..];
-    rest = rest.strip_prefix('\n').unwrap_or(rest);
-    for _ in 0..count {
-        if escapes {
-            rest = skip_joined_lines(rest);
-        }
-        let width = match rest.as_bytes() {
-            [b'\\', b'x', ..] if escapes => 4,
-            [b'\\', b'u', ..] if escapes => 6,
-            [b'\\', b'U', ..] if escapes => 10,
-            [b'\\', ..] if escapes => 2,
-            _ => rest.chars().next().map_or(0, char::len_utf8),
-        };
-        rest = rest.get(width..).unwrap_or_default();
-    }
-    written.len() - if escapes { skip_joined_lines(rest) } else { rest }.len()
+/// Keys and their values, in the order of the file. A clone shares them.
+#[derive(Clone, Debug)]
+pub struct Table {
+    place: Place,
+    entries: Arc<[Value]>,
 }
 
-/// A backslash at the end of a line swallows the white space after it.
-fn skip_joined_lines(mut text: &str) -> &str {
-    const BLANK: [char; 3] = [' ', '\t', '\n'];
-    while let Some(rest) = text.strip_prefix('\\').filter(|rest| rest.starts_with(BLANK)) {
-        text = rest.trim_start_matches(BLANK);
+impl Table {
+    pub(super) fn from_toml(place: Place, table: DeTable<'_>) -> Self {
+        let mut entries: Vec<_> = table.into_iter().collect();
+        entries.sort_by_key(|(key, _)| key.span().start);
+        let convert = |(key, value)| Value::from_toml(&place.key(key), value);
+        Self { entries: entries.into_iter().map(convert).collect(), place }
     }
-    text
+
+    /// The value of `key`, which may be written in any letter case.
+    pub fn get(&self, key: &str) -> Option<&Value> {
+        self.entries.iter().find(|value| value.key().eq_ignore_ascii_case(key))
+    }
+
+    /// Each key as it is written, with its value.
+    pub fn entries(&self) -> impl Iterator<Item = (&str, &Value)> {
+        self.entries.iter().map(|value| (value.key(), value))
+    }
+
+    /// Refuses any key but these, suggesting the nearest, and any that is given twice.
+    pub fn allow(&self, keys: &[&str]) -> Result<(), Diagnostic> {
+        Mistakes::among(self.entries().map(|(key, value)| {
+            if !keys.iter().any(|known| known.eq_ignore_ascii_case(key)) {
+                let error = value.key_error(format!("unknown key {}", quoted(key)));
+                return Err(error.with_hint(suggestion(key, keys)));
+            }
+            if self.get(key).is_some_and(|first| !std::ptr::eq(first, value)) {
+                return Err(value.key_error("this key is given twice").with_hint("remove one"));
+            }
+            Ok(())
+        }))
+    }
+
+    /// A mistake in the table as a whole, such as a missing key. It points at the heading.
+    pub fn error(&self, message: impl Display) -> Diagnostic {
+        self.place.error(message)
+    }
 }

@@ -7,7 +7,7 @@ use ictus_time::{Frac, Span, TempoMap};
 
 use super::error::TimebaseError;
 use crate::notation::Pattern;
-use crate::play::{Music, Pace, Part, Stint};
+use crate::play::{Music, Pace, Part, SectionPart, stages};
 use crate::{Event, Gate, Message, Pass, Song, Track};
 
 /// The most notes, and the most cycles, in one passage.
@@ -44,26 +44,26 @@ impl Passage {
         if song.form().sections().len() > 1 {
             return Err(irregular("it begins afresh in each section"));
         }
-        let stint = track.stint(0, Pass::default());
-        let cycle = steady_cycle(&stint).ok_or_else(|| irregular("its steps change in length"))?;
-        let cycles = period(stint.part).ok_or_else(|| irregular("it uses chance or `when`"))?;
+        let here = track.section_part(0, Pass::default());
+        let cycle = steady_cycle(&here).ok_or_else(|| irregular("its steps change in length"))?;
+        let cycles = period(here.part).ok_or_else(|| irregular("it uses chance or `when`"))?;
         let mut length = cycle.checked_mul(cycles);
-        if !stint.part.swing.is_straight() {
-            let bar = steady_bar(&stint).ok_or_else(|| irregular("it swings in changing bars"))?;
+        if !here.part.swing.is_straight() {
+            let bar = steady_bar(&here).ok_or_else(|| irregular("it swings in changing bars"))?;
             length = length.and_then(|length| length.checked_lcm(bar));
         }
 
         // Freed from the bars, the pattern can be followed past the end of a short song.
-        let part = Part { pace: Pace { level: None, rate: cycle.recip() }, ..stint.part.clone() };
-        let stint = Stint { part: &part, span: Span::new(Frac::ZERO, Form::ENDLESS), ..stint };
+        let part = Part { pace: Pace { level: None, rate: cycle.recip() }, ..here.part.clone() };
+        let here = SectionPart { part: &part, span: Span::new(Frac::ZERO, Form::ENDLESS), ..here };
         let length = length.ok_or(TimebaseError::TooLong)?;
-        Self::gather(song, track, length, |span, mut emit| stint.query(span, &mut emit))
+        Self::gather(song, track, length, |span, mut emit| stages::play(&here, span, &mut emit))
     }
 
     /// All that a track plays of its `notes` before `end`.
     pub fn whole(song: &Song, track: &Track, end: Frac) -> Result<Self, TimebaseError> {
         Self::gather(song, track, end, |span, emit| {
-            track.query(span, Pass::default(), |event| {
+            track.query(span, Pass::default().into(), |event| {
                 let part = track.part_at(event.at);
                 if !part.muted && matches!(part.music, Music::Notes(_)) {
                     emit(event);
@@ -113,16 +113,16 @@ impl Note {
 }
 
 /// The length of every bar, if there is only one.
-fn steady_bar(stint: &Stint) -> Option<Frac> {
-    stint.meters.like_bars(0).is_none().then(|| stint.meters.bar(0).length)
+fn steady_bar(here: &SectionPart) -> Option<Frac> {
+    here.meters.like_bars(0).is_none().then(|| here.meters.bar(0).length)
 }
 
 /// The length of every cycle, if there is only one.
-fn steady_cycle(stint: &Stint) -> Option<Frac> {
-    let Pace { level, rate } = stint.part.pace;
+fn steady_cycle(here: &SectionPart) -> Option<Frac> {
+    let Pace { level, rate } = here.part.pace;
     let Some(level) = level else { return Some(rate.recip()) };
-    steady_bar(stint)?;
-    let units = stint.grid.units(level, stint.span).take(Divisions::MAX_PERIOD);
+    steady_bar(here)?;
+    let units = here.grid().units(level, here.span).take(Divisions::MAX_PERIOD);
     let mut lengths = units.map(|unit| unit.whole.length());
     let first = lengths.next()?;
     lengths.all(|length| length == first).then(|| first / rate)

@@ -7,7 +7,7 @@ use super::Pace;
 
 /// Lays a pattern's cycles along one section. A count is a number of cycles since its start.
 #[derive(Clone, Copy)]
-pub struct Ruler<'a> {
+pub struct CycleMap<'a> {
     grid: Grid<'a>,
     section: Span,
     pace: Pace,
@@ -15,9 +15,9 @@ pub struct Ruler<'a> {
     head_start: Frac,
 }
 
-/// A stretch of a [`Ruler`] along which counts pass evenly.
-pub struct Stretch<'a> {
-    ruler: &'a Ruler<'a>,
+/// A segment of a [`CycleMap`] along which counts pass evenly.
+pub struct Segment<'a> {
+    map: &'a CycleMap<'a>,
     /// Where its onsets lie.
     span: Span,
     /// The position of count zero, had the pace always been this one.
@@ -26,7 +26,7 @@ pub struct Stretch<'a> {
     cycle: Frac,
 }
 
-impl<'a> Ruler<'a> {
+impl<'a> CycleMap<'a> {
     /// Patterns are asked about spans whose ends are multiples of one over this. So however
     /// awkward the ends of a query are, they never enter a pattern's arithmetic.
     pub const GRAIN: i64 = 1_024;
@@ -59,7 +59,12 @@ impl<'a> Ruler<'a> {
         self
     }
 
-    /// The same ruler with `factor` counts to each cycle.
+    /// The same map with this count at the section's start.
+    pub fn starting_at(self, head_start: Frac) -> Self {
+        Self { head_start, ..self }
+    }
+
+    /// The same map with `factor` counts to each cycle.
     pub fn scaled(self, factor: Frac) -> Self {
         let pace = Pace { rate: self.pace.rate * factor, ..self.pace };
         Self { pace, head_start: self.head_start * factor, ..self }
@@ -87,40 +92,40 @@ impl<'a> Ruler<'a> {
         }
     }
 
-    /// Visits the stretches that `span` touches, each with counts that cover its share of the span
+    /// Visits the segments that `span` touches, each with counts that cover its share of the span
     /// and a little more.
     #[inline]
-    pub fn each_stretch(&self, span: Span, mut visit: impl FnMut(&Stretch<'_>, Span)) {
+    pub fn each_segment(&self, span: Span, mut visit: impl FnMut(&Segment<'_>, Span)) {
         let span = span.intersect(self.section);
         if span.is_empty() {
             return;
         }
-        let mut visit = |stretch: Stretch<'_>| {
-            visit(&stretch, stretch.counts_around(span.intersect(stretch.span)));
+        let mut visit = |segment: Segment<'_>| {
+            visit(&segment, segment.counts_around(span.intersect(segment.span)));
         };
         let Some(level) = self.pace.level else {
             let cycle = self.pace.rate.recip();
             let origin = self.section.start - self.head_start * cycle;
-            return visit(Stretch { ruler: self, span: self.section, origin, cycle });
+            return visit(Segment { map: self, span: self.section, origin, cycle });
         };
         for unit in self.grid.units(level, span) {
             let cycle = unit.whole.length() / self.pace.rate;
             let origin =
                 unit.whole.start - (self.pace.rate * unit.ordinal + self.head_start) * cycle;
-            visit(Stretch { ruler: self, span: unit.span, origin, cycle });
+            visit(Segment { map: self, span: unit.span, origin, cycle });
         }
     }
 }
 
-impl Stretch<'_> {
+impl Segment<'_> {
     fn counts_around(&self, window: Span) -> Span {
         let grains =
-            |position: Frac| ((position - self.origin) * Ruler::GRAIN).div_floor(self.cycle);
+            |position: Frac| ((position - self.origin) * CycleMap::GRAIN).div_floor(self.cycle);
         let end = grains(window.end).saturating_add(1);
-        Span::new(Frac::new(grains(window.start), Ruler::GRAIN), Frac::new(end, Ruler::GRAIN))
+        Span::new(Frac::new(grains(window.start), CycleMap::GRAIN), Frac::new(end, CycleMap::GRAIN))
     }
 
-    /// The positions of these counts, if they begin in this stretch.
+    /// The positions of these counts, if they begin in this segment.
     #[inline]
     pub fn place(&self, counts: Span) -> Option<Span> {
         let start = self.origin + counts.start * self.cycle;
@@ -128,7 +133,7 @@ impl Stretch<'_> {
             return None;
         }
         let end = self.origin + counts.end * self.cycle;
-        let is_even = end <= self.span.end || self.ruler.pace.level.is_none();
-        Some(Span::new(start, if is_even { end } else { self.ruler.position_of(counts.end) }))
+        let is_even = end <= self.span.end || self.map.pace.level.is_none();
+        Some(Span::new(start, if is_even { end } else { self.map.position_of(counts.end) }))
     }
 }

@@ -2,43 +2,52 @@
 
 use ictus_time::{Frac, Span};
 
-use super::{Lane, Ruler, Stint, Target};
+use super::note::{Emit, Step};
+use super::{pattern, swing};
+use crate::play::{CycleMap, Lane, SectionPart, Target};
 use crate::{Event, Message};
 
 /// How many onsets a search passes over because they lie in the part of a bar that is cut away.
 const MAX_MISSES: usize = 256;
 
-impl Stint<'_> {
-    /// Gives what a part sends as it takes over.
-    pub(super) fn open(&self, emit: &mut impl FnMut(Event)) {
-        let mut send = |message: Message| {
-            let event = self.event(self.span.start, Frac::ZERO, message);
-            emit(Event { delay: event.delay - self.part.program_early, ..event });
-        };
-        if self.run.sends_sysex {
-            self.part.sysex.iter().for_each(|&id| send(Message::SysEx(id)));
-        }
-        if self.run.sends_patch {
-            self.part.patch.messages().for_each(send);
-        }
+/// Gives what the part sends as it takes over, and its controllers.
+pub fn play(here: &SectionPart<'_>, span: Span, emit: &mut impl FnMut(Event)) {
+    if span.start == here.span.start && here.opens_range() {
+        open(here, emit);
     }
-
-    /// Gives the onset, length and value of each of a lane's events in `span`.
-    pub(super) fn lane_values(
-        &self,
-        lane: &Lane,
-        span: Span,
-        mut emit: impl FnMut(Frac, Frac, i16),
-    ) {
-        let ruler = self.ruler_at(self.part.pace_of(lane));
-        self.each_step(&ruler, (&lane.pattern, self.lane_dice(lane)), span, |at, step, value| {
-            emit(at, step.span.length(), value);
+    for lane in here.part.lanes.iter() {
+        here.lane_values(lane, span, |at, length, value| {
+            lane.target.send(value, |message| emit(here.event(at, length, message)));
         });
+    }
+}
+
+fn open(here: &SectionPart<'_>, emit: &mut impl FnMut(Event)) {
+    let mut send = |message: Message| {
+        let event = here.event(here.span.start, Frac::ZERO, message);
+        emit(Event { delay: event.delay - here.part.program_early, ..event });
+    };
+    if here.range.sends_sysex {
+        here.part.sysex.iter().for_each(|&id| send(Message::SysEx(id)));
+    }
+    if here.range.sends_patch {
+        here.part.patch.messages().for_each(send);
+    }
+}
+
+impl SectionPart<'_> {
+    /// Gives the onset, length and value of each of a lane's events in `span`.
+    fn lane_values(&self, lane: &Lane, span: Span, mut emit: impl FnMut(Frac, Frac, i16)) {
+        let (cycles, dice) = (self.cycles_at(self.part.pace_of(lane)), self.lane_dice(lane));
+        let written = |span, emit: Emit<'_, (Step, i16)>| {
+            pattern::steps(&cycles, (&lane.pattern, dice), span, |step, value| emit((step, value)));
+        };
+        swing::play(self, span, written, |at, _, value| emit(at.start, at.length(), value));
     }
 
     /// The onset and value of a lane's last event in this section that is played before `end`.
-    pub(super) fn last_value(&self, lane: &Lane, end: Frac) -> Option<(Frac, i16)> {
-        let (ruler, swing) = (self.ruler_at(self.part.pace_of(lane)), self.part.swing);
+    pub fn last_value(&self, lane: &Lane, end: Frac) -> Option<(Frac, i16)> {
+        let (cycles, swing) = (self.cycles_at(self.part.pace_of(lane)), self.part.swing);
         let before = Span::new(self.span.start, end.min(self.span.end));
         // Near the end, swing decides which values have been sent, so that much is played out.
         let near = swing.around(Span::new(before.end, before.end)).intersect(before);
@@ -46,12 +55,12 @@ impl Stint<'_> {
             return Some(last);
         }
         let mut counts =
-            Span::new(ruler.head_start(), Ruler::grain_after(ruler.count_at(before.end)));
+            Span::new(cycles.head_start(), CycleMap::grain_after(cycles.count_at(before.end)));
         for _ in 0..MAX_MISSES {
             counts.end = lane.pattern.last_before(counts, self.lane_dice(lane))?.0;
             // That is where a value is written. Playing it out shows whether and when it is sent.
-            let written = ruler.position_of(counts.end);
-            let around = swing.around(Span::new(written, Ruler::grain_after(written)));
+            let written = cycles.position_of(counts.end);
+            let around = swing.around(Span::new(written, CycleMap::grain_after(written)));
             if let Some(last) = self.latest_in(lane, around.intersect(before)) {
                 return Some(last);
             }
@@ -70,9 +79,9 @@ impl Stint<'_> {
     }
 
     /// The value that a lane sends exactly at `position`.
-    pub(super) fn value_due(&self, lane: &Lane, position: Frac) -> Option<i16> {
+    pub fn value_due(&self, lane: &Lane, position: Frac) -> Option<i16> {
         let mut due = None;
-        let span = Span::new(position, Ruler::grain_after(position)).intersect(self.span);
+        let span = Span::new(position, CycleMap::grain_after(position)).intersect(self.span);
         self.lane_values(lane, span, |at, _, value| {
             due = due.or((at == position).then_some(value))
         });

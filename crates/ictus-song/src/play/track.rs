@@ -2,34 +2,26 @@
 
 use std::sync::Arc;
 
-use ictus_time::rhythm::{BarBeat, Divisions, Form, Grid, Level, Meter, MeterMap, Unit};
+use ictus_time::rhythm::{BarBeat, Grid, Level, Meter, MeterMap, Unit};
 use ictus_time::{Frac, Nanos, Span};
 
+use super::{Layout, Music, Part, Query, Schedule, SectionPart, stages};
 use crate::notation::mix;
-use crate::play::{Music, Part, Schedule, Stint};
-use crate::{Event, Pass, Sound, TrackKey};
-
-/// What all the tracks of a song share.
-#[derive(Debug)]
-pub(crate) struct Stage {
-    pub form: Form,
-    /// For each section as played.
-    pub divisions: Vec<Arc<Divisions>>,
-    pub seed: u64,
-}
+use crate::{Event, Sound, TrackKey};
 
 /// One voice of a [`Song`](crate::Song). Every method is safe on a real-time thread.
-#[derive(Debug)]
+#[derive(Clone, Debug)]
 pub struct Track {
-    pub(crate) name: String,
+    pub(crate) name: Arc<str>,
     pub(crate) key: TrackKey,
-    pub(crate) outputs: Vec<u16>,
-    pub(crate) sounds: Vec<Sound>,
+    pub(crate) outputs: Arc<[u16]>,
+    pub(crate) sounds: Arc<[Sound]>,
     pub(crate) is_count_in: bool,
-    pub(crate) schedule: Schedule,
+    pub(crate) schedule: Arc<Schedule>,
+    pub(crate) lead: Nanos,
     /// Its bars, if it has a meter of its own anywhere.
-    pub(crate) layer: Option<Arc<MeterMap>>,
-    pub(crate) stage: Arc<Stage>,
+    pub(crate) own_meters: Option<Arc<MeterMap>>,
+    pub(crate) layout: Arc<Layout>,
 }
 
 impl Track {
@@ -80,7 +72,7 @@ impl Track {
 
     /// Its bars, if it has a meter of its own anywhere in the song.
     pub fn meters(&self) -> Option<&MeterMap> {
-        self.layer.as_deref()
+        self.own_meters.as_deref()
     }
 
     /// The bar and beat of `position` in its own meter.
@@ -100,62 +92,68 @@ impl Track {
 
     /// The pass of its pattern that `position` lies in, unless it is silent there.
     pub fn cycle_at(&self, position: Frac) -> Option<Span> {
-        let stint = self.stint(self.stage.form.section_at(position)?, Pass::default());
-        let ruler = match (&stint.part.music, stint.part.lanes.first()) {
-            _ if !stint.run.plays => return None,
-            (Music::Rest, lane) => stint.ruler_at(stint.part.pace_of(lane?)),
-            _ => stint.ruler(),
+        let here = self.section_part(self.layout.form.section_at(position)?, Query::default());
+        let cycles = match (&here.part.music, here.part.lanes.first()) {
+            _ if !here.range.plays => return None,
+            (Music::Rest, lane) => here.cycles_at(here.part.pace_of(lane?)),
+            _ => here.cycles(),
         };
-        let pass = Frac::int(ruler.count_at(position).floor());
-        Some(Span::new(ruler.position_of(pass), ruler.position_of(pass + 1)))
+        let pass = Frac::int(cycles.count_at(position).floor());
+        Some(Span::new(cycles.position_of(pass), cycles.position_of(pass + 1)))
     }
 
-    pub(crate) fn query(&self, span: Span, pass: Pass, mut emit: impl FnMut(Event)) {
-        let form = &self.stage.form;
+    /// How long before its place its earliest event is heard, through a negative `delay` or an
+    /// early program change. It is zero or more.
+    #[doc(hidden)]
+    pub fn lead(&self) -> Nanos {
+        self.lead
+    }
+
+    pub(crate) fn query(&self, mut span: Span, query: Query, mut emit: impl FnMut(Event)) {
+        let form = &self.layout.form;
+        span.start = span.start.max(query.origin.unwrap_or_default());
         let Some(first) = form.section_at(span.start.max(Frac::ZERO)) else { return };
         for (index, section) in form.sections().iter().enumerate().skip(first) {
             let window = span.intersect(section.span());
             if window.is_empty() {
                 return;
             }
-            if index > 0 && window.start == section.span().start {
-                let before = self.stint(index - 1, pass);
-                if before.run.plays && !before.part.muted {
-                    before.finish_file(&mut emit);
+            if index > 0
+                && window.start == section.span().start
+                && query.origin < Some(window.start)
+            {
+                let before = self.section_part(index - 1, query);
+                if before.range.plays && !before.part.muted {
+                    stages::finish_file(&before, &mut emit);
                 }
             }
-            let stint = self.stint(index, pass);
-            if stint.run.plays {
-                stint.query(window, &mut emit);
+            let here = self.section_part(index, query);
+            if here.range.plays {
+                stages::play(&here, window, &mut emit);
             }
         }
     }
 
-    pub(crate) fn stint(&self, section: usize, pass: Pass) -> Stint<'_> {
-        let (run, part) = self.schedule.at(section);
-        Stint {
+    pub(crate) fn section_part(&self, section: usize, query: impl Into<Query>) -> SectionPart<'_> {
+        let ((range, part), query) = (self.schedule.at(section), query.into());
+        SectionPart {
             part,
-            run,
+            range,
             section,
-            span: self.stage.form.sections()[section].span(),
-            grid: self.grid_of(part, section),
+            span: self.layout.form.sections()[section].span(),
+            layout: &self.layout,
             meters: self.bars(),
-            pass,
-            dice: mix(mix(self.stage.seed, self.key.bits()), pass.number),
+            query,
+            dice: mix(mix(self.layout.seed, self.key.bits()), query.pass.number),
         }
     }
 
     pub(crate) fn grid(&self, section: usize) -> Grid<'_> {
-        self.grid_of(self.schedule.at(section).1, section)
-    }
-
-    fn grid_of<'a>(&'a self, part: &'a Part, section: usize) -> Grid<'a> {
-        let divisions = part.divisions.as_ref().unwrap_or(&self.stage.divisions[section]);
-        Grid::new(&self.stage.form, section, self.bars(), divisions)
+        self.section_part(section, Query::default()).grid()
     }
 
     fn bars(&self) -> &MeterMap {
-        self.meters().unwrap_or(self.stage.form.meters())
+        self.meters().unwrap_or(self.layout.form.meters())
     }
 
     pub(crate) fn part_at(&self, position: Frac) -> &Part {
@@ -164,7 +162,7 @@ impl Track {
 
     /// The section at `position`, or the first or last if that is outside the song.
     pub(crate) fn section_near(&self, position: Frac) -> usize {
-        let form = &self.stage.form;
+        let form = &self.layout.form;
         form.section_at(position.max(Frac::ZERO)).unwrap_or(form.sections().len() - 1)
     }
 }

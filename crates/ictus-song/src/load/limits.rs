@@ -5,7 +5,7 @@ use ictus_time::rhythm::{Form, Level, RhythmError};
 use ictus_time::{Frac, TempoMap};
 
 use crate::notation::Pattern;
-use crate::play::{GateValue, Music, Pace, Part, Ruler, Stint};
+use crate::play::{CycleMap, GateValue, Music, Pace, Part, SectionPart};
 use crate::{Pass, Track};
 
 /// The most events a second of a song, at its written tempo.
@@ -14,7 +14,7 @@ const SECONDS_A_YEAR: f64 = 366.0 * 24.0 * 3_600.0;
 /// The seconds of a whole note at one quarter note a minute.
 const WHOLE_NOTE_AT_ONE_BPM: f64 = 240.0;
 
-pub struct Proof<'a> {
+pub struct Limits<'a> {
     form: &'a Form,
     /// At the song's fastest tempo.
     wholes_a_second: f64,
@@ -30,7 +30,7 @@ pub struct Busiest {
 }
 
 /// Why one of a track's parts cannot be played.
-pub struct Flaw {
+pub struct Problem {
     pub part: usize,
     /// The key that is most to blame, if one stands out.
     pub key: Option<&'static str>,
@@ -51,7 +51,7 @@ struct Demand {
     events_a_unit: f64,
 }
 
-impl<'a> Proof<'a> {
+impl<'a> Limits<'a> {
     pub fn new(form: &'a Form, tempo_map: &TempoMap) -> Self {
         let fastest = tempo_map.marks().iter().map(|mark| mark.tempo).max().unwrap_or_default();
         let wholes_a_second = fastest.bpm().to_f64() / WHOLE_NOTE_AT_ONE_BPM;
@@ -60,22 +60,22 @@ impl<'a> Proof<'a> {
         Self { form, wholes_a_second, horizon }
     }
 
-    pub fn check(&self, track: &Track) -> Result<Busiest, Flaw> {
+    pub fn check(&self, track: &Track) -> Result<Busiest, Problem> {
         let demands: Vec<Vec<Demand>> = track.schedule.parts().iter().map(demands).collect();
         let mut busiest = Busiest::default();
-        let stints =
-            (0..self.form.sections().len()).map(|section| track.stint(section, Pass::default()));
-        for stint in stints.filter(|stint| stint.run.plays) {
-            let part = stint.run.part as usize;
+        let section_parts = (0..self.form.sections().len())
+            .map(|section| track.section_part(section, Pass::default()));
+        for here in section_parts.filter(|here| here.range.plays) {
+            let part = here.range.part as usize;
             let mut rate = 0.0;
             for demand in &demands[part] {
                 let unit =
-                    demand.pace.level.map_or(1.0, |level| stint.grid.shortest(level).to_f64());
+                    demand.pace.level.map_or(1.0, |level| here.grid().shortest(level).to_f64());
                 rate += demand.events_a_unit / unit * self.wholes_a_second;
                 // What is far too fast is also too fine, but its speed is the thing to tell.
                 if rate <= MAX_EVENT_RATE {
-                    self.check_exact(&stint, demand, unit)
-                        .map_err(|error| Flaw::new(&stint, error))?;
+                    self.check_exact(&here, demand, unit)
+                        .map_err(|error| Problem::new(&here, error))?;
                 }
             }
             if rate > busiest.rate {
@@ -85,43 +85,42 @@ impl<'a> Proof<'a> {
         Ok(busiest)
     }
 
-    /// Shows that `demand` can be met in a stint whose shortest unit is `unit`. The floats here
+    /// Shows that `demand` can be met in a section whose shortest unit is `unit`. The floats here
     /// only compare sizes, with a factor of two to spare.
     fn check_exact(
         &self,
-        stint: &Stint<'_>,
+        here: &SectionPart<'_>,
         demand: &Demand,
         unit: f64,
     ) -> Result<(), RhythmError> {
-        let (start, end) = (stint.span.start, stint.span.end.min(self.horizon));
+        let (start, end) = (here.span.start, here.span.end.min(self.horizon));
         let inexact = || RhythmError::Inexact { bar: self.form.locate(start).bar as u64 };
         let parts = demand.parts.ok_or_else(inexact)?;
         let grain = match demand.pace.level {
-            Some(level) => stint.grid.check(level, parts, end).map(|()| parts)?,
+            Some(level) => here.grid().check(level, parts, end).map(|()| parts)?,
             None => {
-                let pickup =
-                    stint.meters.pickup().map_or(1, |_| stint.meters.bar(0).length.denom());
+                let pickup = here.meters.pickup().map_or(1, |_| here.meters.bar(0).length.denom());
                 [start.denom(), pickup].into_iter().try_fold(parts, lcm).ok_or_else(inexact)?
             }
         };
         let cycles = (end.to_f64() - start.to_f64()) / unit * demand.pace.rate.to_f64();
         let has_room = |size: f64, grain: i64| (size + 2.0) * grain as f64 <= (i64::MAX / 2) as f64;
         let is_exact = has_room(end.to_f64() + demand.overhang * unit, grain)
-            && has_room(cycles, demand.cycle_parts.max(Ruler::GRAIN));
+            && has_room(cycles, demand.cycle_parts.max(CycleMap::GRAIN));
         if is_exact { Ok(()) } else { Err(inexact()) }
     }
 }
 
-impl Flaw {
-    fn new(stint: &Stint<'_>, error: RhythmError) -> Self {
-        let part = stint.run.part as usize;
+impl Problem {
+    fn new(here: &SectionPart<'_>, error: RhythmError) -> Self {
+        let part = here.range.part as usize;
         let RhythmError::Inexact { bar } = error else {
             let hint = "add `bars` at the top of the song, or sections";
             return Self { part, key: None, message: error.to_string(), hint };
         };
         Self {
             part,
-            key: finest_key(stint.part),
+            key: finest_key(here.part),
             message: format!("its times from bar {bar} on cannot be held exactly"),
             hint: "write fractions such as \"2/3\" for long decimals, use fewer unlike tuplets and \
                    speeds, or give the song `bars`",

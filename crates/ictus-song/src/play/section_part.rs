@@ -1,0 +1,83 @@
+//! One part in one section.
+
+use ictus_time::rhythm::{Grid, MeterMap};
+use ictus_time::{Frac, Span};
+
+use super::schedule::SectionRange;
+use super::{CycleMap, Layout, Music, Pace, Part, Query};
+use crate::notation::mix;
+use crate::{Event, Message};
+
+/// A part as it plays in one section, under one query: all that the stages need to know.
+#[derive(Clone, Copy)]
+pub struct SectionPart<'a> {
+    pub part: &'a Part,
+    pub range: &'a SectionRange,
+    /// The section's index as played.
+    pub section: usize,
+    pub span: Span,
+    pub layout: &'a Layout,
+    /// The track's bars.
+    pub meters: &'a MeterMap,
+    pub query: Query,
+    /// The hash of seed, track and pass from which all chance is drawn.
+    pub dice: u64,
+}
+
+impl<'a> SectionPart<'a> {
+    /// Whether the part is new in this section.
+    pub fn opens_range(&self) -> bool {
+        self.range.first as usize == self.section
+    }
+
+    /// The track's bars, beats and divisions in this section.
+    #[inline]
+    pub fn grid(&self) -> Grid<'a> {
+        self.grid_in(self.section)
+    }
+
+    #[inline]
+    fn grid_in(&self, section: usize) -> Grid<'a> {
+        let divisions = self.part.divisions.as_ref().unwrap_or(&self.layout.divisions[section]);
+        Grid::new(&self.layout.form, section, self.meters, divisions)
+    }
+
+    /// Where the cycles of the part's notes lie.
+    pub fn cycles(&self) -> CycleMap<'a> {
+        self.cycles_at(self.part.pace)
+    }
+
+    /// Where the cycles of a pattern with this pace lie.
+    pub fn cycles_at(&self, pace: Pace) -> CycleMap<'a> {
+        let cycles = CycleMap::new(self.grid(), self.span, pace);
+        if let Some(origin) = self.query.origin {
+            return cycles.starting_at(self.count_since(origin.max(Frac::ZERO), pace));
+        }
+        // A file or an expression at its own length has its own pickup.
+        let runs_free = matches!(self.part.music, Music::Sequence(_)) && self.part.length.is_none();
+        if runs_free { cycles } else { cycles.after_pickup(self.meters) }
+    }
+
+    /// The cycles from `origin` to the start of this section, which may be below zero.
+    fn count_since(&self, origin: Frac, pace: Pace) -> Frac {
+        let form = &self.layout.form;
+        let first = form.section_at(origin).unwrap_or(self.section);
+        let cycles_in =
+            |index| CycleMap::new(self.grid_in(index), form.sections()[index].span(), pace);
+        let whole = |index| cycles_in(index).count_at(form.sections()[index].span().end);
+        (first..self.section).map(whole).fold(-cycles_in(first).count_at(origin), |a, b| a + b)
+    }
+
+    /// Dice of their own for one of the part's patterns.
+    #[inline]
+    pub fn dice_for(&self, pattern: u64) -> u64 {
+        mix(mix(self.dice, self.section as u64), pattern)
+    }
+
+    /// An event on the part's output and channel.
+    #[inline]
+    pub fn event(&self, at: Frac, length: Frac, message: Message) -> Event {
+        let Part { out, delay, sound, .. } = *self.part;
+        Event { at, length, delay, out, channel: self.part.channel(), sound, message }
+    }
+}

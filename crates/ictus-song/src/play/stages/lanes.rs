@@ -1,0 +1,82 @@
+//! The lanes stage: conditions, chance, transposition, velocity and gate, read at a note's onset.
+
+use std::sync::Arc;
+
+use ictus_time::{Frac, Span};
+
+use super::note::{Note, Step};
+use crate::notation::{Pattern, happens};
+use crate::play::{GateValue, SectionPart};
+use crate::{Event, Gate, Message};
+
+/// Each pattern of a part has dice of its own. Changing these would alter stored songs.
+#[derive(Clone, Copy)]
+pub enum DiceOf {
+    Notes = 1,
+    Velocity = 2,
+    Transpose = 3,
+    Chance = 4,
+    Gate = 5,
+    When = 6,
+}
+
+/// The event for a note that is written on `step` and `played` there, unless a condition or chance
+/// drops it.
+#[inline]
+pub fn strike(here: &SectionPart<'_>, played: Span, step: Step, note: Note) -> Option<Event> {
+    let part = here.part;
+    if let Some(condition) = read(here, &part.when, DiceOf::When, step)
+        && !condition.holds(passes_before(here, step.cycle), here.query.pass.fill)
+    {
+        return None;
+    }
+    if let Some(chance) = read(here, &part.chance, DiceOf::Chance, step)
+        && !happens(chance, here.dice, step.span.start)
+    {
+        return None;
+    }
+    let key = transposed(here, note.key, step, note.transposes)?;
+    let velocity = note.velocity.or(|| velocity_at(here, step));
+    let (at, length) = (played.start, played.length());
+    let gate = match note.gate.or(|| read(here, &part.gate, DiceOf::Gate, step)) {
+        GateValue::Share(share) => Gate::Until(at + length * share),
+        GateValue::Time(time) => Gate::For(time),
+    };
+    (velocity > 0).then(|| here.event(at, length, Message::Note { key, velocity, gate }))
+}
+
+pub fn velocity_at(here: &SectionPart<'_>, step: Step) -> Option<u8> {
+    read(here, &here.part.velocity, DiceOf::Velocity, step).map(|velocity| velocity as u8)
+}
+
+#[inline]
+pub fn transposed(here: &SectionPart<'_>, key: u8, step: Step, transposes: bool) -> Option<u8> {
+    let shift = read(here, &here.part.transpose, DiceOf::Transpose, step).filter(|_| transposes);
+    u8::try_from(i16::from(key) + shift.unwrap_or(0)).ok().filter(|&key| key < 128)
+}
+
+/// What one of the part's patterns says for a step. In a rest it says nothing.
+#[inline]
+fn read<T: Copy>(
+    here: &SectionPart<'_>,
+    pattern: &Option<Arc<Pattern<T>>>,
+    dice: DiceOf,
+    step: Step,
+) -> Option<T> {
+    let pattern = pattern.as_ref()?;
+    pattern.as_constant().or_else(|| pattern.value_at(step.cycle, here.dice_for(dice as u64)))
+}
+
+/// How many passes of the pattern came before this one. A loop or a held section goes on
+/// counting: each time round adds the passes that it touches.
+fn passes_before(here: &SectionPart<'_>, cycle: Frac) -> u64 {
+    let in_section = cycle.floor().max(0) as u64;
+    let Some((repeated, times)) = here.query.pass.repeated else { return in_section };
+    let repeated = repeated.intersect(here.span);
+    if repeated.is_empty() {
+        return in_section;
+    }
+    let cycles = here.cycles();
+    let touched = cycles.count_at(repeated.end).ceil() - cycles.count_at(repeated.start).floor();
+    in_section.saturating_add(times.saturating_mul(touched.max(1) as u64))
+}
