@@ -192,6 +192,7 @@ fn compile(
     let mut outputs: Vec<u16> = track.parts.iter().map(|part| part.out).collect();
     outputs.sort_unstable();
     outputs.dedup();
+    let delays = || track.parts.iter().flat_map(|part| <[_; 2]>::from(part.delays().into_inner()));
     Track {
         name: track.name.as_str().into(),
         key: TrackKey::of(&track.name),
@@ -200,6 +201,7 @@ fn compile(
         is_count_in: track.is_count_in,
         schedule: Arc::new(Schedule::new(track.parts.clone(), sections)),
         lead: track.parts.iter().map(Part::lead).fold(Nanos::ZERO, Nanos::max),
+        delays: delays().min().unwrap_or_default()..=delays().max().unwrap_or_default(),
         own_meters,
         layout: Arc::clone(&common.layout),
     }

@@ -1,5 +1,6 @@
 //! A track's settings, compiled.
 
+use std::ops::RangeInclusive;
 use std::sync::Arc;
 
 use ictus_midi::{DRUM_CHANNEL, cc};
@@ -173,7 +174,13 @@ impl Part {
     /// How long before its place its earliest event is heard.
     pub fn lead(&self) -> Nanos {
         let opens = !self.patch.is_empty() || !self.sysex.is_empty();
-        if opens { self.program_early - self.delay } else { -self.delay }
+        let early = -*self.delays().start();
+        if opens { self.program_early + early } else { early }
+    }
+
+    /// Bounds on the delay of its events, before `program_early`.
+    pub fn delays(&self) -> RangeInclusive<Nanos> {
+        self.delay..=self.delay
     }
 
     /// The MIDI file that it plays, if any.

@@ -3,6 +3,7 @@
 use ictus_time::rhythm::{Grid, MeterMap};
 use ictus_time::{Frac, Span};
 
+use super::part::Swing;
 use super::schedule::SectionRange;
 use super::{CycleMap, Layout, Music, Pace, Part, Query};
 use crate::notation::mix;
@@ -40,6 +41,12 @@ impl<'a> SectionPart<'a> {
     fn grid_in(&self, section: usize) -> Grid<'a> {
         let divisions = self.part.divisions.as_ref().unwrap_or(&self.layout.divisions[section]);
         Grid::new(&self.layout.form, section, self.meters, divisions)
+    }
+
+    /// The swing in force.
+    #[inline]
+    pub fn swing(&self) -> Swing {
+        self.part.swing
     }
 
     /// Where the cycles of the part's notes lie.

@@ -1,5 +1,6 @@
 //! One track of a compiled song.
 
+use std::ops::RangeInclusive;
 use std::sync::Arc;
 
 use ictus_time::rhythm::{BarBeat, Grid, Level, Meter, MeterMap, Unit};
@@ -19,6 +20,7 @@ pub struct Track {
     pub(crate) is_count_in: bool,
     pub(crate) schedule: Arc<Schedule>,
     pub(crate) lead: Nanos,
+    pub(crate) delays: RangeInclusive<Nanos>,
     /// Its bars, if it has a meter of its own anywhere.
     pub(crate) own_meters: Option<Arc<MeterMap>>,
     pub(crate) layout: Arc<Layout>,
@@ -107,6 +109,18 @@ impl Track {
     #[doc(hidden)]
     pub fn lead(&self) -> Nanos {
         self.lead
+    }
+
+    /// Bounds on the delay of all its events, but for those that `program_early` sends ahead.
+    #[doc(hidden)]
+    pub fn delays(&self) -> RangeInclusive<Nanos> {
+        self.delays.clone()
+    }
+
+    /// Whether both are one compiled track, as they are in two songs if an edit left it alone.
+    #[doc(hidden)]
+    pub fn is_same_as(&self, other: &Self) -> bool {
+        Arc::ptr_eq(&self.schedule, &other.schedule)
     }
 
     pub(crate) fn query(&self, mut span: Span, query: Query, mut emit: impl FnMut(Event)) {

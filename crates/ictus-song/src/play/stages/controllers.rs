@@ -47,7 +47,7 @@ impl SectionPart<'_> {
 
     /// The onset and value of a lane's last event in this section that is played before `end`.
     pub fn last_value(&self, lane: &Lane, end: Frac) -> Option<(Frac, i16)> {
-        let (cycles, swing) = (self.cycles_at(self.part.pace_of(lane)), self.part.swing);
+        let (cycles, swing) = (self.cycles_at(self.part.pace_of(lane)), self.swing());
         let before = Span::new(self.span.start, end.min(self.span.end));
         // Near the end, swing decides which values have been sent, so that much is played out.
         let near = swing.around(Span::new(before.end, before.end)).intersect(before);

@@ -18,7 +18,7 @@ pub fn play<T>(
     written: impl Fn(Span, Emit<'_, (Step, T)>),
     mut emit: impl FnMut(Span, Step, T),
 ) {
-    let swing = here.part.swing;
+    let swing = here.swing();
     if swing.is_straight() {
         return written(span, &mut |(step, value)| emit(step.span, step, value));
     }
