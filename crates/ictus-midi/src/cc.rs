@@ -65,3 +65,29 @@ pub const POLY_MODE: u8 = 127;
 
 /// The pedals that keep a note on after its key is let go.
 pub const PEDALS: [u8; 3] = [SUSTAIN, SOSTENUTO, HOLD_2];
+
+/// The value that a General MIDI synth has at power-on. What the other controllers do, and where
+/// they start, differs from synth to synth.
+pub const fn default_value(number: u8) -> Option<u8> {
+    const BREATH: u8 = 2;
+    const FOOT: u8 = 4;
+    const BALANCE: u8 = 8;
+    match number {
+        BANK | BANK_FINE | MODULATION | BREATH | FOOT | PORTAMENTO_TIME => Some(0),
+        // The switches, and the depths of the effects other than reverb.
+        SUSTAIN..=HOLD_2 | 92..=95 => Some(0),
+        // 70 to 79 move the sound away from its patch, in either direction.
+        BALANCE | PAN | 70..=79 => Some(64),
+        VOLUME => Some(100),
+        EXPRESSION => Some(127),
+        REVERB => Some(40),
+        _ => None,
+    }
+}
+
+/// Whether [`RESET_CONTROLLERS`] puts this one back. It spares the volume, the pan and the sound.
+pub const fn is_put_back_by_reset(number: u8) -> bool {
+    const MODULATION_FINE: u8 = MODULATION + FINE;
+    const EXPRESSION_FINE: u8 = EXPRESSION + FINE;
+    matches!(number, MODULATION | MODULATION_FINE | EXPRESSION | EXPRESSION_FINE | SUSTAIN..=SOFT)
+}

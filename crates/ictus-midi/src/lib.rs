@@ -12,6 +12,7 @@
 //! ```
 
 pub mod cc;
+pub mod parameter;
 pub mod status;
 pub mod sysex;
 
