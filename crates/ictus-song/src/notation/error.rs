@@ -2,6 +2,8 @@
 
 use std::ops::Range;
 
+use ictus_time::Frac;
+
 use super::limits::{MAX_NESTING, MAX_TEXT};
 
 /// A mistake in a pattern or an expression.
@@ -44,6 +46,24 @@ impl NotationError {
     /// The same error, for a text that begins at `offset`.
     pub(super) fn moved_by(self, offset: usize) -> Self {
         Self { range: self.range.start + offset..self.range.end + offset, ..self }
+    }
+
+    /// Refuses a Euclidean rhythm with more pulses than it ever has steps.
+    pub(super) fn check_pulses(
+        pulses: &[Frac],
+        steps: &[Frac],
+        range: &Range<usize>,
+        example: &str,
+    ) -> Result<(), Self> {
+        let most = |numbers: &[Frac]| numbers.iter().map(|number| number.abs()).max();
+        match most(pulses).zip(most(steps)) {
+            Some((pulses, steps)) if pulses > steps => Err(Self::new(
+                range.clone(),
+                format!("{pulses} pulses do not fit in {steps} steps"),
+                format!("the pulses come first, as in {example}"),
+            )),
+            _ => Ok(()),
+        }
     }
 
     /// Refuses a text beyond [`MAX_TEXT`], pointing at its first character.

@@ -21,6 +21,7 @@ pub(super) enum Excess {
     Fine,
     Slow,
     Deep,
+    Branched,
 }
 
 impl Excess {
@@ -38,6 +39,10 @@ impl Excess {
                 format!("this has more than {MAX_DEPTH} brackets and suffixes around one step"),
                 "merge some of them: `*2*3` is `*6`",
             ),
+            Self::Branched => (
+                "the patterned arguments here and around it make too many combinations".into(),
+                "use fewer different numbers in functions that lie inside each other",
+            ),
         };
         NotationError::new(range, message, hint)
     }
@@ -49,6 +54,9 @@ pub(super) struct Bounds {
     pub grain: i64,
     /// The most events that a query looks at in one cycle.
     pub most: u64,
+    /// How many pieces an event has on average, at most. A pulse of `[c4 e4 g4](2,8)` is struck with
+    /// one value, but a transform that reads it midway finds the value that lies there.
+    pub pieces: u64,
     /// The most events that sound at once.
     pub voices: u64,
     /// The most cycles that a cycle of anything inside lasts, rounded up.
@@ -76,6 +84,7 @@ impl Bounds {
     pub const SILENT: Self = Self {
         grain: 1,
         most: 0,
+        pieces: 1,
         voices: 0,
         stretch: 1,
         longest: Frac::ZERO,
@@ -90,6 +99,7 @@ impl Bounds {
         Ok(Self {
             grain: common_denominator(self.grain, other.grain).ok_or(Excess::Fine)?,
             most: self.most.max(other.most),
+            pieces: self.pieces.max(other.pieces),
             voices: self.voices.max(other.voices),
             stretch: self.stretch.max(other.stretch),
             longest: self.longest.max(other.longest),
@@ -115,6 +125,30 @@ impl Bounds {
             longest: self.longest,
             ..self.or(argument)?
         })
+    }
+
+    /// The bounds of this in its own time, cut wherever an event of `other` begins.
+    pub fn cut_by(self, other: Self) -> Result<Self, Excess> {
+        let (own, cuts) =
+            (self.most.saturating_mul(other.voices), other.most.saturating_mul(self.voices));
+        let each = self.for_each(other)?;
+        Ok(Self { most: each.most.min(own.saturating_add(cuts)), ..each })
+    }
+
+    /// The same, with each piece of an event counted as one.
+    pub fn in_pieces(self) -> Self {
+        Self { most: self.most.saturating_mul(self.pieces), pieces: 1, slots: None, ..self }
+    }
+
+    /// The same, with a tick on every multiple of one over `parts`.
+    pub fn cut_in(self, parts: i64) -> Result<Self, Excess> {
+        Ok(Self { grain: common_denominator(self.grain, parts).ok_or(Excess::Fine)?, ..self })
+    }
+
+    /// The same, moved by a multiple of one over `parts`, so that a cycle shows parts of two.
+    pub fn shifted(self, parts: i64) -> Result<Self, Excess> {
+        let more = if self.period == Some(1) { self.voices } else { self.most };
+        Ok(Self { most: self.most.saturating_add(more), ..self.cut_in(parts)? })
     }
 
     /// The same, with each cycle made to last `length` cycles of its parent.

@@ -11,7 +11,7 @@ use super::tree::{Argument, Degrade, Euclid, Fast, Node, Pick, Step};
 use crate::notation::limits::common_denominator;
 
 /// A node and its bounds. Whatever can never sound becomes a plain rest, which costs nothing.
-#[derive(Clone)]
+#[derive(Clone, Debug)]
 pub(super) struct Part {
     pub node: Node,
     pub bounds: Bounds,
@@ -42,7 +42,7 @@ pub(super) struct Numbers {
 }
 
 /// A pattern whose values each choose one of several options.
-#[derive(Clone)]
+#[derive(Clone, Debug)]
 pub(super) struct Selector {
     pub part: Part,
     /// The option for each value.
@@ -81,7 +81,7 @@ impl Part {
         if count == 0 { Self::REST } else { Self { node: Node::Atom(values), bounds } }
     }
 
-    fn new(node: Node, bounds: Bounds) -> Result<Self, Excess> {
+    pub fn new(node: Node, bounds: Bounds) -> Result<Self, Excess> {
         Ok(if bounds.most == 0 { Self::REST } else { Self { node, bounds: bounds.nested()? } })
     }
 
@@ -140,12 +140,26 @@ impl Part {
     }
 
     /// Whichever of the options `selector` chooses at each moment.
-    pub fn pick(selector: &Selector, mut options: Vec<Self>) -> Result<Self, Excess> {
+    pub fn pick(selector: &Selector, options: Vec<Self>) -> Result<Self, Excess> {
+        Self::picked(selector, options, Bounds::for_each)
+    }
+
+    /// As [`pick`](Self::pick), where the options are all or some of the same steps.
+    pub fn pick_alike(selector: &Selector, options: Vec<Self>) -> Result<Self, Excess> {
+        Self::picked(selector, options, Bounds::cut_by)
+    }
+
+    fn picked(
+        selector: &Selector,
+        mut options: Vec<Self>,
+        combine: fn(Bounds, Bounds) -> Result<Bounds, Excess>,
+    ) -> Result<Self, Excess> {
         if let Some(only) = selector.part.node.only_value() {
             return Ok(options.swap_remove(selector.choices[only] as usize));
         }
         let mut each = options.iter().map(|option| option.bounds);
-        let bounds = each.try_fold(Bounds::SILENT, Bounds::or)?.for_each(selector.part.bounds)?;
+        let bounds =
+            combine(each.try_fold(Bounds::SILENT, Bounds::or)?, selector.part.bounds.in_pieces())?;
         let pick = Pick {
             selector: selector.part.node.clone(),
             choices: Arc::clone(&selector.choices),
@@ -182,7 +196,8 @@ impl Part {
 
     /// This, struck in a Euclidean rhythm. The arguments are whole, and `steps` is positive.
     pub fn euclid(self, [pulses, steps, rotation]: [Numbers; 3]) -> Result<Self, Excess> {
-        let mut bounds = Bounds { most: 0, longest: Frac::ZERO, ..self.bounds };
+        let pieces = self.bounds.in_pieces().most.div_ceil(self.bounds.voices.max(1)).max(1);
+        let mut bounds = Bounds { most: 0, pieces, longest: Frac::ZERO, ..self.bounds };
         for count in steps.values.iter().map(|count| count.numer()) {
             let most = self.bounds.voices.saturating_mul(count.unsigned_abs());
             let longest = Frac::new(1, count);

@@ -10,6 +10,7 @@ use super::build::Part;
 use super::names::PlacedText;
 use super::parse::{Parsed, parse};
 use super::syntax::Syntax;
+use super::transform::{Transform, apply};
 use super::tree::Node;
 use super::walk::{self, Frame, Hit, Select, Ticks, Walk};
 use crate::notation::error::{AtomError, NotationError};
@@ -44,6 +45,8 @@ pub struct Pattern<T> {
     steps: Frac,
     first_comma: Option<usize>,
     added_bytes: usize,
+    /// How a transform adds a number to a value, if there is a transform.
+    add: Option<fn(T, i16) -> T>,
 }
 
 /// One value of a pattern, for the length of its step.
@@ -81,14 +84,36 @@ impl<T: Copy> Pattern<T> {
         })?;
         let Parsed { part: Part { node: root, bounds }, atoms, steps, first_comma, added_bytes } =
             parsed;
-        Ok(Self { root, values, atoms, bounds, steps, first_comma, added_bytes })
+        Ok(Self { root, values, atoms, bounds, steps, first_comma, added_bytes, add: None })
     }
 
     /// One value that fills every cycle.
     pub(crate) fn constant(value: T) -> Self {
         let (mut atoms, values) = (Atoms::default(), vec![value]);
         let Part { node: root, bounds } = Part::atom(atoms.push(1, 0..0));
-        Self { root, values, atoms, bounds, steps: Frac::ONE, first_comma: None, added_bytes: 0 }
+        Self {
+            root,
+            values,
+            atoms,
+            bounds,
+            steps: Frac::ONE,
+            first_comma: None,
+            added_bytes: 0,
+            add: None,
+        }
+    }
+
+    /// This pattern after a chain of functions, with the same atoms and steps. `add` does the work
+    /// of the functions `add` and `sub`. An error lies in the text of the chain.
+    #[doc(hidden)]
+    pub fn transformed(
+        &self,
+        transform: &Transform,
+        add: fn(T, i16) -> T,
+    ) -> Result<Self, NotationError> {
+        let own = self.clone();
+        let part = apply(&transform.chain, Part { node: own.root, bounds: own.bounds })?;
+        Ok(Self { root: part.node, bounds: part.bounds, add: Some(add), ..own })
     }
 
     /// Gives each event whose onset is in `span`, with the whole of its step.
@@ -104,7 +129,7 @@ impl<T: Copy> Pattern<T> {
     pub fn events(&self, span: Span, dice: u64, mut emit: impl FnMut(PatternEvent<T>)) {
         self.walk(Select::Onsets, self.ticks(span), dice, &mut |hit| {
             let whole = Span::new(self.position(hit.whole.start), self.position(hit.whole.end));
-            let origin = Origin { atom: hit.value, gain: 1.0 };
+            let origin = Origin { atom: hit.value, gain: hit.gain };
             emit(PatternEvent { whole, value: self.value(hit), origin });
         });
     }
@@ -212,11 +237,12 @@ impl<T: Copy> Pattern<T> {
 
     fn walk(&self, select: Select, window: Ticks, dice: u64, found: &mut dyn FnMut(&Hit)) {
         let frame = Frame { origin: 0, cycle: self.bounds.grain.into() };
-        Walk { select, dice }.visit(&self.root, frame, window, found);
+        Walk::new(select, dice).visit(&self.root, frame, window, found);
     }
 
     fn value(&self, hit: &Hit) -> T {
-        self.values[hit.value as usize]
+        let written = self.values[hit.value as usize];
+        self.add.map_or(written, |add| add(written, hit.added))
     }
 
     /// The last tick that is not after `position`.

@@ -118,12 +118,8 @@ impl Parser<'_> {
             return Err(NotationError::new(self.scanner.here(), message, "as in bd(3,8)"));
         }
         let steps = self.numbers(Role::Steps, line)?;
-        let most = |numbers: &Numbers| numbers.values.iter().map(|value| value.abs()).max();
-        if let Some((pulses, steps)) = most(&pulses).zip(most(&steps)).filter(|(k, n)| k > n) {
-            let message = format!("{pulses} pulses do not fit in {steps} steps");
-            let hint = "the pulses come first, as in bd(3,8)";
-            return Err(NotationError::new(self.scanner.since(start), message, hint));
-        }
+        let written = self.scanner.since(start);
+        NotationError::check_pulses(&pulses.values, &steps.values, &written, "bd(3,8)")?;
         let rotation = match self.scanner.take(',') {
             true => self.numbers(Role::Rotation, line)?,
             false => Numbers::constant(Frac::ZERO),

@@ -5,6 +5,9 @@ use std::sync::Arc;
 
 use ictus_time::Frac;
 
+/// The most slices of a shuffle, whose order is worked out anew for each query.
+pub(super) const MAX_SLICES: i64 = 64;
+
 /// Each node has cycles of its own, which its parent lays out in time.
 #[derive(Clone, Debug)]
 pub(super) enum Node {
@@ -26,6 +29,8 @@ pub(super) enum Node {
     Euclid(Box<Euclid>),
     Degrade(Box<Degrade>),
     Pick(Box<Pick>),
+    Changed(Box<Changed>),
+    Struck(Box<Struck>),
     /// A node that has several parents.
     Shared(Arc<Node>),
 }
@@ -88,4 +93,46 @@ pub(super) struct Pick {
     /// The option for each of the selector's values.
     pub choices: Arc<[u32]>,
     pub options: Box<[Node]>,
+}
+
+#[derive(Clone, Debug)]
+pub(super) struct Changed {
+    pub node: Node,
+    pub change: Change,
+}
+
+/// What a transform does to one node.
+#[derive(Clone, Copy, Debug)]
+pub(super) enum Change {
+    /// Adds this to every value.
+    Add(i16),
+    /// Scales every velocity.
+    Gain(f32),
+    /// Moves it later by so many cycles.
+    Late(Frac),
+    /// Plays each cycle backward.
+    Reverse,
+    /// Plays each cycle this many times, beginning a slice further in each time, or further back
+    /// if the count is negative.
+    Rotate(i64),
+    /// Plays each cycle this many times.
+    RepeatCycles(i64),
+    /// Plays only this share of each cycle, and then goes on to the next.
+    Linger(Frac),
+    /// Plays the slices of each cycle in an order drawn by chance.
+    Shuffle { slices: i64, salt: u32 },
+    /// Cuts each event into this many.
+    Ply(i64),
+    /// Keeps just the events that a [`Degrade`] with the same numbers leaves out.
+    Keep { probability: Frac, salt: u32 },
+}
+
+/// Strikes what `node` has at each event of `rhythm` that is on.
+#[derive(Clone, Debug)]
+pub(super) struct Struck {
+    pub node: Node,
+    pub rhythm: Node,
+    /// For each of the rhythm's values, a number that is `on` if it strikes.
+    pub choices: Arc<[u32]>,
+    pub on: u32,
 }

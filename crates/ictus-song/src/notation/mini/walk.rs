@@ -23,7 +23,7 @@ impl Ticks {
         Self { start: tick, end: tick + 1 }
     }
 
-    fn intersect(self, other: Self) -> Self {
+    pub fn intersect(self, other: Self) -> Self {
         Self { start: self.start.max(other.start), end: self.end.min(other.end) }
     }
 }
@@ -45,7 +45,7 @@ impl Frame {
     }
 
     /// The number and the ticks of each cycle that overlaps `window`.
-    fn cycles(self, window: Ticks) -> impl Iterator<Item = (i128, Ticks)> {
+    pub fn cycles(self, window: Ticks) -> impl Iterator<Item = (i128, Ticks)> {
         let offset = window.start - self.origin;
         let first = if offset == 0 { 0 } else { div_floor(offset, self.cycle) };
         let cycle = move |number: i128| {
@@ -53,6 +53,16 @@ impl Frame {
             (number, Ticks { start, end: start + self.cycle })
         };
         (first..).map(cycle).take_while(move |(_, ticks)| ticks.start < window.end)
+    }
+
+    /// The same length of cycle, with cycle `number` beginning on `start`.
+    pub fn showing(self, number: i128, start: i128) -> Self {
+        Self { origin: start - number * self.cycle, ..self }
+    }
+
+    /// The ticks in so many cycles.
+    pub fn ticks_of(self, cycles: Frac) -> i128 {
+        div_floor(self.cycle, cycles.denom().into()) * i128::from(cycles.numer())
     }
 
     /// The same origin, with cycles `factor` times as fast.
@@ -69,6 +79,9 @@ pub(super) struct Hit {
     /// As much of it as shows in the window and through the steps around it.
     pub part: Ticks,
     pub value: u32,
+    /// What transforms add to the value, and scale the velocity by.
+    pub added: i16,
+    pub gain: f32,
 }
 
 /// Which events a walk is after.
@@ -78,17 +91,28 @@ pub(super) enum Select {
     Onsets,
     /// Those that overlap it.
     Sounding,
+    /// Those that end in it or with it, which are the onsets of a reversed pattern.
+    Ends,
+    /// As `Sounding`, but an event that was struck anew is cut wherever its source changes.
+    Pieces,
 }
 
-type Found<'a> = &'a mut dyn FnMut(&Hit);
+pub(super) type Found<'a> = &'a mut dyn FnMut(&Hit);
 
 #[derive(Clone, Copy)]
 pub(super) struct Walk {
     pub select: Select,
     pub dice: u64,
+    /// What the nodes above add to values, and scale velocities by.
+    pub added: i16,
+    pub gain: f32,
 }
 
 impl Walk {
+    pub fn new(select: Select, dice: u64) -> Self {
+        Self { select, dice, added: 0, gain: 1.0 }
+    }
+
     pub fn visit(self, node: &Node, frame: Frame, window: Ticks, found: Found) {
         if window.end <= window.start {
             return;
@@ -111,20 +135,27 @@ impl Walk {
             Node::Euclid(euclid) => self.euclid(euclid, frame, window, found),
             Node::Degrade(degrade) => self.degrade(degrade, frame, window, found),
             Node::Pick(pick) => self.pick(pick, frame, window, found),
+            Node::Changed(changed) => self.changed(changed, frame, window, found),
+            Node::Struck(struck) => self.struck(struck, frame, window, found),
             Node::Shared(node) => self.visit(node, frame, window, found),
         }
     }
 
     #[inline]
-    fn wants(self, whole: Ticks, window: Ticks) -> bool {
-        self.select == Select::Sounding || window.start <= whole.start
+    pub fn wants(self, whole: Ticks, window: Ticks) -> bool {
+        match self.select {
+            Select::Onsets => window.start <= whole.start,
+            Select::Ends => whole.end <= window.end,
+            Select::Sounding | Select::Pieces => true,
+        }
     }
 
     #[inline]
     fn atom(self, values: &Range<u32>, whole: Ticks, window: Ticks, found: Found) {
         if self.wants(whole, window) {
             for value in values.clone() {
-                found(&Hit { whole, part: whole.intersect(window), value });
+                let Self { added, gain, .. } = self;
+                found(&Hit { whole, part: whole.intersect(window), value, added, gain });
             }
         }
     }
@@ -191,25 +222,35 @@ impl Walk {
 
     /// Strikes, for the length of `whole`, whatever `node` has at its start.
     fn pulse(self, node: &Node, frame: Frame, whole: Ticks, window: Ticks, found: Found) {
-        if self.wants(whole, window) {
-            self.sounding().visit(node, frame, Ticks::at(whole.start), &mut |hit| {
-                found(&Hit { whole, part: whole.intersect(window), value: hit.value });
-            });
+        let part = whole.intersect(window);
+        match self.select {
+            _ if !self.wants(whole, window) => {}
+            Select::Ends | Select::Pieces => self.restrike(node, frame, whole, part, found),
+            Select::Onsets | Select::Sounding => {
+                self.sounding().visit(node, frame, Ticks::at(whole.start), &mut |hit| {
+                    found(&Hit { whole, part, ..*hit });
+                });
+            }
         }
     }
 
     fn degrade(self, degrade: &Degrade, frame: Frame, window: Ticks, found: Found) {
-        let dice = mix(self.dice, degrade.salt.into());
         self.visit(&degrade.node, frame, window, &mut |hit| {
-            let onset = ratio(hit.whole.start - frame.origin, frame.cycle);
-            if !happens(degrade.probability, dice, onset) {
+            if !self.happens_to(hit, frame, degrade.probability, degrade.salt) {
                 found(hit);
             }
         });
     }
 
+    /// Whether something of this `probability` happens to an event.
+    #[inline]
+    pub fn happens_to(self, hit: &Hit, frame: Frame, probability: Frac, salt: u32) -> bool {
+        let onset = ratio(hit.whole.start - frame.origin, frame.cycle);
+        happens(probability, mix(self.dice, salt.into()), onset)
+    }
+
     fn pick(self, pick: &Pick, frame: Frame, window: Ticks, found: Found) {
-        self.sounding().visit(&pick.selector, frame, window, &mut |hit| {
+        self.selecting(Select::Pieces).visit(&pick.selector, frame, window, &mut |hit| {
             let option = &pick.options[pick.choices[hit.value as usize] as usize];
             self.visit(option, frame, hit.part, found);
         });
@@ -232,7 +273,11 @@ impl Walk {
     }
 
     fn sounding(self) -> Self {
-        Self { select: Select::Sounding, ..self }
+        self.selecting(Select::Sounding)
+    }
+
+    pub fn selecting(self, select: Select) -> Self {
+        Self { select, ..self }
     }
 }
 

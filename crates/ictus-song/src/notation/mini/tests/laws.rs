@@ -7,8 +7,9 @@ use proptest::sample::select;
 use proptest::test_runner::RngSeed;
 
 use super::events_in;
+use super::transforms::transformed;
 
-fn any_pattern() -> impl Strategy<Value = Pattern<Pitch>> {
+fn any_plain_pattern() -> impl Strategy<Value = Pattern<Pitch>> {
     let atom = select(&["60", "62", "bd", "c4'min", "~"][..]).prop_map(String::from);
     #[rustfmt::skip]
     let suffix = || select(&[
@@ -25,13 +26,40 @@ fn any_pattern() -> impl Strategy<Value = Pattern<Pitch>> {
     text.prop_filter_map("past a limit", |text| Pattern::parse(&text, pitches).ok())
 }
 
+fn any_chain() -> impl Strategy<Value = String> {
+    #[rustfmt::skip]
+    let call = select(&[
+        "fast(3/2)", "slow('<2 [1 3]>')", "early(1/3)", "late('0 0.25')", "late(2)", "rev", "palindrome",
+        "iter(3)", "linger(3/8)", "linger('<0.25 1>')", "ply('<2 [3 1]>')", "struct('x [0 x] x@2, x/3')",
+        "mask('[1 0 1](3,4)')", "euclid('<3 5>', 8)", "add('0 [7, 12] 3?')", "sub(2)", "shuffle(5)",
+        "echo(3, 1/6, 0.5)", "degradeBy('0.2 0.7')",
+    ][..]);
+    call.prop_map(String::from).prop_recursive(3, 6, 2, |inner| {
+        #[rustfmt::skip]
+        let outer = select(&[
+            "superimpose(", "off('<0.125 0.2>', ", "every(3, ", "lastOf('2 3', ", "chunk(3, ", "often(",
+        ][..]);
+        prop_oneof![
+            (outer, inner.clone()).prop_map(|(outer, inner)| format!("{outer}{inner})")),
+            (inner.clone(), inner).prop_map(|(first, second)| format!("{first}.{second}")),
+        ]
+    })
+}
+
+/// Half of them are transformed.
+fn any_pattern() -> impl Strategy<Value = Pattern<Pitch>> {
+    let chained = (any_plain_pattern(), any_chain())
+        .prop_filter_map("past a limit", |(pattern, chain)| transformed(&pattern, &chain).ok());
+    prop_oneof![any_plain_pattern(), chained]
+}
+
 fn any_position() -> impl Strategy<Value = Frac> {
     (-100..300_i64, select(&[48, 60, 77, 97][..])).prop_map(|(n, d)| Frac::new(n, d))
 }
 
 proptest! {
     #![proptest_config(ProptestConfig {
-        cases: 400,
+        cases: 600,
         rng_seed: RngSeed::Fixed(1),
         failure_persistence: None,
         ..ProptestConfig::default()
@@ -78,6 +106,15 @@ proptest! {
         for start in [i64::MIN + 1, i64::MAX - 1] {
             let events = events_in(&pattern, Span::new(start.into(), (start + 1).into()), 0);
             prop_assert!(events.len() as u64 <= pattern.most_events());
+        }
+    }
+
+    #[test]
+    fn any_chain_is_read_or_refused_at_a_real_place(
+        text in r"(fast|rev|every|add|x|=>|note|//|\$|[().,'/ \n<>~♯;12-]){0,12}",
+    ) {
+        if let Err(error) = transformed(&super::pattern("1 2"), &text) {
+            prop_assert!(text.get(error.range).is_some());
         }
     }
 

@@ -3,6 +3,7 @@
 mod errors;
 mod laws;
 mod places;
+mod transforms;
 
 use crate::notation::{Pattern, Pitch, pitches};
 use ictus_time::{Frac, Span};
@@ -31,20 +32,24 @@ fn events(text: &str, count: i64) -> Vec<(Frac, u8, Frac)> {
     events_in(&pattern(text), cycles(count), 0)
 }
 
+/// The events of one case of the reference vectors.
+fn expected_events(case: &serde_json::Value) -> Vec<(Frac, u8, Frac)> {
+    let time = |value: &serde_json::Value| frac(value.as_str().unwrap());
+    (case["events"].as_array().unwrap().iter())
+        .map(|event| (time(&event[0]), event[2].as_u64().unwrap() as u8, time(&event[1])))
+        .collect()
+}
+
 #[test]
 fn plays_the_reference_vectors() {
     let vectors = include_str!("../../../../../../vectors/mini.jsonl");
     assert_eq!(vectors.lines().count(), 70);
     for line in vectors.lines() {
         let case: serde_json::Value = serde_json::from_str(line).unwrap();
-        let time = |value: &serde_json::Value| frac(value.as_str().unwrap());
-        let expected: Vec<_> = (case["events"].as_array().unwrap().iter())
-            .map(|event| (time(&event[0]), event[2].as_u64().unwrap() as u8, time(&event[1])))
-            .collect();
         let text = case["pattern"].as_str().unwrap();
         let mut played = events(text, case["cycles"].as_i64().unwrap());
         played.sort();
-        assert_eq!(played, expected, "{text}");
+        assert_eq!(played, expected_events(&case), "{text}");
     }
 }
 
