@@ -3,13 +3,13 @@
 use std::fmt;
 use std::str::FromStr;
 
-use super::Frac;
+use super::value::Frac;
 
 impl fmt::Display for Frac {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        match self.denom {
-            1 => self.numer.fmt(f),
-            denom => f.pad(&format!("{}/{denom}", self.numer)),
+        match self.denom() {
+            1 => self.numer().fmt(f),
+            denom => f.pad(&format!("{}/{denom}", self.numer())),
         }
     }
 }

@@ -1,8 +1,9 @@
-//! Arithmetic in 128 bits, and the way back to a [`Frac`].
+//! Arithmetic in 128 bits, and the way back to 64.
 
 use num_integer::Integer;
 
-use super::Frac;
+/// A numerator and a positive denominator with no common factor.
+type Reduced = (i64, i64);
 
 #[inline]
 pub fn widen(left: i64, right: i64) -> i128 {
@@ -21,46 +22,45 @@ impl Wide {
     }
 
     #[inline]
-    pub fn exact(self) -> Option<Frac> {
+    pub fn exact(self) -> Option<Reduced> {
         let Some((numer, denom)) = self.narrow() else { return self.exact_slowly() };
         // Most denominators in music are powers of two, and those reduce with a shift.
         if denom & (denom - 1) == 0 {
             let shift = (numer | denom).trailing_zeros();
-            return Some(Frac { numer: numer >> shift, denom: denom >> shift });
+            return Some((numer >> shift, denom >> shift));
         }
         Some(match (numer % denom).gcd(&denom) {
-            1 => Frac { numer, denom },
-            common => Frac { numer: numer / common, denom: denom / common },
+            1 => (numer, denom),
+            common => (numer / common, denom / common),
         })
     }
 
     #[cold]
-    fn exact_slowly(self) -> Option<Frac> {
+    fn exact_slowly(self) -> Option<Reduced> {
         if self.1 == 0 {
             return None;
         }
         let common = self.0.gcd(&self.1) * self.1.signum();
-        let (numer, denom) = Self(self.0 / common, self.1 / common).narrow()?;
-        Some(Frac { numer, denom })
+        Self(self.0 / common, self.1 / common).narrow()
     }
 
     #[inline]
-    pub fn nearest(self) -> Frac {
+    pub fn nearest(self) -> Reduced {
         self.exact().unwrap_or_else(|| self.approximate())
     }
 
     #[cold]
-    fn approximate(self) -> Frac {
+    fn approximate(self) -> Reduced {
         let value = self.0 as f64 / self.1 as f64;
-        let denom = 1 << (62 - value.abs().log2().ceil().clamp(0.0, 62.0) as u32);
-        Frac::new((value * denom as f64) as i64, denom)
+        let denom: i64 = 1 << (62 - value.abs().log2().ceil().clamp(0.0, 62.0) as u32);
+        Self(((value * denom as f64) as i64).into(), denom.into()).nearest()
     }
 
     #[inline]
     pub fn floor(self) -> i64 {
         match self.narrow() {
             Some((numer, denom)) => numer.div_euclid(denom),
-            None if self.1 == 0 => self.approximate().numer,
+            None if self.1 == 0 => self.approximate().0,
             None => {
                 Integer::div_floor(&self.0, &self.1).clamp(i64::MIN.into(), i64::MAX.into()) as i64
             }
