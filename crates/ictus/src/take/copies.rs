@@ -84,12 +84,17 @@ impl Mirror {
     pub fn of(&self, file: &Path) -> Option<PathBuf> {
         Some(self.copy.join(normal(file).strip_prefix(&self.original).ok()?))
     }
+
+    /// The file that this is the copy of.
+    pub fn original_of(&self, copy: &Path) -> Option<PathBuf> {
+        Some(self.original.join(normal(copy).strip_prefix(&self.copy).ok()?))
+    }
 }
 
 /// The disk, except that a copied song that names a file by its full path gets the copy of that.
 #[derive(Default)]
 pub struct Copies {
-    mirrors: Vec<Mirror>,
+    pub mirrors: Vec<Mirror>,
     /// The one that was read from last.
     current: Mutex<Option<Mirror>>,
 }

@@ -12,6 +12,7 @@ mod replay;
 mod steps;
 mod writer;
 
+pub use self::copies::Mirror;
 pub use self::performance::Performance;
 pub use self::record::{Recorder, Wiring, check_path};
 pub use self::replay::Replay;

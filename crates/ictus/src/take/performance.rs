@@ -8,6 +8,7 @@ use ictus_engine::{Command, OutputSettings, Record, Settings, Step, Verb};
 use ictus_song::{Files, Song};
 use ictus_time::Nanos;
 
+use super::copies::Mirror;
 use super::read::Take;
 use super::steps;
 use crate::options::Common;
@@ -15,6 +16,7 @@ use crate::paths::as_listed;
 use crate::status::Failure;
 
 /// A take that is ready for the engine.
+#[derive(Clone)]
 pub struct Performance {
     /// The engine's, as when it was recorded.
     pub settings: Settings,
@@ -24,6 +26,8 @@ pub struct Performance {
     pub song: Arc<Song>,
     /// What happens, in time order.
     pub steps: Vec<(Nanos, Step)>,
+    /// Where its copies of songs came from.
+    pub(crate) mirrors: Vec<Mirror>,
 }
 
 impl Performance {
@@ -49,7 +53,7 @@ impl Performance {
                 output.aliases.push(alias);
             }
         }
-        Ok(Self { settings, rig, song: Arc::new(song), steps })
+        Ok(Self { settings, rig, song: Arc::new(song), steps, mirrors: files.mirrors.clone() })
     }
 
     /// Runs it on a virtual clock, passing on everything that happens in time order.

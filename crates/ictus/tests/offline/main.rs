@@ -6,6 +6,7 @@ mod meter;
 #[path = "../../../ictus-song/tests/midi_examples/mod.rs"]
 mod midi_examples;
 mod new;
+mod overwriting;
 mod render;
 mod take;
 

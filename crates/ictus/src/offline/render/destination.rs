@@ -1,31 +1,28 @@
 //! The paths that a render writes to.
 
 use std::cell::RefCell;
-use std::fs;
 use std::path::{Path, PathBuf};
 
 use anyhow::bail;
-use ictus_song::Song;
 use ictus_song::text::printable;
 
+use super::inputs::Inputs;
 use crate::whole_file::cannot_write;
 
 /// The most bytes of a track's name that go into a file's.
 const LONGEST_NAME: usize = 100;
 
-/// Names the files of a render, and refuses any that the song is made from.
+/// Names the files of a render, and refuses any that it reads.
 pub struct Destination<'a> {
     whole: &'a Path,
-    sources: Vec<PathBuf>,
+    inputs: &'a Inputs,
     /// Each track so far, with the name that it got.
     given: RefCell<Vec<(String, String)>>,
 }
 
 impl<'a> Destination<'a> {
-    pub fn new(whole: &'a Path, song: &Song) -> Self {
-        let sources = song.sources().iter().map(|source| source.path()).chain(song.sound_files());
-        let sources = sources.filter_map(|path| fs::canonicalize(path).ok()).collect();
-        Self { whole, sources, given: RefCell::default() }
+    pub fn new(whole: &'a Path, inputs: &'a Inputs) -> Self {
+        Self { whole, inputs, given: RefCell::default() }
     }
 
     /// The file that was asked for.
@@ -42,8 +39,8 @@ impl<'a> Destination<'a> {
     }
 
     fn unless_source(&self, path: PathBuf) -> anyhow::Result<PathBuf> {
-        if fs::canonicalize(&path).is_ok_and(|real| self.sources.contains(&real)) {
-            bail!("{}: the song is made from that file; choose another name", cannot_write(&path));
+        if self.inputs.include(&path) {
+            bail!("{}: the music is made from that file; choose another name", cannot_write(&path));
         }
         Ok(path)
     }

@@ -1,22 +1,24 @@
 //! `ictus render`.
 
 mod destination;
+mod inputs;
 mod take;
 
 use std::io::{BufWriter, Write};
+use std::ops::ControlFlow;
 use std::path::{Path, PathBuf};
 use std::sync::Arc;
 
 use anyhow::{Context, ensure};
 use clap::builder::RangedI64ValueParser;
 use clap::value_parser;
-use ictus_song::Song;
 use ictus_song::export::{self, Excerpt, ExportError, MAX_PPQ, MidiOptions};
 use ictus_song::text::printable;
 use ictus_time::Nanos;
 use ictus_time::rhythm::{Level, UnknownLevel};
 
 use self::destination::Destination;
+use self::inputs::Inputs;
 use super::input::{bar_count, excerpt, load};
 use crate::options::{Common, Usage};
 use crate::print::Printer;
@@ -78,10 +80,11 @@ enum Format {
 impl Render {
     pub fn run(self) -> anyhow::Result<()> {
         let format = self.format()?;
+        let inputs = self.named_inputs();
         let written = match (format, &self.take) {
-            (Format::Wav, _) => self.render_wav()?,
-            (_, Some(take)) => self.render_take(take, format)?,
-            (_, None) => self.render_song(format)?,
+            (Format::Wav, _) => self.render_wav(&inputs)?,
+            (_, Some(take)) => self.render_take(take, format, &inputs)?,
+            (_, None) => self.render_song(format, &inputs)?,
         };
         let mut out = Printer::new();
         for path in written.iter().map(|path| path.to_string_lossy()) {
@@ -117,40 +120,61 @@ impl Render {
         }
     }
 
+    /// The files that the arguments and the configuration name.
+    fn named_inputs(&self) -> Inputs {
+        let (inputs, config) = (Inputs::default(), self.common.config().unwrap_or_default());
+        let others = [&self.take, &self.common.config, &config.path, &config.audio.soundfont];
+        others.into_iter().flatten().chain([&self.song]).for_each(|path| inputs.add(path));
+        inputs
+    }
+
     fn levels(&self) -> &[Level] {
         self.markers.as_ref().map_or(&[], |levels| &levels.0)
     }
 
-    fn render_song(&self, format: Format) -> anyhow::Result<Vec<PathBuf>> {
+    fn render_song(&self, format: Format, inputs: &Inputs) -> anyhow::Result<Vec<PathBuf>> {
         let song = load(&self.song)?;
+        inputs.add_song(&song);
         let whole = excerpt(&song, self.bars)?;
         let mut options = MidiOptions::default();
         (options.ppq, options.markers) = (self.ppq, self.levels().into());
         let tracks = whole.tracks();
         let names: Vec<&str> = tracks.iter().map(|&track| song.tracks()[track].name()).collect();
-        self.write_files(&song, &names, format, |only, progress| {
+        self.write_files(inputs, &names, format, |only, progress| {
             let part = only.map_or(whole, |index| whole.of_track(tracks[index]));
             export::to_midi(&part, &options, progress)
         })
     }
 
-    fn render_take(&self, take: &Path, format: Format) -> anyhow::Result<Vec<PathBuf>> {
-        let performance = Performance::read(&self.song, take, &self.common)?;
-        let song = Arc::clone(&performance.song);
-        let recording = take::record(performance)?;
+    fn render_take(
+        &self,
+        take: &Path,
+        format: Format,
+        inputs: &Inputs,
+    ) -> anyhow::Result<Vec<PathBuf>> {
+        let mut performance = Performance::read(&self.song, take, &self.common)?;
+        inputs.watch(&mut performance);
+        let recording = take::record(performance, inputs)?;
         let names = recording.tracks();
-        self.write_files(&song, &names, format, |only, _| recording.to_midi(only, self.ppq))
+        self.write_files(inputs, &names, format, |only, _| recording.to_midi(only, self.ppq))
     }
 
-    fn render_wav(&self) -> anyhow::Result<Vec<PathBuf>> {
+    fn render_wav(&self, inputs: &Inputs) -> anyhow::Result<Vec<PathBuf>> {
         let (song, performance) = match &self.take {
             Some(take) => {
-                let Performance { settings, rig, song, steps, .. } =
-                    Performance::read(&self.song, take, &self.common)?;
+                let mut performance = Performance::read(&self.song, take, &self.common)?;
+                inputs.watch(&mut performance);
+                // Only playing the take shows which songs it brings in.
+                performance.clone().run(|_, record| {
+                    inputs.add_record(&record);
+                    ControlFlow::Continue(())
+                })?;
+                let Performance { settings, rig, song, steps, .. } = performance;
                 (song, sounds::Performance::Take { settings, rig, steps })
             }
             None => {
                 let song = load(&self.song)?;
+                inputs.add_song(&song);
                 let length = time_to_hear(&excerpt(&song, self.bars)?);
                 (Arc::new(song), sounds::Performance::Through(length))
             }
@@ -160,7 +184,7 @@ impl Render {
             split: self.split,
             soundfont: self.common.config()?.audio.soundfont,
         };
-        let destination = Destination::new(&self.output, &song);
+        let destination = Destination::new(&self.output, inputs);
         if !self.split {
             destination.whole()?;
         }
@@ -177,13 +201,13 @@ impl Render {
     /// `midi` makes the file for an index into `tracks`, or for all of them.
     fn write_files(
         &self,
-        song: &Song,
+        inputs: &Inputs,
         tracks: &[&str],
         format: Format,
         mut midi: impl FnMut(Option<usize>, &mut dyn FnMut(f64)) -> Result<Vec<u8>, ExportError>,
     ) -> anyhow::Result<Vec<PathBuf>> {
         ensure!(!(self.split && tracks.is_empty()), "there is no track to write: none is heard");
-        let destination = Destination::new(&self.output, song);
+        let destination = Destination::new(&self.output, inputs);
         let paths = if self.split {
             tracks.iter().map(|track| destination.stem(track)).collect::<Result<_, _>>()?
         } else {
