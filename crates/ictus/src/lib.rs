@@ -5,6 +5,7 @@ mod client;
 mod config;
 mod ctl;
 mod devices;
+mod exit;
 mod fault;
 mod fault_injection;
 mod learn;
@@ -24,6 +25,7 @@ mod socket;
 mod sounds;
 mod status;
 mod take;
+mod terminal;
 mod view;
 mod whole_file;
 
@@ -33,7 +35,7 @@ use std::process::ExitCode;
 use ictus_song::text::Diagnostic;
 
 use crate::cli::Cli;
-use crate::live::CannotStart;
+use crate::exit::CannotStart;
 use crate::options::Usage;
 use crate::print::Printer;
 use crate::status::{Failure, Reply};
@@ -72,7 +74,7 @@ fn report(error: &anyhow::Error, json: bool) -> io::Result<()> {
     let failure = describe(error);
     let text = failure.details.as_ref().unwrap_or(&failure.message);
     let label = if text.starts_with("error") { "" } else { "error: " };
-    writeln!(io::stderr(), "{label}{text}")?;
+    writeln!(io::stderr(), "{label}{}", terminal::plain(text))?;
     if json {
         let mut out = Printer::new();
         out.json(&Reply::from(Err(failure)))?;

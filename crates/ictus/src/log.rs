@@ -16,6 +16,8 @@ use tracing::{Event, Level, Subscriber};
 use tracing_subscriber::layer::{Context, Layer, SubscriberExt};
 use tracing_subscriber::util::SubscriberInitExt;
 
+use crate::terminal;
+
 /// Lines that may wait to be written. More are dropped.
 const BACKLOG: usize = 1024;
 /// At most this many messages are written in one [`BURST_LENGTH`], whatever a sender provokes.
@@ -112,7 +114,8 @@ impl Lines {
             _ => ("<7>", "debug: "),
         };
         let priority = if self.journal { priority } else { "" };
-        let labelled = format!("{label}{}", message.strip_prefix(label).unwrap_or(message));
+        let message = terminal::plain(message);
+        let labelled = format!("{label}{}", message.strip_prefix(label).unwrap_or(&message));
         labelled.lines().flat_map(|line| [priority, line, "\n"]).collect()
     }
 }

@@ -5,6 +5,8 @@ use std::time::{Duration, Instant};
 
 use indicatif::{ProgressBar, ProgressStyle};
 
+use crate::terminal::{self, ABILITIES};
+
 /// Work that is done sooner shows nothing.
 const PATIENCE: Duration = Duration::from_millis(500);
 const BETWEEN_DRAWINGS: Duration = Duration::from_millis(100);
@@ -30,7 +32,7 @@ impl Progress {
             return;
         }
         let share = share.clamp(0.0, 1.0);
-        if io::stderr().is_terminal() {
+        if io::stderr().is_terminal() && !terminal::is_dumb() {
             self.bar.get_or_insert_with(new_bar).set_position((share * STEPS as f64) as u64);
             self.next = now + BETWEEN_DRAWINGS;
         } else {
@@ -48,5 +50,7 @@ impl Drop for Progress {
 
 fn new_bar() -> ProgressBar {
     let style = ProgressStyle::with_template("rendering {wide_bar} {percent:>3}%, {eta} left");
-    ProgressBar::new(STEPS).with_style(style.unwrap_or_else(|_| ProgressStyle::default_bar()))
+    let style = style.unwrap_or_else(|_| ProgressStyle::default_bar());
+    let style = if ABILITIES.unicode { style } else { style.progress_chars("#-") };
+    ProgressBar::new(STEPS).with_style(style)
 }

@@ -10,8 +10,8 @@ use crossbeam_channel::Sender;
 use ictus_time::Nanos;
 
 use super::clock::CardClock;
-use super::pacing::{Margin, Pacing, Reserve, Verdict};
-use super::player::Player;
+use super::pacing::{Action, Margin, MarginMeter, Pacing};
+use super::renderer::Renderer;
 use super::shared::Shared;
 use crate::{Priority, now, promote};
 
@@ -22,10 +22,10 @@ const MAX_ERRORS: u32 = 50;
 /// A card is under way, and its clock placed, after this many buffers and this many frames.
 const SETTLING: (u64, u64) = (4, 1_024);
 
-/// Has the player on loan, and sends it home when the stream drops it.
+/// Borrows the renderer, and gives it back when the stream drops it.
 pub struct Callback {
-    player: Option<Box<Player>>,
-    home: Sender<Box<Player>>,
+    renderer: Option<Box<Renderer>>,
+    give_back: Sender<Box<Renderer>>,
     shared: Arc<Shared>,
     clock: CardClock,
     piece: Vec<f32>,
@@ -33,22 +33,26 @@ pub struct Callback {
     /// When the last of the sound leaves the card, once it is closing.
     silent_from: Option<Nanos>,
     pacing: Pacing,
-    reserve: Reserve,
+    margins: MarginMeter,
 }
 
 impl Callback {
-    pub fn new(player: Box<Player>, home: Sender<Box<Player>>, shared: Arc<Shared>) -> Self {
-        let format = player.format();
+    pub fn new(
+        renderer: Box<Renderer>,
+        give_back: Sender<Box<Renderer>>,
+        shared: Arc<Shared>,
+    ) -> Self {
+        let format = renderer.format();
         Self {
-            player: Some(player),
-            home,
+            renderer: Some(renderer),
+            give_back,
             clock: CardClock::new(format.rate()),
             piece: vec![0.0; PIECE_FRAMES * usize::from(format.channels())],
             underruns: shared.underruns.load(Relaxed),
             shared,
             silent_from: None,
             pacing: Pacing::default(),
-            reserve: Reserve::default(),
+            margins: MarginMeter::default(),
         }
     }
 
@@ -57,9 +61,9 @@ impl Callback {
         let began = now();
         let lasts = self.fill(began, Nanos::from_secs_f64(queued.as_secs_f64()), out);
         match self.pacing.judge(began, now(), !queued.is_zero(), lasts) {
-            Verdict::Carry => {}
-            Verdict::Promote => self.shared.is_realtime.store(promote(Priority::Audio), Relaxed),
-            Verdict::Wait(time) => thread::sleep(Duration::from_nanos(time.0.unsigned_abs())),
+            Action::Continue => {}
+            Action::Promote => self.shared.is_realtime.store(promote(Priority::Audio), Relaxed),
+            Action::Wait(time) => thread::sleep(Duration::from_nanos(time.0.unsigned_abs())),
         }
     }
 
@@ -70,11 +74,13 @@ impl Callback {
         queued: Nanos,
         out: &mut [T],
     ) -> Nanos {
-        let (Some(player), shared) = (&mut self.player, &self.shared) else { return Nanos::ZERO };
-        let (format, channels) = (player.format(), usize::from(player.format().channels()));
+        let (Some(renderer), shared) = (&mut self.renderer, &self.shared) else {
+            return Nanos::ZERO;
+        };
+        let (format, channels) = (renderer.format(), usize::from(renderer.format().channels()));
         let frames = out.len() / channels;
         let lasts = format.time_of(frames as i64);
-        let margin = self.reserve.judge(now, queued, lasts);
+        let margin = self.margins.judge(now, queued, lasts);
         let is_reported = shared.underruns.load(Relaxed) != self.underruns;
         if is_reported || margin == Margin::Gone {
             shared.underruns.fetch_add((!is_reported).into(), Relaxed);
@@ -82,22 +88,22 @@ impl Callback {
             self.clock.lose_place();
         }
         let is_strained = is_reported || margin != Margin::Ample;
-        let mut timing = self.clock.advance(now + queued, frames);
+        let mut times = self.clock.advance(now + queued, frames);
         for out in out.chunks_mut(self.piece.len()) {
             let piece = &mut self.piece[..out.len()];
             if !shared.is_closing.load(SeqCst) {
-                player.fill(timing, piece);
-            } else if player.fade(piece) {
+                renderer.fill(times, piece);
+            } else if renderer.fade(piece) {
                 self.silent_from.get_or_insert(now + queued + lasts);
             }
-            timing = timing.after(PIECE_FRAMES);
+            times = times.after(PIECE_FRAMES);
             out.iter_mut().zip(piece).for_each(|(out, sample)| *out = T::from_sample_(*sample));
         }
         self.report(now, frames, is_strained);
         lasts
     }
 
-    /// Tells the keeper of a buffer that has been filled.
+    /// Tells the supervisor of a buffer that has been filled.
     fn report(&self, now: Nanos, frames: usize, is_strained: bool) {
         let shared = &self.shared;
         shared.errors.store(0, Relaxed);
@@ -127,7 +133,7 @@ impl Callback {
             {
                 shared.is_lost.store(true, SeqCst);
                 shared.bell.ring();
-                // Or this thread would spin, at real-time priority, ahead of the keeper.
+                // Or this thread would spin, at real-time priority, ahead of the supervisor.
                 thread::sleep(Duration::from_millis(2));
             }
         }
@@ -136,9 +142,9 @@ impl Callback {
 
 impl Drop for Callback {
     fn drop(&mut self) {
-        if let Some(player) = self.player.take() {
-            // If the keeper has gone, so may the player.
-            let _ = self.home.send(player);
+        if let Some(renderer) = self.renderer.take() {
+            // If the supervisor has gone, so may the renderer.
+            let _ = self.give_back.send(renderer);
         }
     }
 }

@@ -36,18 +36,18 @@ pub struct CardClock {
 
 /// When the frames of one buffer sound.
 #[derive(Clone, Copy)]
-pub struct Timing {
+pub struct BufferTimes {
     first: Nanos,
     frame_seconds: f64,
 }
 
-impl Timing {
+impl BufferTimes {
     /// The time of a frame, or of a point between two.
     pub fn time_of(self, frame: f64) -> Nanos {
         self.first + Nanos::from_secs_f64(frame * self.frame_seconds)
     }
 
-    /// The timing of what follows this many frames.
+    /// The times of what follows this many frames.
     pub fn after(self, frames: usize) -> Self {
         Self { first: self.time_of(frames as f64), ..self }
     }
@@ -77,7 +77,7 @@ impl CardClock {
     }
 
     /// Places the next buffer, given a reading of when its first frame sounds.
-    pub fn advance(&mut self, reading: Nanos, frames: usize) -> Timing {
+    pub fn advance(&mut self, reading: Nanos, frames: usize) -> BufferTimes {
         let seconds = frames as f64 * self.nominal;
         let error = (reading - self.next.0).as_secs_f64() - self.next.1;
         let error = self.weigh(error);
@@ -90,7 +90,7 @@ impl CardClock {
         }
         let first = self.step(error * mean.max(settled));
         self.step(seconds * (1.0 + self.drift));
-        Timing { first, frame_seconds: self.nominal * (1.0 + self.drift) }
+        BufferTimes { first, frame_seconds: self.nominal * (1.0 + self.drift) }
     }
 
     /// How much of an error to believe. One late callback should not bend the line.

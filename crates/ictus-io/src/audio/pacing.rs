@@ -18,11 +18,11 @@ pub enum Margin {
 
 /// Follows how much sound a card has left.
 #[derive(Default)]
-pub struct Reserve {
+pub struct MarginMeter {
     runs_out: Option<Nanos>,
 }
 
-impl Reserve {
+impl MarginMeter {
     /// Judges a callback that `began` with this much `queued`, and adds sound that `lasts` so long.
     pub fn judge(&mut self, began: Nanos, queued: Nanos, lasts: Nanos) -> Margin {
         // With nothing queued, the card has not started or cannot tell.
@@ -36,8 +36,8 @@ impl Reserve {
 }
 
 #[derive(Debug, PartialEq, Eq)]
-pub enum Verdict {
-    Carry,
+pub enum Action {
+    Continue,
     Promote,
     Wait(Nanos),
 }
@@ -55,17 +55,17 @@ pub struct Pacing {
 
 impl Pacing {
     /// Judges a callback that ran from `began` to `ended` and made sound that `lasts` so long.
-    pub fn judge(&mut self, began: Nanos, ended: Nanos, has_queue: bool, lasts: Nanos) -> Verdict {
+    pub fn judge(&mut self, began: Nanos, ended: Nanos, has_queue: bool, lasts: Nanos) -> Action {
         let has_waited =
             self.last_ended.replace(ended).is_some_and(|last| began - last > Nanos(lasts.0 / 4));
         self.empty_callbacks = if has_queue { 0 } else { self.empty_callbacks.saturating_add(1) };
         self.next_due = self.next_due.clamp(began - lasts, began + lasts) + lasts;
         if self.empty_callbacks >= EMPTY_CALLBACKS && self.next_due > ended {
-            Verdict::Wait(self.next_due - ended)
+            Action::Wait(self.next_due - ended)
         } else if has_queue && has_waited && !std::mem::replace(&mut self.is_promoted, true) {
-            Verdict::Promote
+            Action::Promote
         } else {
-            Verdict::Carry
+            Action::Continue
         }
     }
 }

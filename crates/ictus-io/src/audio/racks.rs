@@ -25,19 +25,19 @@ pub enum Spent {
 
 /// The end that takes bands and makes racks of them.
 #[derive(Default)]
-pub struct Intake {
+pub struct RackSender {
     rate: u32,
-    /// Bands for which there is no player, or no room, yet.
+    /// Bands for which there is no renderer, or no room, yet.
     backlog: VecDeque<(SongVersion, Arc<Band>)>,
     rings: Option<(HeapProd<Versioned>, HeapCons<Spent>)>,
 }
 
-/// The player's end. All of it but [`Shelf::remake`] is real-time safe.
-pub struct Shelf {
+/// The renderer's end. All of it but [`RackReceiver::remake`] is real-time safe.
+pub struct RackReceiver {
     arrivals: HeapCons<Versioned>,
     waiting: VecDeque<Versioned>,
     spent: HeapProd<Spent>,
-    keeper: Doorbell,
+    supervisor: Doorbell,
 }
 
 fn make_rack(version: SongVersion, band: Arc<Band>, rate: u32) -> Option<Versioned> {
@@ -46,7 +46,7 @@ fn make_rack(version: SongVersion, band: Arc<Band>, rate: u32) -> Option<Version
     Some((version, rack.ok()?))
 }
 
-impl Intake {
+impl RackSender {
     pub fn new(rate: u32) -> Self {
         Self { rate, ..Self::default() }
     }
@@ -55,13 +55,13 @@ impl Intake {
         self.rate
     }
 
-    /// Makes the player's end, which rings `keeper` when there is something to free.
-    pub fn connect(&mut self, keeper: Doorbell) -> Shelf {
-        let (to_player, arrivals) = HeapRb::new(WAITING).split();
-        let (spent, from_player) = HeapRb::new(4 * MOST_AT_ONCE).split();
-        self.rings = Some((to_player, from_player));
-        self.tend();
-        Shelf { arrivals, waiting: VecDeque::with_capacity(WAITING), spent, keeper }
+    /// Makes the renderer's end, which rings `supervisor` when there is something to free.
+    pub fn connect(&mut self, supervisor: Doorbell) -> RackReceiver {
+        let (to_renderer, arrivals) = HeapRb::new(WAITING).split();
+        let (spent, from_renderer) = HeapRb::new(4 * MOST_AT_ONCE).split();
+        self.rings = Some((to_renderer, from_renderer));
+        self.exchange();
+        RackReceiver { arrivals, waiting: VecDeque::with_capacity(WAITING), spent, supervisor }
     }
 
     pub fn push(&mut self, version: SongVersion, band: Arc<Band>) {
@@ -69,27 +69,27 @@ impl Intake {
             self.backlog.pop_front();
         }
         self.backlog.push_back((version, band));
-        self.tend();
+        self.exchange();
     }
 
     /// Frees what has come back, and sends what there is room for.
-    pub fn tend(&mut self) {
-        let Some((to_player, from_player)) = &mut self.rings else { return };
-        for spent in from_player.pop_iter() {
+    pub fn exchange(&mut self) {
+        let Some((to_renderer, from_renderer)) = &mut self.rings else { return };
+        for spent in from_renderer.pop_iter() {
             if let Spent::Error(error) = spent {
                 tracing::warn!("{error}");
             }
         }
-        let room = to_player.vacant_len().min(self.backlog.len());
+        let room = to_renderer.vacant_len().min(self.backlog.len());
         let bands = self.backlog.drain(..room);
-        to_player
+        to_renderer
             .push_iter(bands.filter_map(|(version, band)| make_rack(version, band, self.rate)));
     }
 }
 
-impl Shelf {
+impl RackReceiver {
     /// Takes in new racks, and sends back what the mixer is done with.
-    pub fn tend(&mut self, mixer: &mut Mixer) {
+    pub fn exchange(&mut self, mixer: &mut Mixer) {
         while self.has_room()
             && let Some(arrival) = self.arrivals.try_pop()
         {
@@ -107,7 +107,7 @@ impl Shelf {
 
     /// Puts this version's rack in the mixer.
     pub fn swap(&mut self, version: SongVersion, mixer: &mut Mixer) {
-        self.tend(mixer);
+        self.exchange(mixer);
         while self.has_room()
             && let Some((found, rack)) =
                 self.waiting.pop_front_if(|(waiting, _)| *waiting <= version)
@@ -118,9 +118,9 @@ impl Shelf {
     }
 
     /// Makes every rack that waits, and every later one, for another rate.
-    pub fn remake(&mut self, intake: &mut Intake, rate: u32) {
-        if intake.rate != rate {
-            intake.rate = rate;
+    pub fn remake(&mut self, sender: &mut RackSender, rate: u32) {
+        if sender.rate != rate {
+            sender.rate = rate;
             let racks: Vec<_> = self.waiting.drain(..).chain(self.arrivals.pop_iter()).collect();
             let newest = &racks[racks.len().saturating_sub(WAITING)..];
             let remake =
@@ -135,7 +135,7 @@ impl Shelf {
 
     fn send_back(&mut self, spent: Option<Spent>) {
         if self.spent.push_iter(spent.into_iter()) > 0 {
-            self.keeper.ring();
+            self.supervisor.ring();
         }
     }
 }

@@ -1,22 +1,27 @@
-//! What the control thread, the keeper and the callback tell each other.
+//! What the control thread, the supervisor and the callback tell each other.
 
+use std::sync::atomic::Ordering::Relaxed;
 use std::sync::atomic::{AtomicBool, AtomicU16, AtomicU32, AtomicU64};
 
 use parking_lot::Mutex;
 
-use super::AudioHealth;
-use super::racks::Intake;
+use super::racks::RackSender;
+use super::settings::AudioHealth;
 use crate::Doorbell;
 
 /// The callback uses the atomics and the bell, and never a lock.
 #[derive(Default)]
 pub struct Shared {
-    /// Wakes the keeper.
+    /// Wakes the supervisor.
     pub bell: Doorbell,
-    pub intake: Mutex<Intake>,
+    pub racks: Mutex<RackSender>,
     pub health: Mutex<AudioHealth>,
     pub channels_wanted: AtomicU16,
-    /// The callback has the player.
+    /// Warnings are not logged, as the caller reports on the card itself.
+    pub is_quiet: AtomicBool,
+    /// The first attempt to open a card is under way.
+    pub is_opening: AtomicBool,
+    /// The callback has the renderer.
     pub is_running: AtomicBool,
     /// The stream is under way.
     pub has_settled: AtomicBool,
@@ -39,13 +44,17 @@ pub struct Shared {
 
 impl Shared {
     pub fn new(rate: u32) -> Self {
-        Self { intake: Mutex::new(Intake::new(rate)), channels_wanted: 2.into(), ..Self::default() }
+        Self {
+            racks: Mutex::new(RackSender::new(rate)),
+            channels_wanted: 2.into(),
+            ..Self::default()
+        }
     }
 
     /// Says once, and not at every retry, that there is no card.
     pub fn report_missing(&self, problem: String) {
         let mut health = self.health.lock();
-        if health.problem.is_none() {
+        if health.problem.is_none() && !self.is_quiet.load(Relaxed) {
             tracing::warn!("{problem}; playing on without audio");
         }
         *health = AudioHealth { problem: Some(problem), ..AudioHealth::default() };

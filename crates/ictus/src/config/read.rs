@@ -153,13 +153,14 @@ fn input(name: &str, value: &Value, outputs: &[OutputConfig]) -> Result<InputCon
 }
 
 fn audio(table: &Table, folder: &Path) -> Result<AudioConfig> {
-    table.allow(&["device", "soundfont", "rate", "buffer", "latency"])?;
+    table.allow(&["device", "soundfont", "rate", "buffer", "channels", "latency"])?;
     let count = |key, range| optional(table, key, |value| Ok(value.integer(range)? as u32));
     Ok(AudioConfig {
         device: optional(table, "device", |value| Ok(value.text()?.trim().to_owned()))?,
         soundfont: optional(table, "soundfont", |value| value.path(folder))?,
         rate: count("rate", 8_000..=192_000)?,
         buffer: count("buffer", 16..=8_192)?,
+        channels: count("channels", 2..=64)?.map(|channels| channels as u16),
         latency: latency(table)?,
     })
 }

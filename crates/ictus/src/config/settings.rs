@@ -4,6 +4,7 @@ use std::net::SocketAddr;
 use std::path::{Path, PathBuf};
 
 use ictus_engine::{FrameRate, OutputSettings, Settings};
+use ictus_io::audio::AudioSettings;
 use ictus_io::midi::{Endpoint, Pacing};
 use ictus_time::Nanos;
 
@@ -65,6 +66,7 @@ pub struct AudioConfig {
     pub soundfont: Option<PathBuf>,
     pub rate: Option<u32>,
     pub buffer: Option<u32>,
+    pub channels: Option<u16>,
     pub latency: Nanos,
 }
 
@@ -132,6 +134,14 @@ impl OutputConfig {
 }
 
 impl AudioConfig {
+    /// The sound card's part of it.
+    pub fn card(&self) -> AudioSettings {
+        let mut card = AudioSettings::default();
+        card.device.clone_from(&self.device);
+        (card.rate, card.buffer, card.channels) = (self.rate, self.buffer, self.channels);
+        card
+    }
+
     /// The engine's part of it.
     pub fn settings(&self) -> OutputSettings {
         let mut settings = OutputSettings::new(AUDIO);

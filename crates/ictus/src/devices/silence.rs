@@ -1,13 +1,14 @@
 //! `ictus silence`.
 
 use std::io::Write;
-use std::thread;
+use std::{env, thread};
 
 use anyhow::{anyhow, bail};
 use ictus_io::midi::{self, Direction, Endpoint, Port};
 use serde_json::json;
 
 use crate::config::Config;
+use crate::exit::CannotStart;
 use crate::options::Common;
 use crate::print::Printer;
 
@@ -20,7 +21,7 @@ pub struct Silence {
     /// Also release each key of each channel, for synths that ignore All Notes Off (takes 2 s)
     #[arg(long)]
     every_note: bool,
-    /// For ExecStopPost: do nothing after "success", and release every note after anything else
+    /// For ExecStopPost: do nothing after "success" or a failed start, else release every note
     #[arg(long, value_name = "SERVICE_RESULT")]
     after: Option<String>,
     #[command(flatten)]
@@ -32,7 +33,9 @@ type Target = (Port, bool);
 
 impl Silence {
     pub fn run(self) -> anyhow::Result<()> {
-        if self.after.as_deref() == Some("success") {
+        // systemd sets this for ExecStopPost. A service that could not start has played nothing.
+        let never_started = env::var("EXIT_STATUS") == Ok(CannotStart::STATUS.to_string());
+        if self.after.as_deref().is_some_and(|result| result == "success" || never_started) {
             return Ok(());
         }
         // A mistake in the configuration must not keep the hardware droning.

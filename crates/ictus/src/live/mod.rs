@@ -20,7 +20,6 @@ use ictus_io::osc;
 use self::display::Display;
 use self::handle::{Handle, logged};
 use self::rig::Unconfigured;
-pub use self::service::CannotStart;
 use self::service::Watchdog;
 use self::session::{Options, Session};
 use crate::config::{Config, Sync};
@@ -89,14 +88,17 @@ impl Play {
 
 impl Daemon {
     pub fn run(self) -> anyhow::Result<()> {
-        let (session, _socket, _osc) = self.start().map_err(service::cannot_start)?;
+        let config = self.common.config().map_err(service::cannot_start)?;
+        let (mut session, _socket, _osc) = self.start(&config).map_err(service::cannot_start)?;
         service::ready();
+        if config.autoplay {
+            session.start();
+        }
         session.run()
     }
 
-    fn start(self) -> anyhow::Result<(Session, Socket, Option<osc::Listener>)> {
-        let config = self.common.config()?;
-        take::check_path(self.take.as_deref(), &config, self.song.as_deref())?;
+    fn start(self, config: &Config) -> anyhow::Result<(Session, Socket, Option<osc::Listener>)> {
+        take::check_path(self.take.as_deref(), config, self.song.as_deref())?;
         let socket = Socket::bind(self.common.socket.as_deref())?;
         config.path.iter().for_each(|path| tracing::info!("configured by {}", path.display()));
         let options = Options {
@@ -104,7 +106,7 @@ impl Daemon {
             watchdog: Watchdog::from_environment(),
             ..Options::default()
         };
-        let (mut session, handle) = open(&config, options)?;
+        let (mut session, handle) = open(config, options)?;
         match (&self.song, config.song.as_ref().or(config.setlist.first())) {
             (Some(song), _) => session.load(song)?,
             // Nobody may be there to start it again, so it stays up for the song to be mended.
@@ -113,10 +115,7 @@ impl Daemon {
             }),
             (None, None) => {}
         }
-        let osc = attach(&mut session, &handle, &config)?;
-        if config.autoplay {
-            session.start();
-        }
+        let osc = attach(&mut session, &handle, config)?;
         server::serve(&socket, handle)?;
         tracing::info!("listening on {}", socket.path().display());
         Ok((session, socket, osc))

@@ -7,7 +7,7 @@ use ictus_engine::{
     CommandError, Controller, Host, Output, OutputSettings, OutputStats, Scheduler, Wake,
 };
 use ictus_io::SchedulerThread;
-use ictus_io::audio::{Audio, AudioSettings};
+use ictus_io::audio::Audio;
 use ictus_io::midi::{self, Direction, Endpoint, InputRoutes, Midi, PortError};
 use ictus_time::Nanos;
 
@@ -56,14 +56,11 @@ impl Rig {
         unconfigured: Unconfigured,
         session: Handle,
     ) -> std::io::Result<Self> {
-        let mut card = AudioSettings::default();
-        card.device.clone_from(&config.audio.device);
-        (card.rate, card.buffer) = (config.audio.rate, config.audio.buffer);
         let on_midi = session.clone();
         Ok(Self {
             scheduler: SchedulerThread::spawn(scheduler)?,
             midi: Midi::start(move |event| on_midi.post(Event::Midi(event)))?,
-            audio: Audio::new(card),
+            audio: Audio::new(config.audio.card()),
             audio_settings: config.audio.settings(),
             audio_stats: None,
             outputs: config.outputs.clone(),
@@ -191,7 +188,7 @@ impl Host for Rig {
         self.news.push(Wiring::Opened(settings.clone()));
         let Some(OutputConfig { name, endpoint, pacing, .. }) = self.known(&settings.name) else {
             self.audio_stats = Some(output.stats());
-            return self.audio.attach(output);
+            return self.audio.attach_in_background(output, self.session.doorbell.waker());
         };
         self.midi.add_output(name, endpoint.clone(), *pacing, output).unwrap_or_else(|error| {
             tracing::warn!("output {name} stays silent: {error}");

@@ -7,18 +7,10 @@ use ictus_io::SchedulerThread;
 use ictus_time::Nanos;
 use sd_notify::NotifyState;
 
+use crate::exit::CannotStart;
+
 /// The longest that the control thread waits to see the scheduler take a turn.
 const HEARTBEAT_PATIENCE: Duration = Duration::from_millis(250);
-
-/// Why a service could not start. Starting it again would only fail again.
-#[derive(Debug, thiserror::Error)]
-#[error(transparent)]
-pub struct CannotStart(pub anyhow::Error);
-
-impl CannotStart {
-    /// `EX_CONFIG`, after which the unit neither restarts nor silences the synths.
-    pub const STATUS: u8 = 78;
-}
 
 /// Marks the error as [`CannotStart`] if this is a service.
 pub fn cannot_start(error: anyhow::Error) -> anyhow::Error {

@@ -56,7 +56,8 @@ fn output_row(output: &OutputStatus) -> String {
     row += &format!(", {late} late, {dropped} dropped, {underruns} underruns");
     if let Some(lateness) = output.lateness {
         let (median, p99, worst) = (lateness.median_us, lateness.p99_us, lateness.worst_us);
-        row += &format!(", lateness {median:.0} µs median, {p99:.0} p99, {worst:.0} worst");
+        let unit = crate::terminal::plain("µs");
+        row += &format!(", lateness {median:.0} {unit} median, {p99:.0} p99, {worst:.0} worst");
     }
     row
 }

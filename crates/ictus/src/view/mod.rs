@@ -12,14 +12,13 @@ mod state;
 #[cfg(test)]
 mod tests;
 
-use std::env;
 use std::io::{self, IsTerminal};
 
 use anyhow::{Context, bail};
 use crossbeam_channel::select_biased;
 
 use crate::client::{Client, Update};
-use crate::fault_injection;
+use crate::{fault_injection, terminal};
 use keys::Action;
 use screen::{Input, Screen};
 pub use state::Mode;
@@ -27,8 +26,7 @@ use state::View;
 
 /// Whether this process has a terminal that can move its cursor.
 pub fn is_possible() -> bool {
-    let is_dumb = env::var_os("TERM").is_some_and(|terminal| terminal == "dumb");
-    io::stdout().is_terminal() && io::stdin().is_terminal() && !is_dumb
+    io::stdout().is_terminal() && io::stdin().is_terminal() && !terminal::is_dumb()
 }
 
 /// Shows the view until the user leaves, the client closes or the terminal goes away.

@@ -3,7 +3,7 @@
 use std::io::{self, BufWriter, Stdout};
 use std::mem::ManuallyDrop;
 use std::sync::atomic::{AtomicBool, Ordering};
-use std::{env, thread};
+use std::thread;
 
 use crossbeam_channel::{Receiver, Sender, unbounded};
 use ratatui::Terminal;
@@ -14,8 +14,9 @@ use ratatui::crossterm::{cursor, execute};
 use rustix::event::{PollFd, PollFlags, poll};
 use rustix::io::Errno;
 
-use super::draw::{self, Abilities};
+use super::draw;
 use super::state::View;
+use crate::terminal::{ABILITIES, Abilities};
 use crate::{fault, fault_injection};
 
 /// Large enough that a frame reaches the terminal in one piece, without flicker.
@@ -44,7 +45,7 @@ impl Screen {
         let out = BufWriter::with_capacity(FRAME_BYTES, io::stdout());
         let terminal = ManuallyDrop::new(Terminal::new(CrosstermBackend::new(out))?);
         let (sender, inputs) = unbounded();
-        let abilities = Abilities::of(|name| env::var(name).ok());
+        let abilities = *ABILITIES;
         let screen = Self { terminal, abilities, inputs };
 
         // The message has to land on a screen that stays.

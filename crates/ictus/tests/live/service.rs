@@ -142,11 +142,52 @@ fn a_service_that_cannot_start_gives_the_cause_and_the_status_that_stops_restart
 }
 
 #[test]
-fn the_start_names_each_song_of_the_set_list_that_will_not_play() {
+fn silence_sends_nothing_after_a_service_that_could_not_start() {
+    let stage = Stage::new();
+    let succeeds = |status| {
+        let mut silence = stage.ictus(&["silence", "--after", "exit-code", "no such port"]);
+        silence.env("EXIT_STATUS", status).output().unwrap().status.success()
+    };
+    assert_eq!([succeeds("78"), succeeds("1")], [true, false]);
+}
+
+#[test]
+fn a_take_is_never_recorded_over_a_file_that_is_read() {
+    let stage = Stage::new();
+    stage.write("empty.toml", "");
+    std::os::unix::fs::symlink("empty.toml", stage.path("gig.take")).unwrap();
+    for arguments in [["empty.toml", "--json"], ["song.toml", "--config=empty.toml"]] {
+        let output = stage.run(&[&["daemon", "--take", "gig.take"], &arguments[..]].concat());
+        assert_has(crate::stage::stderr(&output), "ictus reads that file");
+    }
+    assert_eq!(stage.read("empty.toml"), "");
+}
+
+#[test]
+fn messages_are_ascii_in_the_c_locale() {
+    let stage = Stage::new();
+    stage.write("song.toml", "meter = '2.25/4'");
+    let is_ascii = |locale| {
+        let output = stage.ictus(&["check", "song.toml"]).env("LC_ALL", locale).output();
+        output.unwrap().stderr.is_ascii()
+    };
+    assert_eq!([is_ascii("C"), is_ascii("C.UTF-8")], [true, false]);
+}
+
+#[test]
+fn doctor_and_the_start_name_each_song_of_the_set_list_that_will_not_play() {
     let stage = Stage::new();
     stage.write("typo.toml", "tempo = ");
     stage.write("third.toml", "[[track]]\nsample = 'gone.wav'");
     stage.configure("setlist = ['../song.toml', '../typo.toml', '../third.toml']");
+    let doctor = stage.run(&["doctor", "--json"]);
+    let findings = crate::stage::json_lines(&doctor.stdout);
+    let [.., first, second, third, _failure] = &findings[..] else { panic!("{findings:?}") };
+    assert_eq!([first, second, third].map(|it| &it["level"]), ["ok", "problem", "problem"]);
+    assert_has(&third["check"], "song 3 of the set list");
+    assert_has(&third["detail"], "gone.wav");
+    assert!(!doctor.status.success());
+
     let _daemon = stage.start(&["daemon"]);
     let log = stage.wait_for_text("log", "song 3 of the set list");
     for part in ["gone.wav", "song 2 of the set list", "typo.toml:1:"] {

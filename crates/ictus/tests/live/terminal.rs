@@ -3,6 +3,7 @@
 
 use std::fs::File;
 use std::io::{Read, Write};
+use std::process::Command;
 
 use rustix::fs::{Mode, OFlags, fcntl_setfl};
 use rustix::process::Signal;
@@ -24,6 +25,12 @@ struct Terminal {
 impl Terminal {
     /// Runs ictus on a new terminal, and waits for its view.
     fn run(stage: &Stage, arguments: &[&str]) -> (Self, Running) {
+        let (mut terminal, running) = Self::spawn(&mut stage.ictus(arguments));
+        terminal.wait_for("help");
+        (terminal, running)
+    }
+
+    fn spawn(command: &mut Command) -> (Self, Running) {
         let keyboard =
             openpt(OpenptFlags::RDWR | OpenptFlags::NOCTTY | OpenptFlags::CLOEXEC).unwrap();
         grantpt(&keyboard).and(unlockpt(&keyboard)).unwrap();
@@ -35,12 +42,8 @@ impl Terminal {
             rustix::fs::open(ptsname(&keyboard, []).unwrap(), flags, Mode::empty()).unwrap();
 
         let end = || device.try_clone().unwrap();
-        let mut command = stage.ictus(arguments);
         let running = Running(command.stdin(end()).stdout(end()).stderr(end()).spawn().unwrap());
-        let mut terminal =
-            Self { keyboard: keyboard.into(), device: device.into(), output: Vec::new() };
-        terminal.wait_for("help");
-        (terminal, running)
+        (Self { keyboard: keyboard.into(), device: device.into(), output: Vec::new() }, running)
     }
 
     fn type_in(&mut self, keys: &str) {
@@ -174,5 +177,21 @@ fn after_a_panic_in_the_view_the_music_goes_on_with_lines_on_the_restored_termin
         }
         assert_eq!(stage.status()["state"], "started");
         assert!(player.end(Signal::INT).success());
+    }
+}
+
+#[test]
+fn the_c_locale_gets_ascii_signs_and_a_dumb_terminal_gets_lines() {
+    for (name, value, shown) in [("LC_ALL", "C", "help"), ("TERM", "dumb", "bass: c2")] {
+        let stage = Stage::new();
+        let mut command = stage.ictus(&["play", "song.toml"]);
+        let (mut terminal, _player) = Terminal::spawn(command.env(name, value));
+        let output = wait_for(shown, || {
+            let _ = terminal.keyboard.read_to_end(&mut terminal.output);
+            Some(String::from_utf8_lossy(&terminal.output).into_owned())
+                .filter(|output| output.contains(shown))
+        });
+        assert!(output.is_ascii(), "{output}");
+        assert_eq!(output.contains('\x1b'), name == "LC_ALL");
     }
 }

@@ -14,7 +14,7 @@ use parking_lot::Mutex;
 
 use super::Sequencer;
 use crate::audio::callback::Callback;
-use crate::audio::card::{Backend, Card};
+use crate::audio::card::{Backend, Card, Wanted};
 use crate::audio::{Audio, AudioSettings};
 use crate::now;
 
@@ -24,42 +24,67 @@ struct Socket {
     card: Option<u32>,
     /// What the card's thread reports at each turn. Only after an underrun does it go on playing.
     fault: Option<ErrorKind>,
+    only_buffer: Option<u32>,
+    needs_conversion: bool,
     searches: Vec<Nanos>,
     /// The time and the value of the first sample of the last buffer.
     heard: (Nanos, f32),
 }
 
-#[derive(Clone, Default)]
-struct Mock(Arc<Mutex<Socket>>);
+#[derive(PartialEq)]
+enum Way {
+    Direct,
+    Converted,
+}
 
-struct Stream(Arc<AtomicBool>, Option<JoinHandle<()>>);
+/// Opening and closing hang for as long as a test holds this.
+type Driver = Arc<Mutex<()>>;
+
+#[derive(Clone, Default)]
+struct Mock(Arc<Mutex<Socket>>, Driver);
+
+struct Stream(Arc<AtomicBool>, Option<JoinHandle<()>>, Driver);
 
 impl Drop for Stream {
     fn drop(&mut self) {
         self.0.store(false, SeqCst);
         self.1.take().unwrap().join().unwrap();
+        drop(self.2.lock());
     }
 }
 
 impl Backend for Mock {
-    type Device = ();
+    type Device = Way;
     type Stream = Stream;
 
-    fn find(&mut self, _: Option<&str>, wish: Format) -> Result<Card<()>, String> {
+    fn find(&mut self, _: Option<&str>, wanted: Wanted) -> Result<Card<Way>, String> {
+        drop(self.1.lock());
         let mut socket = self.0.lock();
         socket.searches.push(now());
-        let format = Format::new(socket.card.ok_or("no sound card")?, wish.channels());
-        Ok(Card { name: "Mock".into(), format, device: () })
+        let format =
+            Format::new(socket.card.ok_or("no sound card")?, wanted.format(false).channels());
+        Ok(Card { name: "Mock".into(), format, is_sound_server: false, device: Way::Direct })
+    }
+
+    fn fall_back(&mut self, card: Card<Way>, _: Wanted) -> Option<Card<Way>> {
+        (card.device == Way::Direct).then_some(Card { device: Way::Converted, ..card })
     }
 
     fn start(
         &mut self,
-        card: &Card<()>,
-        buffer: u32,
+        card: &Card<Way>,
+        buffer: Option<u32>,
         mut callback: Callback,
     ) -> Result<Stream, String> {
         let (socket, format, is_open) =
             (Arc::clone(&self.0), card.format, Arc::new(AtomicBool::new(true)));
+        let Socket { only_buffer, needs_conversion, .. } = *socket.lock();
+        let buffer = buffer.or(only_buffer).unwrap();
+        if only_buffer.is_some_and(|only| only != buffer)
+            || needs_conversion && card.device == Way::Direct
+        {
+            return Err("refused".into());
+        }
         let stream = Arc::clone(&is_open);
         let thread = thread::spawn(move || {
             let mut out = vec![0.0_f32; buffer as usize * usize::from(format.channels())];
@@ -74,24 +99,30 @@ impl Backend for Mock {
                 }
             }
         });
-        Ok(Stream(stream, Some(thread)))
+        Ok(Stream(stream, Some(thread), Arc::clone(&self.1)))
     }
 }
 
-struct Stage {
+struct Fixture {
     audio: Audio,
     sequencer: Sequencer,
     socket: Arc<Mutex<Socket>>,
     stats: Arc<OutputStats>,
 }
 
-impl Stage {
+impl Fixture {
     fn new(settings: AudioSettings, card: Option<u32>) -> Self {
-        let (audio, mock, (sequencer, output)) =
-            (Audio::new(settings), Mock::default(), Sequencer::new(now()));
+        let mock = Mock::default();
+        mock.0.lock().card = card;
+        let mut fixture = Self::opening(settings, mock);
+        fixture.play_until(|fixture| !fixture.audio.is_opening());
+        fixture
+    }
+
+    fn opening(settings: AudioSettings, mock: Mock) -> Self {
+        let (audio, (sequencer, output)) = (Audio::new(settings), Sequencer::new(now()));
         let (socket, stats) = (Arc::clone(&mock.0), output.stats());
-        socket.lock().card = card;
-        drop(audio.attach_to(mock, output));
+        drop(audio.attach_to(mock, output, || {}));
         Self { audio, sequencer, socket, stats }
     }
 
@@ -126,29 +157,29 @@ fn ramp(folder: &tempfile::TempDir) -> Part {
 
 #[test]
 fn a_card_that_is_missing_or_lost_joins_at_the_present_and_is_not_sought_too_often() {
-    let (mut stage, folder) =
-        (Stage::new(AudioSettings::default(), None), tempfile::tempdir().unwrap());
+    let (mut fixture, folder) =
+        (Fixture::new(AudioSettings::default(), None), tempfile::tempdir().unwrap());
     let start = now();
-    stage.sequencer.load(&stage.audio, "c4*16", ramp(&folder));
-    stage.sequencer.command("start", start);
+    fixture.sequencer.load(&fixture.audio, "c4*16", ramp(&folder));
+    fixture.sequencer.command("start", start);
     // An unplugged card says so; a broken one only fails again and again.
     for (rate, fault) in [(8_000, ErrorKind::DeviceNotAvailable), (11_025, ErrorKind::BackendError)]
     {
-        let searches = stage.socket.lock().searches.len();
-        stage.play_until(|stage| stage.socket.lock().searches.len() >= searches + 2);
-        assert_eq!(stage.audio.health().problem.as_deref(), Some("no sound card"));
-        stage.plug(Some(rate), None);
-        stage.play_until(|stage| {
-            let (time, value) = stage.socket.lock().heard;
+        let searches = fixture.socket.lock().searches.len();
+        fixture.play_until(|fixture| fixture.socket.lock().searches.len() >= searches + 2);
+        assert_eq!(fixture.audio.health().problem.as_deref(), Some("no sound card"));
+        fixture.plug(Some(rate), None);
+        fixture.play_until(|fixture| {
+            let (time, value) = fixture.socket.lock().heard;
             let is_in_place = (f64::from(value) / 0.004 - (time - start).as_secs_f64()).abs() < 0.3;
-            stage.audio.health().rate == rate && is_in_place
+            fixture.audio.health().rate == rate && is_in_place
         });
-        assert!(stage.audio.health().connected && stage.audio.health().problem.is_none());
-        stage.plug(None, Some(fault));
-        stage.play_until(|stage| !stage.audio.health().connected);
+        assert!(fixture.audio.health().connected && fixture.audio.health().problem.is_none());
+        fixture.plug(None, Some(fault));
+        fixture.play_until(|fixture| !fixture.audio.health().connected);
     }
     assert!(
-        stage
+        fixture
             .socket
             .lock()
             .searches
@@ -160,33 +191,67 @@ fn a_card_that_is_missing_or_lost_joins_at_the_present_and_is_not_sought_too_oft
 #[test]
 fn with_audio_off_no_card_is_sought_and_the_output_is_still_drained() {
     let settings = AudioSettings { device: Some("None".into()), ..AudioSettings::default() };
-    let mut stage = Stage::new(settings, Some(8_000));
-    let first = stage.sequencer.load(&stage.audio, "c4*64", Part::default());
-    stage.sequencer.command("start", now());
-    stage.sequencer.load(&stage.audio, "c4", Part::default());
-    stage.play_until(|_| first.strong_count() == 0);
-    assert_eq!(stage.stats.late(), 0);
-    assert!(stage.socket.lock().searches.is_empty() && !stage.audio.health().connected);
+    let mut fixture = Fixture::new(settings, Some(8_000));
+    let first = fixture.sequencer.load(&fixture.audio, "c4*64", Part::default());
+    fixture.sequencer.command("start", now());
+    fixture.sequencer.load(&fixture.audio, "c4", Part::default());
+    fixture.play_until(|_| first.strong_count() == 0);
+    assert_eq!(fixture.stats.late(), 0);
+    assert!(fixture.socket.lock().searches.is_empty() && !fixture.audio.health().connected);
 }
 
 #[test]
 fn the_stream_grows_to_the_channels_and_the_buffer_that_are_needed() {
-    let mut stage = Stage::new(AudioSettings::default(), Some(48_000));
-    stage.play_until(|stage| {
-        (stage.audio.health().channels, stage.audio.health().buffer) == (2, 128)
+    let mut fixture = Fixture::new(AudioSettings::default(), Some(48_000));
+    fixture.play_until(|fixture| {
+        (fixture.audio.health().channels, fixture.audio.health().buffer) == (2, 128)
     });
-    stage.sequencer.load(&stage.audio, "c4", Part::default().with_route(Route::new(4, 5)));
-    stage.play_until(|stage| stage.audio.health().channels == 6);
-    stage.plug(Some(48_000), Some(ErrorKind::Xrun));
-    stage.play_until(|stage| stage.audio.health().buffer > 128);
+    fixture.sequencer.load(&fixture.audio, "c4", Part::default().with_route(Route::new(4, 5)));
+    fixture.play_until(|fixture| fixture.audio.health().channels == 6);
+    fixture.plug(Some(48_000), Some(ErrorKind::Xrun));
+    fixture.play_until(|fixture| fixture.audio.health().buffer > 128);
 }
 
 #[test]
 fn closing_fades_out_what_sounds() {
-    let mut stage = Stage::new(AudioSettings::default(), Some(48_000));
-    stage.sequencer.load(&stage.audio, "c4*4", Part::new(Instrument::Pulse));
-    stage.sequencer.command("start", now());
-    stage.play_until(|stage| stage.socket.lock().heard.1 > 0.0);
-    drop(stage.audio);
-    assert_eq!(stage.socket.lock().heard.1, 0.0);
+    let mut fixture = Fixture::new(AudioSettings::default(), Some(48_000));
+    fixture.sequencer.load(&fixture.audio, "c4*4", Part::new(Instrument::Pulse));
+    fixture.sequencer.command("start", now());
+    fixture.play_until(|fixture| fixture.socket.lock().heard.1 > 0.0);
+    drop(fixture.audio);
+    assert_eq!(fixture.socket.lock().heard.1, 0.0);
+}
+
+#[test]
+fn a_card_that_refuses_a_buffer_or_a_format_is_opened_in_the_nearest_way_that_works() {
+    for (only_buffer, needs_conversion) in [(1_024, false), (940, false), (96, true)] {
+        let mock = Mock::default();
+        *mock.0.lock() = Socket {
+            card: Some(48_000),
+            only_buffer: Some(only_buffer),
+            needs_conversion,
+            ..Socket::default()
+        };
+        let mut fixture = Fixture::opening(AudioSettings::default(), mock);
+        fixture.play_until(|fixture| fixture.audio.health().buffer == only_buffer);
+        assert_eq!(fixture.socket.lock().searches.len(), 1);
+    }
+}
+
+#[test]
+fn a_driver_that_hangs_in_opening_or_in_closing_holds_up_no_command_and_not_the_end() {
+    let mock = Mock::default();
+    mock.0.lock().card = Some(48_000);
+    let hang = mock.1.lock();
+    let mut fixture = Fixture::opening(AudioSettings::default(), mock.clone());
+    assert!(fixture.audio.is_opening());
+    fixture.sequencer.load(&fixture.audio, "c4*4", Part::new(Instrument::Pulse));
+    fixture.sequencer.command("start", now());
+    assert!(fixture.audio.is_opening() && !fixture.audio.health().connected);
+    drop(hang);
+    fixture.play_until(|fixture| fixture.socket.lock().heard.1 > 0.0);
+
+    let _hang = mock.1.lock();
+    drop(fixture.audio);
+    assert_eq!(fixture.socket.lock().heard.1, 0.0);
 }

@@ -18,16 +18,16 @@ use super::{Audio, track_id};
 /// An engine whose scheduler is run by hand, and whose one output is there for the taking.
 struct Sequencer {
     controller: Controller,
-    world: World,
+    host: TestHost,
 }
 
-struct World {
+struct TestHost {
     scheduler: Scheduler,
     now: Nanos,
     output: Option<Output>,
 }
 
-impl Host for World {
+impl Host for TestHost {
     fn describe(&mut self, out: &str) -> Result<OutputSettings, CommandError> {
         Ok(OutputSettings::new(out))
     }
@@ -45,10 +45,10 @@ impl Host for World {
 impl Sequencer {
     fn new(now: Nanos) -> (Self, Output) {
         let (mut controller, scheduler) = engine(Settings::default(), Box::new(|| {}));
-        let mut world = World { scheduler, now, output: None };
-        controller.add_output(OutputSettings::AUDIO, &mut world).unwrap();
-        let output = world.output.take().unwrap();
-        (Self { controller, world }, output)
+        let mut host = TestHost { scheduler, now, output: None };
+        controller.add_output(OutputSettings::AUDIO, &mut host).unwrap();
+        let output = host.output.take().unwrap();
+        (Self { controller, host }, output)
     }
 
     /// Loads a song of one track, and returns a way to see when its band is freed.
@@ -57,17 +57,17 @@ impl Sequencer {
         let loaded = self.controller.job_for_song(Arc::new(song)).run().unwrap();
         let band = Arc::new(Band::new([(track_id(TrackKey::of("track1")), part)], Part::default()));
         audio.install(loaded.versions().next().unwrap().0, Arc::clone(&band));
-        self.controller.finish(Ok(loaded), &mut self.world).unwrap();
+        self.controller.finish(Ok(loaded), &mut self.host).unwrap();
         Arc::downgrade(&band)
     }
 
     fn command(&mut self, line: &str, at: Nanos) {
-        self.controller.execute_at(&line.parse().unwrap(), at, &mut self.world).unwrap();
+        self.controller.execute_at(&line.parse().unwrap(), at, &mut self.host).unwrap();
     }
 
     fn run(&mut self, now: Nanos) {
-        self.world.now = now;
-        self.world.run_scheduler();
+        self.host.now = now;
+        self.host.run_scheduler();
         self.controller.notices();
     }
 }

@@ -9,8 +9,8 @@ use ictus_time::Nanos;
 use super::Sequencer;
 use crate::audio::callback::Callback;
 use crate::audio::clock::CardClock;
-use crate::audio::pacing::{Margin, Pacing, Reserve, Verdict};
-use crate::audio::player::Player;
+use crate::audio::pacing::{Action, Margin, MarginMeter, Pacing};
+use crate::audio::renderer::Renderer;
 use crate::audio::{Audio, AudioSettings};
 
 const HALF_A_MILLISECOND: f64 = 0.000_5;
@@ -83,7 +83,7 @@ fn the_clock_finds_its_place_after_a_gap_whether_or_not_it_is_told() {
 }
 
 /// A song that starts at 1 s, on a card.
-struct Stage {
+struct Fixture {
     audio: Audio,
     sequencer: Sequencer,
     callback: Callback,
@@ -91,7 +91,7 @@ struct Stage {
     format: Format,
 }
 
-impl Stage {
+impl Fixture {
     /// More than any callback is held up by.
     const QUEUED: Nanos = Nanos::from_millis(20);
 
@@ -99,10 +99,10 @@ impl Stage {
         let audio =
             Audio::new(AudioSettings { rate: Some(format.rate()), ..AudioSettings::default() });
         let (mut sequencer, output) = Sequencer::new(-Self::QUEUED);
-        let shelf = audio.shared.intake.lock().connect(audio.shared.bell.clone());
-        let player = Box::new(Player::new(output, shelf, format));
+        let racks = audio.shared.racks.lock().connect(audio.shared.bell.clone());
+        let renderer = Box::new(Renderer::new(output, racks, format));
         let callback =
-            Callback::new(player, crossbeam_channel::bounded(1).0, Arc::clone(&audio.shared));
+            Callback::new(renderer, crossbeam_channel::bounded(1).0, Arc::clone(&audio.shared));
         sequencer.load(&audio, notes, Part::new(Instrument::Click));
         sequencer.command("start", Nanos::from_secs(1));
         Self { audio, sequencer, callback, crystal, format }
@@ -141,9 +141,10 @@ fn assert_on_the_nearest_frames<T: Sample + FromSample<f32>>(
     channels: u16,
     frames: usize,
 ) {
-    let mut stage = Stage::new(Format::new(rate, channels), Crystal::new(rate, 0.0, 0.0), "c4*7");
+    let mut fixture =
+        Fixture::new(Format::new(rate, channels), Crystal::new(rate, 0.0, 0.0), "c4*7");
     let heard =
-        stage.onsets::<T>(frames, 2.8).into_iter().map(|time| (time * f64::from(rate)).round());
+        fixture.onsets::<T>(frames, 2.8).into_iter().map(|time| (time * f64::from(rate)).round());
     let wanted = (0..7).map(|step| ((1.0 + f64::from(step) * 2.0 / 7.0) * f64::from(rate)).round());
     assert_eq!(heard.collect::<Vec<_>>(), wanted.collect::<Vec<_>>());
 }
@@ -158,12 +159,13 @@ fn each_onset_is_on_its_nearest_frame_at_any_rate_format_and_buffer() {
 
 #[test]
 fn audio_stays_with_midi_for_ten_minutes_on_a_fast_card_and_through_an_underrun() {
-    let mut stage = Stage::new(Format::new(8_000, 1), Crystal::new(8_000, 50.0, 0.000_5), "c4*4");
-    let mut onsets = stage.onsets::<f32>(64, 300.25);
-    stage.crystal.time += 0.037;
-    stage.callback.error_handler()(ErrorKind::Xrun);
-    onsets.extend(stage.onsets::<f32>(64, 600.75));
-    assert_eq!((onsets.len(), stage.audio.health().underruns), (1_200, 1));
+    let mut fixture =
+        Fixture::new(Format::new(8_000, 1), Crystal::new(8_000, 50.0, 0.000_5), "c4*4");
+    let mut onsets = fixture.onsets::<f32>(64, 300.25);
+    fixture.crystal.time += 0.037;
+    fixture.callback.error_handler()(ErrorKind::Xrun);
+    onsets.extend(fixture.onsets::<f32>(64, 600.75));
+    assert_eq!((onsets.len(), fixture.audio.health().underruns), (1_200, 1));
     for (beat, onset) in (0..).zip(onsets) {
         assert!(
             (onset - (1.0 + f64::from(beat) / 2.0)).abs() < HALF_A_MILLISECOND,
@@ -174,29 +176,29 @@ fn audio_stays_with_midi_for_ten_minutes_on_a_fast_card_and_through_an_underrun(
 
 #[test]
 fn instruments_are_swapped_with_their_song_and_freed_off_the_callback() {
-    let mut stage = Stage::new(Format::new(8_000, 1), Crystal::new(8_000, 0.0, 0.0), "c4*4");
+    let mut fixture = Fixture::new(Format::new(8_000, 1), Crystal::new(8_000, 0.0, 0.0), "c4*4");
     let mut out = [0.0_f32; 80];
-    stage.onsets::<f32>(80, 1.2);
+    fixture.onsets::<f32>(80, 1.2);
     // More versions than can wait, of which only the last is ever heard.
     let mut bands = Vec::new();
     for _ in 0..50 {
-        bands.push(stage.sequencer.load(&stage.audio, "c4", Part::new(Instrument::Pulse)));
-        stage.play(&mut out);
+        bands.push(fixture.sequencer.load(&fixture.audio, "c4", Part::new(Instrument::Pulse)));
+        fixture.play(&mut out);
     }
-    assert_eq!(stage.onsets::<f32>(80, 2.9).len(), 2);
-    stage.onsets::<f32>(80, 3.2);
-    stage.play(&mut out);
+    assert_eq!(fixture.onsets::<f32>(80, 2.9).len(), 2);
+    fixture.onsets::<f32>(80, 3.2);
+    fixture.play(&mut out);
     assert!(out.iter().all(|&sample| sample > 0.5), "{out:?}");
-    stage.audio.shared.intake.lock().tend();
+    fixture.audio.shared.racks.lock().exchange();
     assert_eq!(bands.iter().position(|band| band.strong_count() > 0), Some(49));
 }
 
 /// The verdicts on callbacks that each make 4 ms of sound in no time, and what time it is then.
-fn verdicts(gap: Nanos, has_queue: bool) -> (Vec<Verdict>, Nanos) {
+fn verdicts(gap: Nanos, has_queue: bool) -> (Vec<Action>, Nanos) {
     let (mut pacing, mut now) = (Pacing::default(), Nanos::from_secs(1));
     let judge = |_| {
         let verdict = pacing.judge(now, now, has_queue, Nanos::from_millis(4));
-        now += if let Verdict::Wait(time) = verdict { time + gap } else { gap };
+        now += if let Action::Wait(time) = verdict { time + gap } else { gap };
         verdict
     };
     ((0..1_000).map(judge).collect(), now - Nanos::from_secs(1))
@@ -205,23 +207,23 @@ fn verdicts(gap: Nanos, has_queue: bool) -> (Vec<Verdict>, Nanos) {
 #[test]
 fn a_device_that_never_blocks_is_held_to_real_time_and_not_promoted() {
     let (verdicts, elapsed) = verdicts(Nanos::from_micros(60), false);
-    assert!(!verdicts.contains(&Verdict::Promote));
+    assert!(!verdicts.contains(&Action::Promote));
     assert!((3.98..4.01).contains(&elapsed.as_secs_f64()), "{elapsed}");
 }
 
 #[test]
 fn a_card_is_promoted_once_it_has_blocked_and_is_never_slept_on() {
     let (mut verdicts, _) = verdicts(Nanos::from_millis(4), true);
-    assert_eq!(verdicts.remove(1), Verdict::Promote);
-    assert!(verdicts.iter().all(|verdict| *verdict == Verdict::Carry));
+    assert_eq!(verdicts.remove(1), Action::Promote);
+    assert!(verdicts.iter().all(|verdict| *verdict == Action::Continue));
 }
 
 #[test]
 fn a_card_that_moves_in_coarse_steps_is_found_out() {
     let margin = |gap, queued| {
-        let (mut reserve, lasts) = (Reserve::default(), Nanos::from_millis(4));
-        reserve.judge(Nanos::ZERO, lasts, lasts);
-        reserve.judge(Nanos::from_millis(gap), Nanos::from_millis(queued), lasts)
+        let (mut margins, lasts) = (MarginMeter::default(), Nanos::from_millis(4));
+        margins.judge(Nanos::ZERO, lasts, lasts);
+        margins.judge(Nanos::from_millis(gap), Nanos::from_millis(queued), lasts)
     };
     assert_eq!(
         [margin(5, 3), margin(6, 2), margin(12, 4)],

@@ -5,6 +5,7 @@ use std::io::{self, Write};
 use serde::Serialize;
 
 use crate::print::Printer;
+use crate::terminal;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize)]
 #[serde(rename_all = "lowercase")]
@@ -43,7 +44,8 @@ impl Finding {
 
     pub fn print(&self, out: &mut Printer) -> io::Result<()> {
         let label = format!("{:?}", self.level).to_lowercase();
-        writeln!(out, "{label:<8} {}: {}", self.check, self.detail.replace('\n', "\n         "))?;
+        let detail = terminal::plain(&self.detail).replace('\n', "\n         ");
+        writeln!(out, "{label:<8} {}: {detail}", self.check)?;
         self.mend.iter().try_for_each(|mend| writeln!(out, "{:<8} to mend it: {mend}", ""))
     }
 }

@@ -4,6 +4,8 @@ mod finding;
 mod loopback;
 mod machine;
 mod rig;
+mod songs;
+mod sound_card;
 
 use std::io::Write;
 

@@ -1,12 +1,10 @@
 //! Checks of the devices that the configuration asks for.
 
-use ictus_io::audio::{self, AudioDevice};
 use ictus_io::midi::{self, Direction, Endpoint, PortError};
 
 use super::finding::Finding;
+use super::{songs, sound_card};
 use crate::config::Config;
-
-const SOUND_CARD: &str = "sound card";
 
 pub fn check(config: anyhow::Result<Config>) -> Vec<Finding> {
     let mut findings = vec![match &config {
@@ -21,7 +19,9 @@ pub fn check(config: anyhow::Result<Config>) -> Vec<Finding> {
     findings.extend(outputs.chain(inputs).map(|(direction, name, endpoint)| {
         port(&format!("{direction} {name:?}"), direction, endpoint)
     }));
-    findings.push(sound_card(config.audio.device.as_deref()));
+    let (songs, channels) = songs::check(&config);
+    findings.push(sound_card::check(&config, channels));
+    findings.extend(songs);
     findings
 }
 
@@ -54,21 +54,4 @@ fn port(check: &str, direction: Direction, endpoint: &Endpoint) -> Finding {
         _ => midi::ports().map(|_| "a virtual port".into()),
     };
     found.map_or_else(|error| unavailable(check, &error), |name| Finding::ok(check, name))
-}
-
-fn sound_card(wish: Option<&str>) -> Finding {
-    let wish = wish.map(str::to_lowercase);
-    if wish.as_deref() == Some("none") {
-        return Finding::ok(SOUND_CARD, "switched off");
-    }
-    let is_meant = |card: &&AudioDevice| match &wish {
-        Some(wish) => [&card.name, &card.id].iter().any(|it| it.to_lowercase().contains(wish)),
-        None => card.default,
-    };
-    let mend = "plug one in, and give `device` under [audio] a name that `ictus ports` lists";
-    match (audio::devices().iter().find(is_meant), &wish) {
-        (Some(card), _) => Finding::ok(SOUND_CARD, &card.name),
-        (None, Some(wish)) => Finding::problem(SOUND_CARD, format!("none matches {wish:?}"), mend),
-        (None, None) => Finding::advice(SOUND_CARD, "no default, so only MIDI will play", mend),
-    }
 }

@@ -161,6 +161,10 @@ impl Session {
 
     /// Starts the song, or will when it has been mended. A followed clock gives its own start.
     pub fn start(&mut self) {
+        // The first note waits for the sound card, and commands are taken meanwhile.
+        while self.rig.audio.is_opening() && !self.quitting {
+            self.step();
+        }
         match &mut self.unloaded {
             _ if self.follow.is_some() || self.quitting => {}
             Some((_, start)) => *start = true,

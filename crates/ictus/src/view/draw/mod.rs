@@ -14,7 +14,7 @@ use ratatui::layout::Margin;
 use ratatui::text::{Line, Text};
 
 use super::state::View;
-pub use abilities::Abilities;
+use crate::terminal::Abilities;
 
 /// The rows that the tracks keep, if they need them, before anything optional is shown.
 const TRACK_ROWS: usize = 4;

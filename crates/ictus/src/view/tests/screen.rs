@@ -8,8 +8,9 @@ use ratatui::style::Color;
 
 use super::{press, status, track, type_in, view};
 use crate::status::{InputStatus, OutputStatus, Status};
+use crate::terminal::Abilities;
 use crate::view::Mode;
-use crate::view::draw::{Abilities, draw};
+use crate::view::draw::draw;
 use crate::view::state::View;
 
 const FULL: Abilities = Abilities { colour: true, unicode: true };
@@ -171,7 +172,9 @@ fn a_plain_terminal_loses_no_information() {
 fn the_environment_says_what_the_terminal_can_show() {
     for (name, value, colour, unicode) in [
         ("LANG", "en_GB.UTF-8", true, true),
-        ("LANG", "C", true, true),
+        ("LANG", "en_GB", true, true),
+        ("LC_ALL", "C", true, false),
+        ("LANG", "POSIX", true, false),
         ("LC_ALL", "de_DE.ISO-8859-1", true, false),
         ("NO_COLOR", "1", false, true),
         ("NO_COLOR", "", true, true),

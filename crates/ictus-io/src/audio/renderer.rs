@@ -7,8 +7,8 @@ use ictus_song::TrackKey;
 use ictus_sound::{Format, Mixer, Streaming, TrackId};
 use ictus_time::Nanos;
 
-use super::clock::Timing;
-use super::racks::{Intake, Shelf};
+use super::clock::BufferTimes;
+use super::racks::{RackReceiver, RackSender};
 
 /// The mixer's name for a track.
 pub fn track_id(key: TrackKey) -> TrackId {
@@ -32,74 +32,74 @@ fn is_note_on(signal: Signal<'_>) -> bool {
     matches!(signal, Signal::Midi { bytes: &[0x90..=0x9F, _, 1..=127], .. })
 }
 
-/// All of it but [`Player::reformat`] is real-time safe.
-pub struct Player {
+/// All of it but [`Renderer::reformat`] is real-time safe.
+pub struct Renderer {
     output: Output,
     stats: Arc<OutputStats>,
-    desk: Desk,
+    song: SongMixer,
 }
 
-struct Desk {
+struct SongMixer {
     mixer: Mixer,
-    shelf: Shelf,
+    racks: RackReceiver,
     /// What to add to the clock to get the song's written time, while it plays.
     song_offset: Option<Nanos>,
 }
 
-impl Player {
-    pub fn new(output: Output, shelf: Shelf, format: Format) -> Self {
-        let desk = Desk { mixer: Mixer::new(format), shelf, song_offset: None };
-        Self { stats: output.stats(), output, desk }
+impl Renderer {
+    pub fn new(output: Output, racks: RackReceiver, format: Format) -> Self {
+        let song = SongMixer { mixer: Mixer::new(format), racks, song_offset: None };
+        Self { stats: output.stats(), output, song }
     }
 
     pub fn format(&self) -> Format {
-        self.desk.mixer.format()
+        self.song.mixer.format()
     }
 
     /// Gets ready for a card, from silence.
-    pub fn reformat(&mut self, format: Format, intake: &mut Intake) {
-        self.desk.shelf.remake(intake, format.rate());
-        if let Err(error) = self.desk.mixer.reformat(format, Streaming::Live) {
+    pub fn reformat(&mut self, format: Format, sender: &mut RackSender) {
+        self.song.racks.remake(sender, format.rate());
+        if let Err(error) = self.song.mixer.reformat(format, Streaming::Live) {
             tracing::warn!("{error}");
         }
     }
 
     /// Renders one buffer.
-    pub fn fill(&mut self, timing: Timing, out: &mut [f32]) {
+    pub fn fill(&mut self, times: BufferTimes, out: &mut [f32]) {
         let channels = usize::from(self.format().channels());
-        let (desk, frames, mut done) = (&mut self.desk, out.len() / channels, 0);
-        desk.shelf.tend(&mut desk.mixer);
-        desk.steer(timing.time_of(0.0));
+        let (song, frames, mut done) = (&mut self.song, out.len() / channels, 0);
+        song.racks.exchange(&mut song.mixer);
+        song.steer(times.time_of(0.0));
         // Whatever is nearer to a frame of this buffer than to one of the next.
-        let until = timing.time_of(frames as f64 - 0.5) - Nanos(1);
-        self.output.drain(timing.time_of(0.0), until, |due, signal| {
-            let frame = timing.frame_at(due).clamp(done, frames);
+        let until = times.time_of(frames as f64 - 0.5) - Nanos(1);
+        self.output.drain(times.time_of(0.0), until, |due, signal| {
+            let frame = times.frame_at(due).clamp(done, frames);
             if frame > done {
-                desk.mixer.render(&mut out[done * channels..frame * channels]);
+                song.mixer.render(&mut out[done * channels..frame * channels]);
                 done = frame;
             }
-            let heard = timing.time_of(frame as f64);
-            desk.take(due, signal);
+            let heard = times.time_of(frame as f64);
+            song.take(due, signal);
             if let Signal::Locate(_) = signal {
-                desk.steer(heard);
+                song.steer(heard);
             } else if is_note_on(signal) {
                 self.stats.record_lateness((heard - due).max(Nanos::ZERO));
             }
         });
         if let Some(time) = self.output.next_locate() {
-            desk.mixer.expect(time);
+            song.mixer.expect(time);
         }
-        desk.mixer.render(&mut out[done * channels..]);
+        song.mixer.render(&mut out[done * channels..]);
     }
 
     /// With no card: keeps up with all but the notes. Returns when to come again.
     pub fn idle(&mut self, now: Nanos) -> Option<Nanos> {
-        let desk = &mut self.desk;
-        desk.shelf.tend(&mut desk.mixer);
+        let song = &mut self.song;
+        song.racks.exchange(&mut song.mixer);
         // What nobody hears is not late, so the output is not told the time.
         self.output.drain(Nanos::ZERO, now, |due, signal| {
             if !is_note_on(signal) {
-                desk.take(due, signal);
+                song.take(due, signal);
             }
         });
         self.output.next_due()
@@ -107,7 +107,7 @@ impl Player {
 
     /// Renders one buffer of the fade at the end, and says whether that is over.
     pub fn fade(&mut self, out: &mut [f32]) -> bool {
-        let mixer = &mut self.desk.mixer;
+        let mixer = &mut self.song.mixer;
         mixer.hush(None);
         mixer.locate(None);
         mixer.render(out);
@@ -115,10 +115,10 @@ impl Player {
     }
 }
 
-impl Desk {
+impl SongMixer {
     fn take(&mut self, due: Nanos, signal: Signal<'_>) {
         match signal {
-            Signal::Song(version) => self.shelf.swap(version, &mut self.mixer),
+            Signal::Song(version) => self.racks.swap(version, &mut self.mixer),
             Signal::Locate(time) => self.song_offset = time.map(|time| time - due),
             _ => perform(&mut self.mixer, signal),
         }

@@ -10,10 +10,11 @@ use ictus_sound::Format;
 use ictus_time::Nanos;
 
 use super::callback::Callback;
-use super::card::{Backend, Card};
-use super::player::Player;
+use super::card::{Backend, Card, Wanted};
+use super::choice::buffer_sizes;
+use super::renderer::Renderer;
+use super::settings::{AudioHealth, AudioSettings};
 use super::shared::Shared;
-use super::{AudioHealth, AudioSettings, DEFAULT_RATE};
 use crate::now;
 
 /// Every command waits for what the card has already taken, so start small.
@@ -36,18 +37,18 @@ enum End {
     Lost(String),
 }
 
-pub struct Keeper<B> {
+pub struct Supervisor<B> {
     backend: B,
     settings: AudioSettings,
     shared: Arc<Shared>,
     buffer: u32,
     /// `None` while the callback has it.
-    player: Option<Box<Player>>,
+    renderer: Option<Box<Renderer>>,
     /// Dropped once the card is running or is known to be missing.
     first_try: Option<Sender<Infallible>>,
 }
 
-impl<B: Backend> Keeper<B> {
+impl<B: Backend> Supervisor<B> {
     pub fn new(
         backend: B,
         settings: AudioSettings,
@@ -55,17 +56,20 @@ impl<B: Backend> Keeper<B> {
         output: Output,
         first_try: Sender<Infallible>,
     ) -> Self {
-        let mut intake = shared.intake.lock();
-        let player =
-            Player::new(output, intake.connect(shared.bell.clone()), Format::new(intake.rate(), 2));
-        drop(intake);
+        let mut sender = shared.racks.lock();
+        let renderer = Renderer::new(
+            output,
+            sender.connect(shared.bell.clone()),
+            Format::new(sender.rate(), 2),
+        );
+        drop(sender);
         let buffer = settings.buffer.unwrap_or(FIRST_BUFFER);
         Self {
             backend,
             settings,
             shared,
             buffer,
-            player: Some(Box::new(player)),
+            renderer: Some(Box::new(renderer)),
             first_try: Some(first_try),
         }
     }
@@ -92,8 +96,8 @@ impl<B: Backend> Keeper<B> {
         while !self.shared.is_closing.load(SeqCst)
             && deadline.is_none_or(|deadline| now() < deadline)
         {
-            let due = self.player.as_mut().and_then(|player| player.idle(now()));
-            self.shared.intake.lock().tend();
+            let due = self.renderer.as_mut().and_then(|renderer| renderer.idle(now()));
+            self.shared.racks.lock().exchange();
             self.shared.bell.wait(due.into_iter().chain(deadline).min());
         }
     }
@@ -101,26 +105,48 @@ impl<B: Backend> Keeper<B> {
     /// Opens the card and plays on it for as long as that lasts.
     fn play(&mut self) -> Result<End, String> {
         let channels = self.shared.channels_wanted.load(Relaxed);
-        let wish = Format::new(self.settings.rate.unwrap_or(DEFAULT_RATE), channels);
-        let card = self.backend.find(self.settings.device.as_deref(), wish)?;
+        let wanted = Wanted::new(&self.settings, channels);
+        let mut card = self.backend.find(self.settings.device.as_deref(), wanted)?;
         // Finding a card is slow, so another buffer size is tried on the same one.
         loop {
-            match self.stream(&card, channels)? {
-                End::NeedsLargerBuffer => {}
-                end => return Ok(end),
+            match self.stream_with_nearest_buffer(&card, channels) {
+                Ok(End::NeedsLargerBuffer) => {}
+                Ok(end) => return Ok(end),
+                Err(refusal) => card = self.backend.fall_back(card, wanted).ok_or(refusal)?,
             }
         }
     }
 
-    /// Lends the player to one stream, until that ends.
-    fn stream(&mut self, card: &Card<B::Device>, channels: u16) -> Result<End, String> {
-        let shared = Arc::clone(&self.shared);
-        let mut player = self.player.take().ok_or("the sound card's driver has hung")?;
-        player.reformat(card.format, &mut shared.intake.lock());
-        // What fell due while the card was being found is no longer wanted.
-        player.idle(now());
+    /// What a device offers is not all that it will take: dmix has just one size for each rate.
+    fn stream_with_nearest_buffer(
+        &mut self,
+        card: &Card<B::Device>,
+        channels: u16,
+    ) -> Result<End, String> {
+        for size in buffer_sizes(self.buffer) {
+            if let Ok(end) = self.stream(card, channels, Some(size)) {
+                return Ok(end);
+            }
+        }
+        self.stream(card, channels, None)
+    }
 
-        let (home, homecoming) = crossbeam_channel::bounded(1);
+    /// Lends the renderer to one stream, until that ends.
+    fn stream(
+        &mut self,
+        card: &Card<B::Device>,
+        channels: u16,
+        buffer: Option<u32>,
+    ) -> Result<End, String> {
+        let shared = Arc::clone(&self.shared);
+        let mut renderer = self.renderer.take().ok_or("the sound card's driver has hung")?;
+        renderer.reformat(card.format, &mut shared.racks.lock());
+        // A card that comes back joins at the present. At first, a late note is better than none.
+        if self.first_try.is_none() {
+            renderer.idle(now());
+        }
+
+        let (give_back, given_back) = crossbeam_channel::bounded(1);
         for flag in
             [&shared.is_lost, &shared.is_realtime, &shared.has_settled, &shared.began_strained]
         {
@@ -129,14 +155,12 @@ impl<B: Backend> Keeper<B> {
         shared.buffers.store(0, SeqCst);
         shared.is_running.store(true, SeqCst);
         let underruns = shared.underruns.load(Relaxed);
-        let callback = Callback::new(player, home, Arc::clone(&shared));
+        let callback = Callback::new(renderer, give_back, Arc::clone(&shared));
         // The stream is dropped, and with it the callback, at the end of the closure.
-        let end = self
-            .backend
-            .start(card, self.buffer, callback)
-            .map(|_stream| self.watch(card, channels));
+        let end =
+            self.backend.start(card, buffer, callback).map(|_stream| self.watch(card, channels));
         shared.is_running.store(false, SeqCst);
-        self.player = homecoming.recv().ok();
+        self.renderer = given_back.recv().ok();
         if self.first_try.is_some() {
             // That was only a trial, with nothing playing.
             shared.underruns.store(underruns, Relaxed);
@@ -146,10 +170,10 @@ impl<B: Backend> Keeper<B> {
 
     fn watch(&mut self, card: &Card<B::Device>, channels: u16) -> End {
         let shared = Arc::clone(&self.shared);
-        let mut vitals = Vitals::new(&shared);
+        let mut rounds = RecentRounds::new(&shared);
         let (mut next_round, mut is_announced) = (now() + ROUND, false);
         loop {
-            shared.intake.lock().tend();
+            shared.racks.lock().exchange();
             let has_settled = shared.has_settled.load(SeqCst);
             if !is_announced && shared.began_strained.load(SeqCst) && self.grow_buffer() {
                 return End::NeedsLargerBuffer;
@@ -158,7 +182,7 @@ impl<B: Backend> Keeper<B> {
                 self.announce(card, channels);
                 is_announced = true;
             }
-            if shared.is_lost.load(SeqCst) || vitals.still_rounds >= DEAD_ROUNDS {
+            if shared.is_lost.load(SeqCst) || rounds.still_rounds >= DEAD_ROUNDS {
                 return End::Lost(format!("lost the sound card \"{}\"", card.name));
             }
             if shared.is_closing.load(SeqCst) {
@@ -173,13 +197,13 @@ impl<B: Backend> Keeper<B> {
             if wants_channels {
                 return End::NeedsChannels;
             }
-            if vitals.recent_underruns >= TOO_MANY_UNDERRUNS && self.grow_buffer() {
+            if rounds.recent_underruns >= TOO_MANY_UNDERRUNS && self.grow_buffer() {
                 tracing::warn!("the sound card keeps running dry; trying {} frames", self.buffer);
                 return End::NeedsLargerBuffer;
             }
             shared.bell.wait(Some(next_round));
             if now() >= next_round {
-                vitals.take_round(&shared);
+                rounds.take_round(&shared);
                 next_round = now() + ROUND;
             }
         }
@@ -211,9 +235,13 @@ impl<B: Backend> Keeper<B> {
         if was_missing {
             tracing::info!("audio is on \"{name}\"");
         }
-        if channels_wanted > channels.max(2) {
+        if channels_wanted > channels.max(2) && !self.shared.is_quiet.load(Relaxed) {
+            let advice = match card.is_sound_server {
+                true => " (if the sound server's output has more, set `channels` under [audio])",
+                false => "",
+            };
             tracing::warn!(
-                "\"{name}\" has {channels} channels; tracks on higher ones will not be heard"
+                "\"{name}\" has {channels} channels; tracks on higher ones will not be heard{advice}"
             );
         }
         self.first_try = None;
@@ -221,7 +249,7 @@ impl<B: Backend> Keeper<B> {
 }
 
 /// What the last few rounds have shown of a card.
-struct Vitals {
+struct RecentRounds {
     buffers: u64,
     underruns: u64,
     still_rounds: u32,
@@ -229,7 +257,7 @@ struct Vitals {
     recent_underruns: u64,
 }
 
-impl Vitals {
+impl RecentRounds {
     fn new(shared: &Shared) -> Self {
         let underruns = shared.underruns.load(Relaxed);
         Self { buffers: 0, underruns, still_rounds: 0, calm_rounds: 0, recent_underruns: 0 }
