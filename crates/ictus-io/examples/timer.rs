@@ -1,6 +1,6 @@
 //! Sleeps to a deadline every millisecond as an output's thread does, and prints how late it woke.
 
-use ictus_io::{Doorbell, Priority, lock_memory, now, promote};
+use ictus_io::{Priority, ThreadWaker, lock_memory, now, promote};
 use ictus_time::Nanos;
 
 const WAKE_UPS: i64 = 20_000;
@@ -13,13 +13,13 @@ fn main() {
     if !promote(Priority::Output) {
         eprintln!("warning: measured without real-time priority");
     }
-    let (bell, mut deadline) = (Doorbell::new(), now());
+    let (waker, mut deadline) = (ThreadWaker::new(), now());
     for _ in 0..WAKE_UPS {
         // Like cyclictest, skip the deadlines that one long delay has swallowed.
         while deadline <= now() {
             deadline += Nanos::from_millis(1);
         }
-        bell.wait(Some(deadline));
+        waker.wait(Some(deadline));
         lateness.push((now() - deadline).0);
     }
     lateness.sort_unstable();

@@ -21,7 +21,6 @@
 
 pub mod audio;
 mod clock;
-mod doorbell;
 #[doc(hidden)]
 pub mod link;
 pub mod midi;
@@ -29,11 +28,15 @@ pub mod midi;
 pub mod osc;
 mod realtime;
 mod scheduler;
+#[cfg(test)]
+#[path = "../build/time_width.rs"]
+mod time_width;
+mod waker;
 
 pub use clock::now;
-#[doc(hidden)]
-pub use doorbell::Doorbell;
 #[doc(hidden)]
 pub use realtime::{Priority, promote};
 pub use realtime::{RealtimeError, lock_memory, realtime_permission};
 pub use scheduler::SchedulerThread;
+#[doc(hidden)]
+pub use waker::{ThreadWaker, ThreadWaker as Doorbell};

@@ -6,6 +6,7 @@
 
 use std::io;
 use std::net::{SocketAddr, UdpSocket};
+use std::panic::{AssertUnwindSafe, catch_unwind};
 use std::sync::Arc;
 use std::sync::atomic::{AtomicBool, Ordering};
 use std::thread::{self, JoinHandle};
@@ -21,6 +22,11 @@ pub const MAX_DEPTH: usize = 8;
 const BUNDLE_TAG: &[u8] = b"#bundle\0";
 const TIME_TAG_LENGTH: usize = 8;
 
+/// What a button's 0 means, given what its 1 means.
+pub type OnZero = fn(Command) -> Option<Command>;
+/// For buttons that spring back, whose 0 means nothing.
+pub const IGNORE_ZERO: OnZero = |_| None;
+
 /// Listens on a UDP port until it is dropped.
 #[derive(Debug)]
 pub struct Listener {
@@ -33,6 +39,7 @@ impl Listener {
     /// Calls `receive`, on a thread of its own, with each command or the reason for refusing it.
     pub fn bind(
         address: SocketAddr,
+        on_zero: OnZero,
         mut receive: impl FnMut(Result<Command, CommandError>) + Send + 'static,
     ) -> io::Result<Self> {
         let socket = Arc::new(UdpSocket::bind(address)?);
@@ -47,7 +54,10 @@ impl Listener {
                     return;
                 }
                 if let Ok(length) = received {
-                    decode(&packet[..length]).into_iter().for_each(&mut receive);
+                    // The panic hook has reported a panic, which must cost only this packet.
+                    let _ = catch_unwind(AssertUnwindSafe(|| {
+                        decode(&packet[..length], on_zero).into_iter().for_each(&mut receive);
+                    }));
                 }
             }
         })?;
@@ -71,12 +81,14 @@ impl Drop for Listener {
     }
 }
 
-/// The commands in a packet, in order. A damaged packet gives one error and no command, and the
-/// release of a button gives nothing. Time tags are ignored.
-pub fn decode(packet: &[u8]) -> Vec<Result<Command, CommandError>> {
+/// The commands in a packet, in order. A damaged packet gives one error and no command. Time tags
+/// are ignored.
+pub fn decode(packet: &[u8], on_zero: OnZero) -> Vec<Result<Command, CommandError>> {
     let mut messages = Vec::new();
     match unpack(packet, 0, &mut messages) {
-        Ok(()) => messages.iter().filter_map(|message| command(message).transpose()).collect(),
+        Ok(()) => {
+            messages.iter().filter_map(|message| command(message, on_zero).transpose()).collect()
+        }
         Err(error) => vec![Err(error)],
     }
 }
@@ -123,11 +135,11 @@ fn message(packet: &[u8]) -> Result<OscMessage, CommandError> {
     }
 }
 
-fn command(message: &OscMessage) -> Result<Option<Command>, CommandError> {
+fn command(message: &OscMessage, on_zero: OnZero) -> Result<Option<Command>, CommandError> {
     let refuse = |code, reason: &str| {
         CommandError::new(code, format!("{}: {reason}", message.addr.escape_debug()))
     };
-    match interpret(message).map_err(|error| refuse(error.code(), error.details()))? {
+    match interpret(message, on_zero).map_err(|error| refuse(error.code(), error.details()))? {
         Some(command) if command.names_file() => {
             Err(refuse("forbidden", "a command that names a file is refused over OSC"))
         }
@@ -138,7 +150,7 @@ fn command(message: &OscMessage) -> Result<Option<Command>, CommandError> {
     }
 }
 
-fn interpret(message: &OscMessage) -> Result<Option<Command>, CommandError> {
+fn interpret(message: &OscMessage, on_zero: OnZero) -> Result<Option<Command>, CommandError> {
     let mut address = message.addr.split('/').filter(|part| !part.is_empty());
     if !address.next().is_some_and(|root| root.eq_ignore_ascii_case("ictus")) {
         return Err(CommandError::new("unknown-command", "an address begins with /ictus"));
@@ -159,7 +171,7 @@ fn interpret(message: &OscMessage) -> Result<Option<Command>, CommandError> {
         return Ok(Some(Verb::Fill(level != 0.0).into()));
     }
     match Command::from_words(rest) {
-        Ok(_) if level == 0.0 => Ok(None),
+        Ok(pushed) if level == 0.0 => Ok(on_zero(pushed)),
         Ok(pushed) if level == 1.0 || whole.is_err() => Ok(Some(pushed)),
         _ => whole.map(Some),
     }

@@ -5,7 +5,7 @@ use std::io;
 use std::num::NonZeroU64;
 use std::thread::{self, JoinHandle};
 
-use rustix::process::{Resource, Rlimit, setrlimit};
+use rustix::process::{Resource, Rlimit, getrlimit, setrlimit};
 
 const STACK_BYTES: usize = 2 << 20;
 const STACK_BYTES_TOUCHED: usize = 64 << 10;
@@ -24,9 +24,22 @@ pub enum Priority {
     Scheduler = 70,
 }
 
+impl Priority {
+    /// Its priority where none above `limit` is allowed. The roles keep their order if they can.
+    fn within(self, limit: u64) -> i32 {
+        let roles_above = match self {
+            Self::Output => 0,
+            Self::Input => 1,
+            Self::Audio => 2,
+            Self::Scheduler => 3,
+        };
+        limit.saturating_sub(roles_above).clamp(1, self as u64) as i32
+    }
+}
+
 /// What the system refuses. It displays as one line that says how to allow it.
 #[derive(Debug, thiserror::Error)]
-#[error("{}; to allow it, {}", self.consequence(), self.mend())]
+#[error("{}; to allow it, {}", self.consequence(), self.remedy())]
 #[non_exhaustive]
 pub enum RealtimeError {
     /// `SCHED_FIFO` is not allowed.
@@ -45,7 +58,13 @@ impl RealtimeError {
     }
 
     /// What the user can do about it.
+    #[deprecated(note = "renamed to `remedy`")]
     pub fn mend(&self) -> &'static str {
+        self.remedy()
+    }
+
+    /// What the user can do about it.
+    pub fn remedy(&self) -> &'static str {
         match self {
             Self::Priority => {
                 "join the audio group, put `@audio - rtprio 95` in \
@@ -59,20 +78,34 @@ impl RealtimeError {
     }
 }
 
-/// Gives the calling thread real-time priority, and tells whether that was allowed. If not, the
-/// thread's timers are made as exact as an ordinary thread's can be. Real-time safe.
+/// Gives the calling thread real-time priority, as far as the user's limit goes, and tells whether
+/// any was allowed. If not, the thread's timers are made as exact as an ordinary thread's can be.
+/// Real-time safe.
 pub fn promote(priority: Priority) -> bool {
-    // SAFETY: `sched_param` holds only integers, for which zero is valid.
-    let mut parameters: libc::sched_param = unsafe { std::mem::zeroed() };
-    parameters.sched_priority = priority as i32;
-    // Whatever this thread starts is an ordinary thread again.
-    let policy = libc::SCHED_FIFO | libc::SCHED_RESET_ON_FORK;
-    // SAFETY: the pointer is to a live value, which the call only reads.
-    let allowed = unsafe { libc::sched_setscheduler(0, policy, &parameters) } == 0;
+    // The limit does not bind a privileged process, which only trying the highest can show.
+    let limit = if set_priority(Priority::Output as i32) { u64::MAX } else { raise_limit() };
+    let allowed = set_priority(priority.within(limit));
     if !allowed {
         let _ = rustix::thread::set_current_timer_slack(Some(NonZeroU64::MIN));
     }
     allowed
+}
+
+fn set_priority(priority: i32) -> bool {
+    // SAFETY: `sched_param` holds only integers, for which zero is valid.
+    let mut parameters: libc::sched_param = unsafe { std::mem::zeroed() };
+    parameters.sched_priority = priority;
+    // Whatever this thread starts is an ordinary thread again.
+    let policy = libc::SCHED_FIFO | libc::SCHED_RESET_ON_FORK;
+    // SAFETY: the pointer is to a live value, which the call only reads.
+    unsafe { libc::sched_setscheduler(0, policy, &parameters) == 0 }
+}
+
+/// Raises the soft limit on real-time priority to the hard one, and returns it.
+fn raise_limit() -> u64 {
+    let maximum = getrlimit(Resource::Rtprio).maximum;
+    let _ = setrlimit(Resource::Rtprio, Rlimit { current: maximum, maximum });
+    getrlimit(Resource::Rtprio).current.unwrap_or(u64::MAX)
 }
 
 /// Finds out whether real-time priority is allowed, by trying it on a thread of its own.
@@ -115,4 +148,18 @@ pub(crate) fn spawn<T: Send + 'static>(
 #[inline(never)]
 fn touch_stack() {
     std::hint::black_box(&mut [0_u8; STACK_BYTES_TOUCHED]);
+}
+
+#[cfg(test)]
+mod tests {
+    use super::Priority::{Audio, Input, Output, Scheduler};
+
+    #[test]
+    fn the_roles_keep_their_order_under_a_low_limit() {
+        let within = |limit| [Output, Input, Audio, Scheduler].map(|role| role.within(limit));
+        assert_eq!(within(95), [80, 78, 75, 70]);
+        assert_eq!(within(75), [75, 74, 73, 70]);
+        assert_eq!(within(70), [70, 69, 68, 67]);
+        assert_eq!(within(2), [2, 1, 1, 1]);
+    }
 }

@@ -10,7 +10,7 @@ use std::time::{Duration, Instant};
 use ictus_engine::{Scheduler, Wake};
 
 use crate::realtime::{self, Priority};
-use crate::{Doorbell, now};
+use crate::{ThreadWaker, now};
 
 const POLL: Duration = Duration::from_micros(50);
 
@@ -22,7 +22,7 @@ pub struct SchedulerThread {
 
 #[derive(Default)]
 struct Shared {
-    bell: Doorbell,
+    waker: ThreadWaker,
     /// Rises before and after each run, so it is odd during one.
     heartbeat: AtomicU64,
     is_ending: AtomicBool,
@@ -43,7 +43,7 @@ impl SchedulerThread {
                 theirs.heartbeat.fetch_add(1, SeqCst);
                 let next = scheduler.run(now());
                 theirs.heartbeat.fetch_add(1, SeqCst);
-                theirs.bell.wait(next);
+                theirs.waker.wait(next);
             }
             // Its songs are freed by whoever joins this thread.
             scheduler
@@ -53,18 +53,18 @@ impl SchedulerThread {
 
     /// A real-time safe function that makes the scheduler run now.
     pub fn waker(&self) -> Wake {
-        self.shared.bell.waker()
+        self.shared.waker.boxed()
     }
 
-    /// Makes the scheduler run, and tells whether a whole run passed within `patience`.
+    /// Makes the scheduler run, and tells whether a whole run passed within `timeout`.
     ///
     /// This is also the sign of life for a watchdog: a stopped scheduler sleeps until asked.
-    pub fn wake_and_wait(&self, patience: Duration) -> bool {
+    pub fn wake_and_wait(&self, timeout: Duration) -> bool {
         let began = Instant::now();
         let goal = self.shared.heartbeat.load(SeqCst).next_multiple_of(2) + 2;
-        self.shared.bell.ring();
+        self.shared.waker.wake();
         while self.shared.heartbeat.load(SeqCst) < goal {
-            if began.elapsed() >= patience {
+            if began.elapsed() >= timeout {
                 return false;
             }
             thread::sleep(POLL.max(began.elapsed() / 4));
@@ -76,7 +76,7 @@ impl SchedulerThread {
 impl Drop for SchedulerThread {
     fn drop(&mut self) {
         self.shared.is_ending.store(true, Relaxed);
-        self.shared.bell.ring();
+        self.shared.waker.wake();
         // A panic has already been reported by its hook.
         drop(self.thread.take().map(JoinHandle::join));
     }

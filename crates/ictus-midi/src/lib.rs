@@ -12,6 +12,7 @@
 //! ```
 
 pub mod cc;
+pub mod mmc;
 pub mod parameter;
 pub mod status;
 pub mod sysex;
@@ -52,6 +53,19 @@ pub fn is_whole(bytes: &[u8]) -> bool {
         [first, data @ ..] => status::length(*first) == Some(bytes.len()) && data.is_ascii(),
         [] => false,
     }
+}
+
+/// Whether a controller, pressure or bend may be left out when its cable is full.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash)]
+#[non_exhaustive]
+pub enum Thinning {
+    /// It goes before its note, unless it moves so fast that it looks like a sweep.
+    #[default]
+    Auto,
+    /// A step of a curve: it gives way to notes and clock, and a newer step may replace it.
+    Curve,
+    /// It is always sent, and keeps its place among the notes.
+    Never,
 }
 
 /// A note-on or note-off.

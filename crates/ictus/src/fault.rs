@@ -5,7 +5,7 @@ use std::panic::{self, AssertUnwindSafe};
 use std::{io, thread};
 
 /// The threads of the library crates that the music does not depend on.
-const DISPENSABLE_BY_NAME: [&str; 2] = ["osc", "ictus-disk"];
+const DISPENSABLE_BY_NAME: [&str; 3] = ["osc", "ictus-disk", "ictus-midi-in"];
 
 thread_local! {
     static IS_DISPENSABLE: Cell<bool> = const { Cell::new(false) };

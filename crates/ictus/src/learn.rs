@@ -68,10 +68,12 @@ impl Learn {
     /// Ports go by the names that the configuration has for them, and the rest by new ones.
     fn inputs(&self, config: &Config) -> anyhow::Result<Vec<InputConfig>> {
         let (mut inputs, ports) = match &self.input {
-            Some(wish) => match config.inputs.iter().find(|input| same_name(&input.name, wish)) {
-                Some(input) => return Ok(vec![input.clone()]),
-                None => (Vec::new(), vec![midi::find(wish, Direction::Input)?]),
-            },
+            Some(request) => {
+                match config.inputs.iter().find(|input| same_name(&input.name, request)) {
+                    Some(input) => return Ok(vec![input.clone()]),
+                    None => (Vec::new(), vec![midi::find(request, Direction::Input)?]),
+                }
+            }
             None => (config.inputs.clone(), midi::ports()?),
         };
         for port in ports.iter().filter(|port| port.direction() == Direction::Input) {
@@ -80,7 +82,8 @@ impl Learn {
                 Some(configured) => configured.clone(),
                 None => {
                     let name = new_name(port, inputs.iter().chain(&config.inputs));
-                    InputConfig { name, endpoint: Endpoint::Named(wish_for(port)), thru: None }
+                    let endpoint = Endpoint::Named(request_for(port));
+                    InputConfig { name, endpoint, thru: None, transport: false }
                 }
             };
             inputs.push(input);
@@ -90,12 +93,12 @@ impl Learn {
 }
 
 fn leads_to(input: &InputConfig, port: &Port) -> bool {
-    let Endpoint::Named(wish) = &input.endpoint else { return false };
-    midi::find(wish, Direction::Input).is_ok_and(|found| found == *port)
+    let Endpoint::Named(request) = &input.endpoint else { return false };
+    midi::find(request, Direction::Input).is_ok_and(|found| found == *port)
 }
 
 /// The port's name, with its USB socket if it has a twin.
-fn wish_for(port: &Port) -> String {
+fn request_for(port: &Port) -> String {
     match port.usb_socket().filter(|_| midi::find(&port.to_string(), Direction::Input).is_err()) {
         Some(socket) => format!("{port} @{socket}"),
         None => port.to_string(),

@@ -17,6 +17,7 @@ mod names;
 mod offline;
 mod options;
 mod paths;
+mod ports_in_use;
 mod print;
 mod progress;
 mod request;

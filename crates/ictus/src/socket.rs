@@ -71,7 +71,7 @@ pub fn connect(asked: Option<&Path>) -> anyhow::Result<(UnixStream, PathBuf)> {
     let places: Vec<PathBuf> = match asked {
         Some(path) => vec![path.into()],
         None => {
-            let own = Some(own_folder()).filter(|folder| is_ours(folder));
+            let own = existing_own_folder();
             own.map(|folder| folder.join(NAME)).into_iter().chain([SERVICE_SOCKET.into()]).collect()
         }
     };
@@ -87,6 +87,19 @@ pub fn connect(asked: Option<&Path>) -> anyhow::Result<(UnixStream, PathBuf)> {
     }
     let places: Vec<String> = places.iter().map(|path| path.display().to_string()).collect();
     bail!("no ictus is listening on {}; start `ictus daemon` or `ictus play`", places.join(" or "))
+}
+
+/// This user's folder for the socket and other files of a running ictus, made if need be.
+pub fn make_own_folder() -> io::Result<PathBuf> {
+    DirBuilder::new().recursive(true).mode(0o700).create(own_folder())?;
+    let foreign =
+        || io::Error::other(format!("{} belongs to another user", own_folder().display()));
+    existing_own_folder().ok_or_else(foreign)
+}
+
+/// The same, if it is there.
+pub fn existing_own_folder() -> Option<PathBuf> {
+    Some(own_folder()).filter(|folder| is_ours(folder))
 }
 
 fn own_folder() -> PathBuf {

@@ -3,7 +3,7 @@
 use ictus_time::Nanos;
 use rusty_link::{AblLink, SessionState};
 
-use super::{Peers, View};
+use super::session::{Reading, Session};
 use crate::now;
 
 pub struct Network {
@@ -35,10 +35,10 @@ impl Network {
     }
 }
 
-impl Peers for Network {
-    fn view(&mut self, at: Nanos, quantum: f64) -> View {
+impl Session for Network {
+    fn read(&mut self, at: Nanos, quantum: f64) -> Reading {
         self.link.capture_app_session_state(&mut self.state);
-        View {
+        Reading {
             tempo: self.state.tempo(),
             beat: self.state.beat_at_time(self.micros_at(at), quantum),
             is_playing: self.state.is_playing(),

@@ -1,8 +1,7 @@
 //! From a stream of bytes to whole messages.
 
 use arrayvec::ArrayVec;
-
-use super::message::{self, END_OF_SYSEX, SYSEX};
+use ictus_midi::status::{self, END_OF_SYSEX, SYSEX};
 
 /// The longest SysEx that an input accepts, in bytes.
 pub(super) const MAX_SYSEX_IN: usize = 64 << 10;
@@ -35,8 +34,8 @@ impl Parser {
     pub fn push(&mut self, bytes: &[u8], mut emit: impl FnMut(&[u8])) {
         for &byte in bytes {
             match byte {
-                _ if message::is_real_time(byte) => {
-                    if message::length(byte).is_some() {
+                _ if status::is_real_time(byte) => {
+                    if status::length(byte).is_some() {
                         emit(&[byte]);
                     }
                 }
@@ -55,14 +54,14 @@ impl Parser {
         self.sysex.clear();
         if status == SYSEX {
             self.sysex.push(status);
-        } else if message::length(status).is_some() {
+        } else if status::length(status).is_some() {
             self.extend_short(status, emit);
         }
     }
 
     fn extend_short(&mut self, byte: u8, emit: &mut impl FnMut(&[u8])) {
         self.short.push(byte);
-        if message::length(self.short[0]) == Some(self.short.len()) {
+        if status::length(self.short[0]) == Some(self.short.len()) {
             emit(&self.short);
             let has_running_status = self.short[0] < SYSEX;
             self.short.truncate(usize::from(has_running_status));

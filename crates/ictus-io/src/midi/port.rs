@@ -66,7 +66,13 @@ impl Port {
     }
 
     /// What to ask for to get this port and none of `others`.
+    #[deprecated(note = "renamed to `request_among`")]
     pub fn wish_among(&self, others: &[Port]) -> String {
+        self.request_among(others)
+    }
+
+    /// What to ask for to get this port and none of `others`.
+    pub fn request_among(&self, others: &[Port]) -> String {
         let twins = || self.twins_among(others);
         // Cheap devices often share one serial number.
         let serial = self.serial().filter(|_| twins().all(|twin| twin.serial != self.serial));
@@ -80,13 +86,32 @@ impl Port {
     pub(super) fn twins_among<'a>(&self, ports: &'a [Port]) -> impl Iterator<Item = &'a Port> {
         ports.iter().filter(|other| {
             other.direction == self.direction
-                && other.is_named_as(self)
+                && other.is_same_model(self)
                 && other.address != self.address
         })
     }
 
     pub(super) fn is_named_as(&self, other: &Port) -> bool {
         self.client == other.client && self.port == other.port
+    }
+
+    /// Whether both have one name, but for the numbers that a program gets anew at each start.
+    pub(super) fn is_same_model(&self, other: &Port) -> bool {
+        let are_programs = !self.is_hardware && !other.is_hardware;
+        self.is_named_as(other) || (are_programs && self.lasting_name() == other.lasting_name())
+    }
+
+    /// The name without a process id, as in `FLUID Synth (812)`, or its own ALSA client number, as
+    /// in `Client-128`. A single digit in brackets only counts ports.
+    fn lasting_name(&self) -> String {
+        let (name, client) = (self.name(), self.address.client.to_string());
+        let mut lasting = Vec::new();
+        for run in name.as_bytes().chunk_by(|a, b| a.is_ascii_digit() == b.is_ascii_digit()) {
+            let is_process_id = run.len() > 1 && run[0].is_ascii_digit() && lasting.ends_with(b"(");
+            let changes = is_process_id || run == client.as_bytes();
+            lasting.extend(if changes { b"#" } else { run });
+        }
+        String::from_utf8_lossy(&lasting).into_owned()
     }
 }
 
@@ -100,7 +125,7 @@ impl fmt::Display for Port {
 #[derive(Clone, Debug, PartialEq, Eq, thiserror::Error)]
 #[non_exhaustive]
 pub enum PortError {
-    /// The system has no MIDI at all, or none for this user. It holds the cause and its mend.
+    /// The system has no MIDI at all, or none for this user. It holds the cause and its remedy.
     #[error("MIDI is not available: {0}")]
     NoSequencer(String),
     /// No port matches.

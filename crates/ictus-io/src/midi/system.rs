@@ -2,7 +2,9 @@
 
 use std::os::fd::{BorrowedFd, OwnedFd};
 
-use super::pacer::Cable;
+use ictus_time::Nanos;
+
+use super::cable::Cable;
 use super::port::{Address, Port, PortError};
 
 /// The far end of a connection.
@@ -33,6 +35,10 @@ pub trait System: Send {
 pub trait Sink: Send {
     /// Sends a message or a piece of SysEx, and tells whether it was taken. Real-time safe.
     fn send(&mut self, bytes: &[u8]) -> bool;
+
+    /// How many more short messages the programs that receive them can hold, if that is limited.
+    /// Real-time safe.
+    fn room(&mut self, now: Nanos) -> Option<usize>;
 }
 
 /// An open input.

@@ -10,7 +10,7 @@ use ictus_song::text::{Source, Table, Value, parse_toml};
 use ictus_time::Nanos;
 
 use super::map;
-use super::settings::{AUDIO, AudioConfig, Config, InputConfig, OutputConfig, Sync};
+use super::settings::{AUDIO, AudioConfig, Config, InputConfig, OscConfig, OutputConfig, Sync};
 use super::values::{Result, each, flag, named, optional, reference};
 use crate::names::same_name;
 
@@ -52,7 +52,7 @@ impl Config {
             maps: each(&table, "map", |value| map::read(value.table()?, &inputs, folder))?,
             audio: optional(&table, "audio", |value| audio(value.table()?, folder))?
                 .unwrap_or_default(),
-            osc: optional(&table, "osc", |value| osc(value.table()?))?.flatten(),
+            osc: optional(&table, "osc", |value| osc(value.table()?))?.unwrap_or_default(),
             outputs,
             inputs,
         };
@@ -143,12 +143,13 @@ fn output(name: &str, value: &Value) -> Result<OutputConfig> {
 
 fn input(name: &str, value: &Value, outputs: &[OutputConfig]) -> Result<InputConfig> {
     let table = value.table()?;
-    table.allow(&["port", "virtual", "thru"])?;
+    table.allow(&["port", "virtual", "thru", "transport"])?;
     let outputs = outputs.iter().map(|output| &output.name);
     Ok(InputConfig {
         name: name.to_owned(),
         endpoint: endpoint(name, table)?,
         thru: optional(table, "thru", |value| reference(value, "output", outputs))?,
+        transport: flag(table, "transport")?,
     })
 }
 
@@ -165,8 +166,12 @@ fn audio(table: &Table, folder: &Path) -> Result<AudioConfig> {
     })
 }
 
-fn osc(table: &Table) -> Result<Option<SocketAddr>> {
-    table.allow(&["listen"])?;
+fn osc(table: &Table) -> Result<OscConfig> {
+    table.allow(&["listen", "toggles"])?;
+    Ok(OscConfig { listen: listen(table)?, toggles: flag(table, "toggles")? })
+}
+
+fn listen(table: &Table) -> Result<Option<SocketAddr>> {
     optional(table, "listen", |value| {
         let text = value.text()?.trim().to_lowercase();
         match text.strip_prefix("localhost:").unwrap_or(&text).parse() {

@@ -8,6 +8,8 @@ use ictus_io::audio::AudioSettings;
 use ictus_io::midi::{Endpoint, Pacing};
 use ictus_time::Nanos;
 
+use crate::maps::{Map, Mapper};
+
 /// The name of the sound card as an output.
 pub const AUDIO: &str = OutputSettings::AUDIO;
 
@@ -24,9 +26,9 @@ pub struct Config {
     pub sync: Sync,
     pub outputs: Vec<OutputConfig>,
     pub inputs: Vec<InputConfig>,
-    pub maps: Vec<crate::maps::Map>,
+    pub maps: Vec<Map>,
     pub audio: AudioConfig,
-    pub osc: Option<SocketAddr>,
+    pub osc: OscConfig,
 }
 
 /// Whose time is kept.
@@ -57,6 +59,8 @@ pub struct InputConfig {
     pub endpoint: Endpoint,
     /// The output that it is passed through to.
     pub thru: Option<String>,
+    /// Whether its Start, Stop, Continue and Machine Control are obeyed.
+    pub transport: bool,
 }
 
 /// `[audio]`.
@@ -68,6 +72,14 @@ pub struct AudioConfig {
     pub buffer: Option<u32>,
     pub channels: Option<u16>,
     pub latency: Nanos,
+}
+
+/// `[osc]`.
+#[derive(Clone, Debug, Default)]
+pub struct OscConfig {
+    pub listen: Option<SocketAddr>,
+    /// Whether a button's 0 gives its command's opposite.
+    pub toggles: bool,
 }
 
 impl Default for Config {
@@ -83,7 +95,7 @@ impl Default for Config {
             inputs: Vec::new(),
             maps: Vec::new(),
             audio: AudioConfig::default(),
-            osc: None,
+            osc: OscConfig::default(),
         }
     }
 }
@@ -107,6 +119,15 @@ impl Config {
     pub fn files(&self) -> impl Iterator<Item = &Path> {
         let single = [&self.path, &self.song, &self.audio.soundfont].into_iter().flatten();
         single.chain(&self.setlist).map(PathBuf::as_path)
+    }
+
+    /// What turns the inputs' messages into commands.
+    pub fn mapper(&self) -> Mapper {
+        let mut mapper = Mapper::new(&self.maps);
+        for input in self.inputs.iter().filter(|input| input.transport) {
+            mapper.obey_transport(&input.name, self.followed() == Some(&input.name));
+        }
+        mapper
     }
 
     /// The input whose clock is followed.

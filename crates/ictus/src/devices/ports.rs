@@ -40,7 +40,7 @@ pub fn run(common: &Common) -> anyhow::Result<()> {
     } else {
         for direction in [Direction::Output, Direction::Input] {
             let listed = ports.iter().filter(|port| port.direction() == direction);
-            let rows = listed.map(|port| (port.wish_among(&ports), describe_port(port)));
+            let rows = listed.map(|port| (port.request_among(&ports), describe_port(port)));
             print_table(&mut out, &format!("MIDI {direction}s"), rows.collect())?;
         }
         let rows = cards.iter().map(|card| (card.name.clone(), describe_card(card)));
@@ -53,7 +53,7 @@ fn print_json(out: &mut Printer, ports: &[Port], cards: &[AudioDevice]) -> io::R
     for port in ports {
         out.json(&Entry::Midi {
             direction: port.direction().to_string(),
-            name: port.wish_among(ports),
+            name: port.request_among(ports),
             hardware: port.is_hardware(),
             usb: port.usb_socket(),
             serial: port.serial(),

@@ -10,12 +10,13 @@ use serde_json::json;
 use crate::config::Config;
 use crate::exit::CannotStart;
 use crate::options::Common;
+use crate::ports_in_use;
 use crate::print::Printer;
 
 #[derive(clap::Args)]
 pub struct Silence {
     /// Configured outputs or parts of port names [default: the configured outputs that are
-    /// present, and all MIDI hardware]
+    /// present, the ports of an ictus that was killed, and all MIDI hardware]
     #[arg(value_name = "OUTPUT")]
     outputs: Vec<String>,
     /// Also release each key of each channel, for synths that ignore All Notes Off (takes 2 s)
@@ -53,20 +54,24 @@ impl Silence {
 
     fn targets(&self, config: &Config) -> anyhow::Result<Vec<Target>> {
         let configured = config.outputs.iter().filter_map(|output| match &output.endpoint {
-            Endpoint::Named(wish) => Some((&output.name, wish, output.clock)),
+            Endpoint::Named(request) => Some((&output.name, request, output.clock)),
             _ => None,
         });
         let find =
-            |wish, is_clocked| midi::find(wish, Direction::Output).map(|it| (it, is_clocked));
+            |request, is_clocked| midi::find(request, Direction::Output).map(|it| (it, is_clocked));
         let mut targets = Vec::new();
         for name in &self.outputs {
             let output = configured.clone().find(|(known, ..)| known.eq_ignore_ascii_case(name));
-            let (_, wish, is_clocked) = output.unwrap_or((name, name, false));
-            targets.push(find(wish, is_clocked)?);
+            let (_, request, is_clocked) = output.unwrap_or((name, name, false));
+            targets.push(find(request, is_clocked)?);
         }
         if self.outputs.is_empty() {
-            targets.extend(configured.filter_map(|(_, wish, clock)| find(wish, clock).ok()));
+            targets.extend(configured.filter_map(|(_, request, clock)| find(request, clock).ok()));
             // A song may name a port that the configuration does not.
+            let left = ports_in_use::left_by_crashes().into_iter().flat_map(|(_, ports)| ports);
+            targets.extend(
+                left.flat_map(|it| midi::find(&it.port, Direction::Output)).map(|it| (it, false)),
+            );
             let is_synth =
                 |port: &Port| port.is_hardware() && port.direction() == Direction::Output;
             targets.extend(midi::ports()?.into_iter().filter(is_synth).map(|port| (port, false)));

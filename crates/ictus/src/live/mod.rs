@@ -149,11 +149,15 @@ fn attach(
     if config.sync == Sync::Link {
         session.join_link()?;
     }
-    let osc = config.osc.and_then(|address| {
+    let osc = config.osc.listen.and_then(|address| {
         let session = handle.clone();
-        let listener = osc::Listener::bind(address, move |command| match command {
-            Ok(command) => session.submit(command, logged("OSC")),
-            Err(error) => logged("OSC")(Err(error)),
+        let on_zero = if config.osc.toggles { crate::maps::opposite } else { osc::IGNORE_ZERO };
+        let listener = osc::Listener::bind(address, on_zero, move |command| {
+            crate::fault_injection::check();
+            match command {
+                Ok(command) => session.submit(command, logged("OSC")),
+                Err(error) => logged("OSC")(Err(error)),
+            }
         });
         match listener.as_ref().map(osc::Listener::address) {
             Ok(bound) => tracing::info!("taking OSC on {}", bound.unwrap_or(address)),

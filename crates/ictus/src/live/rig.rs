@@ -14,6 +14,7 @@ use ictus_time::Nanos;
 use super::handle::{Event, Handle};
 use crate::config::{AUDIO, Config, OutputConfig};
 use crate::names::same_name;
+use crate::ports_in_use::{self, PortsInUse};
 use crate::status::{InputStatus, Lateness, OutputStatus};
 use crate::take::Wiring;
 
@@ -46,6 +47,7 @@ pub struct Rig {
     pub news: Vec<Wiring>,
     unconfigured: Unconfigured,
     session: Handle,
+    ports_in_use: PortsInUse,
 }
 
 impl Rig {
@@ -68,17 +70,21 @@ impl Rig {
             news: Vec::new(),
             unconfigured,
             session,
+            ports_in_use: PortsInUse::default(),
         })
     }
 
     /// Opens every configured output, which silences it, and every input.
     pub fn connect(&mut self, config: &Config, controller: &mut Controller) -> anyhow::Result<()> {
+        ports_in_use::silence_after_crashes();
         for output in &config.outputs {
             controller.add_output(&output.name, self)?;
         }
+        let mapper = config.mapper();
         for input in &config.inputs {
             let mut routes = InputRoutes::default();
             routes.thru.clone_from(&input.thru);
+            routes.mapped = mapper.mapped(&input.name);
             if config.followed() == Some(&input.name) {
                 routes.clock =
                     controller.clock_input().map(|clock| (clock, self.scheduler.waker()));
@@ -130,8 +136,8 @@ impl Rig {
             // Two outputs to one port would each release the other's notes.
             Ok(port) => {
                 let leads_there = |output: &&OutputConfig| match &output.endpoint {
-                    Endpoint::Named(wish) => {
-                        midi::find(wish, Direction::Output).is_ok_and(|other| other == port)
+                    Endpoint::Named(request) => {
+                        midi::find(request, Direction::Output).is_ok_and(|other| other == port)
                     }
                     _ => false,
                 };
@@ -190,7 +196,11 @@ impl Host for Rig {
             self.audio_stats = Some(output.stats());
             return self.audio.attach_in_background(output, self.session.doorbell.waker());
         };
-        self.midi.add_output(name, endpoint.clone(), *pacing, output).unwrap_or_else(|error| {
+        let (name, endpoint, pacing) = (name.clone(), endpoint.clone(), *pacing);
+        if let Endpoint::Named(port) = &endpoint {
+            self.ports_in_use.add(port, pacing);
+        }
+        self.midi.add_output(&name, endpoint, pacing, output).unwrap_or_else(|error| {
             tracing::warn!("output {name} stays silent: {error}");
             Box::new(|| {})
         })

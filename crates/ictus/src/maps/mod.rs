@@ -2,9 +2,12 @@
 
 mod switch;
 mod template;
+mod transport;
 
 use ictus_engine::{Command, CommandError};
-pub use switch::Switch;
+use ictus_io::midi::Mapped;
+use ictus_midi::status::{self, CONTROL, NOTE_OFF, NOTE_ON, PROGRAM};
+pub use switch::{Switch, opposite};
 pub use template::Template;
 
 /// One `[[map]]`.
@@ -49,20 +52,21 @@ pub struct Control {
 impl Control {
     /// The control that sent a message, and its value, which is 0 for a release.
     pub fn of(message: &[u8]) -> Option<(Self, u8)> {
-        let (status, data) = message.split_first()?;
-        let (kind, number, value) = match (status & 0xF0, data) {
-            (0x80, &[key, _]) => (Kind::Note, key, 0),
-            (0x90, &[key, velocity]) => (Kind::Note, key, velocity),
-            (0xB0, &[number, value]) => (Kind::Controller, number, value),
-            (0xC0, &[program]) => (Kind::Program, program, 127),
+        let (&first, data) = message.split_first()?;
+        let (status, channel) = status::split(first);
+        let (kind, number, value) = match (status, data) {
+            (NOTE_OFF, &[key, _]) => (Kind::Note, key, 0),
+            (NOTE_ON, &[key, velocity]) => (Kind::Note, key, velocity),
+            (CONTROL, &[number, value]) => (Kind::Controller, number, value),
+            (PROGRAM, &[program]) => (Kind::Program, program, 127),
             _ => return None,
         };
-        Some((Self { kind, number, channel: Some(status & 0x0F) }, value))
+        Some((Self { kind, number, channel: Some(channel) }, value))
     }
 
     /// The message that sets its light to `level`.
     pub fn lighting(self, level: u8) -> [u8; 3] {
-        let status = if self.kind == Kind::Note { 0x90 } else { 0xB0 };
+        let status = if self.kind == Kind::Note { NOTE_ON } else { CONTROL };
         [status | self.channel.unwrap_or(0), self.number, level]
     }
 
@@ -102,12 +106,37 @@ pub struct Light {
 /// The maps, and where each control stands.
 pub struct Mapper {
     maps: Vec<(Map, u8)>,
+    /// The inputs whose transport buttons are obeyed, and whether each one's clock is followed.
+    transports: Vec<(String, bool)>,
 }
 
 impl Mapper {
     /// Begins with every button up.
     pub fn new(maps: &[Map]) -> Self {
-        Self { maps: maps.iter().map(|map| (map.clone(), 0)).collect() }
+        Self { maps: maps.iter().map(|map| (map.clone(), 0)).collect(), transports: Vec::new() }
+    }
+
+    /// Obeys an input's transport buttons. The Start and Stop of a followed clock are left to the
+    /// follower.
+    pub fn obey_transport(&mut self, input: &str, is_followed: bool) {
+        self.transports.push((input.to_owned(), is_followed));
+    }
+
+    /// The messages of `input` that give commands.
+    pub fn mapped(&self, input: &str) -> Mapped {
+        let mut mapped = Mapped::default();
+        for (map, _) in self.maps.iter().filter(|(map, _)| map.input == input) {
+            let Control { kind, number, channel } = map.control;
+            match kind {
+                Kind::Note => mapped.add_key(channel, number),
+                Kind::Controller => mapped.add_controller(channel, number),
+                Kind::Program => mapped.add_program(channel, number),
+            }
+        }
+        if self.transports.iter().any(|(name, _)| name == input) {
+            mapped.add_machine_control();
+        }
+        mapped
     }
 
     /// The commands for one whole message from `input`. `is_on` is asked only for toggles.
@@ -117,7 +146,13 @@ impl Mapper {
         message: &[u8],
         mut is_on: impl FnMut(Switch<'_>) -> bool,
     ) -> Vec<Result<Command, CommandError>> {
-        let Some((touched, value)) = Control::of(message) else { return Vec::new() };
+        let Some((touched, value)) = Control::of(message) else {
+            let is_clock = message.first().is_some_and(|&first| status::is_clock(first));
+            let obeys =
+                |(name, is_followed): &(String, bool)| name == input && !(is_clock && *is_followed);
+            let verbs = self.transports.iter().any(obeys).then(|| transport::verbs(message));
+            return verbs.into_iter().flatten().map(|verb| Ok(verb.into())).collect();
+        };
         let respond = |(map, last): &mut (Map, u8)| {
             if map.input != input || !map.control.covers(touched) {
                 return None;

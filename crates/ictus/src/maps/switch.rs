@@ -1,9 +1,18 @@
 //! The lasting effects of commands, which a pad can toggle or show.
 
-use ictus_engine::{Snapshot, Verb};
+use ictus_engine::{Command, Snapshot, Verb};
 
 use crate::names::same_name;
 use crate::status::{State, place};
+
+/// The command that undoes this one, at the same kind of moment.
+pub fn opposite(command: Command) -> Option<Command> {
+    let verb = match &command.verb {
+        Verb::Loop(..) => Verb::LoopOff,
+        verb => Switch::of(verb)?.undoing()?,
+    };
+    Some(Command { verb, ..command })
+}
 
 /// Something that a command brings about and that then holds.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]

@@ -29,7 +29,7 @@ pub fn resolve(
         take,
         config,
         song,
-        mapper: Mapper::new(&config.maps),
+        mapper: config.mapper(),
         parsers: HashMap::new(),
         steps: Vec::with_capacity(take.lines.len()),
         refused: 0,
@@ -114,7 +114,7 @@ impl<'a> Steps<'a> {
         let parser = self.parsers.entry(&input.name).or_default();
         parser.push(&bytes, |message| messages.push(message.to_vec()));
         for bytes in messages {
-            let is_clock = matches!(bytes[..], [0xF2 | 0xF8 | 0xFA..=0xFC, ..]);
+            let is_clock = ictus_midi::status::is_clock(bytes[0]);
             if is_clock && self.config.followed() == Some(&input.name) {
                 self.steps.push((at, Step::Heard { bytes, arrived }));
                 continue;

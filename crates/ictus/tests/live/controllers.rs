@@ -77,3 +77,18 @@ fn clock_bytes_inside_a_message_do_not_hide_it() {
     let config = map("note = 62\ncommand = 'next'");
     assert_eq!(after_each(&config, &["90 3C F8 64 FE 3E 64"], "title"), ["second"]);
 }
+
+#[test]
+fn transport_buttons_are_obeyed_only_when_asked_for() {
+    let buttons = ["FA", "FC", "FB", "F0 7F 7F 06 09 F7", "F0 7F 00 06 02 F7", "F0 7F 7F 06 01 F7"];
+    let states = after_each("[input.pads]\ntransport = true", &buttons, "state");
+    assert_eq!(states, ["started", "paused", "started", "paused", "started", "stopped"]);
+    assert_eq!(after_each("[input.pads]", &buttons, "state"), ["stopped"; 6]);
+}
+
+#[test]
+fn start_and_rewind_go_to_the_top_and_continue_does_not() {
+    let buttons = ["FA", "FC", "FB", "FA", "F0 7F 7F 06 05 F7"];
+    let quarters = after_each("[input.pads]\ntransport = true", &buttons, "quarters");
+    assert_eq!(quarters, [4.0, 8.0, 12.0, 4.0, 4.0]);
+}

@@ -2,11 +2,12 @@
 
 use std::net::UdpSocket;
 
-use ictus_io::osc::{MAX_DEPTH, MAX_PACKET, decode};
+use ictus_io::osc::{IGNORE_ZERO, MAX_DEPTH, MAX_PACKET, decode};
 use rosc::OscType::{self, Bool, Double, Float, Int};
 use rosc::{OscArray, OscMessage, OscPacket};
+use serde_json::json;
 
-use crate::stage::{Stage, assert_has};
+use crate::stage::{Running, Stage, assert_has};
 
 fn message(address: &str, arguments: &[OscType]) -> Vec<u8> {
     let message = OscMessage { addr: address.into(), args: arguments.to_vec() };
@@ -28,7 +29,7 @@ fn meaning(packet: &[u8]) -> String {
         Ok(command) => ictus_engine::Command::to_string(&command),
         Err(error) => ictus_engine::CommandError::code(&error).to_owned(),
     };
-    decode(packet).into_iter().map(describe).collect::<Vec<_>>().join("; ")
+    decode(packet, IGNORE_ZERO).into_iter().map(describe).collect::<Vec<_>>().join("; ")
 }
 
 #[test]
@@ -99,15 +100,54 @@ fn bundles_open_in_order_and_within_limits() {
     assert_eq!(meaning(b""), "bad-packet");
 }
 
-#[test]
-fn the_daemon_obeys_and_reports_what_it_refuses() {
-    let stage = Stage::new();
-    stage.configure("[osc]\nlisten = '127.0.0.1:0'");
-    let _daemon = stage.start(&["daemon", "song.toml"]);
+/// A daemon with these further keys under `[osc]`, and what sends it a packet.
+fn listening(stage: &Stage, keys: &str) -> (Running, impl Fn(&[u8]) + use<>) {
+    stage.configure(&format!("[osc]\nlisten = '127.0.0.1:0'\n{keys}"));
+    let daemon = stage.start(&["daemon", "song.toml"]);
     let log = stage.wait_for_text("log", "listening");
     let address = log.lines().find_map(|line| line.strip_prefix("taking OSC on ")).unwrap();
     let tablet = UdpSocket::bind("127.0.0.1:0").unwrap();
-    let send = |packet: &[u8]| tablet.send_to(packet, address).unwrap();
+    tablet.connect(address).unwrap();
+    (daemon, move |packet: &[u8]| _ = tablet.send(packet).unwrap())
+}
+
+#[test]
+fn with_toggles_a_zero_gives_the_opposite() {
+    let stage = Stage::new();
+    let (_daemon, send) = listening(&stage, "toggles = true");
+    for (address, field, on, off) in [
+        ("/ictus/mute/bass", "tracks/0/muted", json!(true), json!(false)),
+        ("/ictus/solo/lead", "tracks/1/solo", json!(true), json!(false)),
+        ("/ictus/start", "state", json!("started"), json!("paused")),
+    ] {
+        send(&message(address, &[Float(1.0)]));
+        stage.wait_until(field, on);
+        send(&message(address, &[Float(0.0)]));
+        stage.wait_until(field, off);
+    }
+    send(&message("/ictus/stop", &[Int(0)]));
+    send(&message("/ictus/tempo", &[Int(99)]));
+    assert_eq!(stage.wait_until("tempo", 99.0)["state"], "paused", "a stop has no opposite");
+}
+
+#[test]
+#[cfg(debug_assertions)]
+fn a_panic_over_one_packet_is_logged_and_the_music_and_osc_go_on() {
+    let stage = Stage::new();
+    let (_daemon, send) = listening(&stage, "");
+    stage.order("start");
+    stage.write("fault", "panic osc");
+    send(&message("/ictus/stop", &[]));
+    stage.wait_for_text("log", "playing on after a fault");
+    stage.write("fault", "");
+    send(&message("/ictus/tempo", &[Int(99)]));
+    assert_eq!(stage.wait_until("tempo", 99.0)["state"], "started");
+}
+
+#[test]
+fn the_daemon_obeys_and_reports_what_it_refuses() {
+    let stage = Stage::new();
+    let (_daemon, send) = listening(&stage, "");
 
     send(&message("/ictus/start", &[Float(0.0)]));
     send(b"not OSC at all");

@@ -3,12 +3,14 @@
 use std::collections::VecDeque;
 
 use arrayvec::ArrayVec;
+use ictus_midi::cc::{ALL_SOUND_OFF, HOLD_2, SUSTAIN};
+use ictus_midi::status::{self, BEND, CONTROL, END_OF_SYSEX};
+use ictus_midi::{CENTRE, Note};
 use ictus_time::Nanos;
 
-use super::Short;
-use crate::midi::message::{ALL_SOUND_OFF, BEND, CONTROLLER, END_OF_SYSEX, Note, SUSTAIN};
+use super::short::Short;
+use crate::midi::cable::LARGEST_PIECE;
 
-pub const LARGEST_PIECE: usize = 256;
 const MAX_MESSAGES: usize = 4096;
 const MAX_SYSEX_BYTES: usize = 1 << 20;
 /// A note that has waited this long for the cable is no longer struck.
@@ -55,6 +57,10 @@ impl Backlog {
         self.entries.is_empty()
     }
 
+    pub fn has_sysex(&self) -> bool {
+        !self.sysex.is_empty()
+    }
+
     pub fn is_inside_sysex(&self) -> bool {
         self.is_inside_sysex
     }
@@ -66,6 +72,10 @@ impl Backlog {
             self.entries.push_back(Entry::Short { since: now, message });
         }
         has_room
+    }
+
+    pub fn push_or_drop(&mut self, now: Nanos, message: Short) {
+        self.dropped += u64::from(!self.push(now, message));
     }
 
     /// Takes all of a SysEx or none of it.
@@ -81,9 +91,9 @@ impl Backlog {
 
     /// Notes what a message that has been sent does to the keys.
     pub fn track(&mut self, message: &[u8]) {
-        if let Some(Note { channel, key, is_on }) = Note::of(message) {
-            self.sounding[channel] &= !(1 << key);
-            self.sounding[channel] |= u128::from(is_on) << key;
+        if let Some(Note { channel, key, is_on, .. }) = Note::of(message) {
+            self.sounding[usize::from(channel)] &= !(1 << key);
+            self.sounding[usize::from(channel)] |= u128::from(is_on) << key;
         }
     }
 
@@ -92,7 +102,7 @@ impl Backlog {
         while let Some(Entry::Short { since, message }) = self.entries.front()
             && now - *since > STALE
             && let Some(note) = Note::of(message)
-            && (note.is_on || self.sounding[note.channel] >> note.key & 1 == 0)
+            && (note.is_on || self.sounding[usize::from(note.channel)] >> note.key & 1 == 0)
         {
             self.dropped += u64::from(note.is_on);
             self.entries.pop_front();
@@ -158,15 +168,19 @@ impl Backlog {
 /// Whether a message lifts a pedal, centres a bend or ends one of `sounding`, which it updates.
 fn releases(message: &[u8], sounding: &mut [u128; 16]) -> bool {
     match (Note::of(message), message) {
-        (Some(Note { channel, key, is_on: false }), _) => {
-            let was_sounding = sounding[channel] >> key & 1 == 1;
-            sounding[channel] &= !(1 << key);
+        (Some(Note { channel, key, is_on: false, .. }), _) => {
+            let was_sounding = sounding[usize::from(channel)] >> key & 1 == 1;
+            sounding[usize::from(channel)] &= !(1 << key);
             was_sounding
         }
-        (None, &[status, SUSTAIN..=69 | ALL_SOUND_OFF.., 0..64]) if status & 0xF0 == CONTROLLER => {
-            true
+        (None, &[status, SUSTAIN..=HOLD_2 | ALL_SOUND_OFF.., 0..64]) => {
+            status::split(status).0 == CONTROL
         }
-        (None, &[status, 0, 0x40]) => status & 0xF0 == BEND,
-        _ => false,
+        _ => is_centred_bend(message),
     }
+}
+
+fn is_centred_bend(message: &[u8]) -> bool {
+    let &[status, low, high] = message else { return false };
+    status::split(status).0 == BEND && ictus_midi::join(low, high) == CENTRE
 }

@@ -2,17 +2,19 @@
 
 use std::collections::VecDeque;
 
+use ictus_midi::Note;
+use ictus_midi::cc::{ALL_SOUND_OFF, BANK, BANK_FINE, FINE, HOLD_2, PORTAMENTO_FROM, SUSTAIN};
+use ictus_midi::status::{self, BEND, CONTROL, KEY_PRESSURE, PRESSURE, PROGRAM};
 use ictus_time::Nanos;
 
-use super::Short;
-use crate::midi::message::{BEND, CONTROLLER, KEY_PRESSURE, Note, PRESSURE, PROGRAM};
+use super::short::{self, Short, is_parameter};
 
 /// A control that moves again within this time is being swept.
 const SWEEP_GAP: Nanos = Nanos::from_millis(100);
 /// Controllers, key pressures and note-offs; then program, pressure and bend.
 const SLOTS_PER_CHANNEL: usize = 3 * 128 + 3;
-/// A 14-bit controller's fine half has this number more than its coarse half.
-const FINE: usize = 32;
+/// The low bits of the next note's velocity.
+const VELOCITY_PREFIX: u8 = 88;
 
 #[derive(Clone)]
 struct Slot {
@@ -53,8 +55,11 @@ impl Controls {
     pub fn set(&mut self, now: Nanos, message: Short, is_busy: bool) {
         let Some(index) = slot_of(&message) else { return };
         // A coarse half clears the fine one, which must therefore follow it, even unchanged.
-        let is_fine = (FINE..2 * FINE).contains(&(index % SLOTS_PER_CHANNEL));
-        if is_fine && self.slots[index].is_waiting && self.slots[index - FINE].is_waiting {
+        let is_fine = short::is_fine(&message);
+        if is_fine
+            && self.slots[index].is_waiting
+            && self.slots[index - usize::from(FINE)].is_waiting
+        {
             self.queue.retain(|&waiting| waiting != index);
             self.slots[index].is_waiting = false;
         }
@@ -63,7 +68,7 @@ impl Controls {
         slot.moved_at = now;
         if !(is_busy && is_sweep && !is_fine && slot.message == message) {
             // A note struck before its bend arrives is out of tune, however the bend moves.
-            let may_lag = is_sweep && message[0] & 0xF0 != BEND;
+            let may_lag = is_sweep && status::split(message[0]).0 != BEND;
             self.wait(index, message, may_lag);
         }
     }
@@ -77,6 +82,13 @@ impl Controls {
     pub fn forget(&mut self, channel: u8) {
         let slots = self.slots.iter_mut().skip(usize::from(channel) * SLOTS_PER_CHANNEL);
         slots.take(SLOTS_PER_CHANNEL).for_each(|slot| slot.moved_at = Nanos::MIN);
+    }
+
+    /// The same for the one control that `message` moves.
+    pub fn forget_value(&mut self, message: &[u8]) {
+        if let Some(index) = slot_of(message) {
+            self.slots[index].moved_at = Nanos::MIN;
+        }
     }
 
     pub fn next_size(&self) -> Option<usize> {
@@ -110,25 +122,22 @@ impl Controls {
 /// Whether a message only moves a control, so that a newer one can stand for it.
 pub fn is_continuous(message: &[u8]) -> bool {
     match *message {
-        [status, number, _] if status & 0xF0 == CONTROLLER => {
-            // Banks, pedals, prefixes to the next note, and channel modes.
-            !is_parameter(number) && !matches!(number, 0 | 32 | 64..=69 | 84 | 88 | 120..)
+        [status, number, _] if status::split(status).0 == CONTROL => {
+            let is_switch = matches!(number, BANK | BANK_FINE | SUSTAIN..=HOLD_2 | ALL_SOUND_OFF..);
+            !is_switch
+                && !is_parameter(number)
+                && !matches!(number, PORTAMENTO_FROM | VELOCITY_PREFIX)
         }
-        [status, ..] => matches!(status & 0xF0, KEY_PRESSURE | PRESSURE | BEND),
+        [status, ..] => matches!(status::split(status).0, KEY_PRESSURE | PRESSURE | BEND),
         [] => false,
     }
-}
-
-/// Whether a controller belongs to an RPN or NRPN, and means nothing out of its sequence.
-fn is_parameter(controller: u8) -> bool {
-    matches!(controller, 6 | 38 | 96..=101)
 }
 
 fn slot_of(message: &[u8]) -> Option<usize> {
     let &[status, first, ..] = message else { return None };
     let number = usize::from(first & 0x7F);
-    let place = match status & 0xF0 {
-        CONTROLLER if !is_parameter(first) => number,
+    let place = match status::split(status).0 {
+        CONTROL if !is_parameter(first) => number,
         KEY_PRESSURE => 128 + number,
         _ if Note::of(message).is_some_and(|note| !note.is_on) => 2 * 128 + number,
         PROGRAM => 3 * 128,
@@ -136,5 +145,5 @@ fn slot_of(message: &[u8]) -> Option<usize> {
         BEND => 3 * 128 + 2,
         _ => return None,
     };
-    Some(usize::from(status & 0x0F) * SLOTS_PER_CHANNEL + place)
+    Some(usize::from(status::split(status).1) * SLOTS_PER_CHANNEL + place)
 }

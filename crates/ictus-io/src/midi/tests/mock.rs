@@ -5,9 +5,10 @@ use std::os::fd::{AsFd, BorrowedFd, OwnedFd};
 use std::os::unix::net::UnixStream;
 use std::sync::Arc;
 
+use ictus_time::Nanos;
 use parking_lot::Mutex;
 
-use crate::midi::pacer::Cable;
+use crate::midi::cable::Cable;
 use crate::midi::port::Address;
 use crate::midi::system::{Peer, Sink, Source, System};
 use crate::midi::{Direction, Parser, Port, PortError};
@@ -38,6 +39,10 @@ pub struct DeviceState {
     /// Its connection panics when it is sent this.
     pub poison: Vec<u8>,
     pub attempts: usize,
+    /// How many more messages it holds until it reads, if that is limited.
+    pub room: Option<usize>,
+    /// The input to which it sends back all that it receives.
+    pub echoes_to: Option<Device>,
 }
 
 /// The far end of a port. Each open connection holds a clone.
@@ -57,7 +62,8 @@ impl Device {
     }
 
     pub fn play(&self, bytes: &[u8]) {
-        self.0.lock().keys.as_ref().expect("an input is connected").write_all(bytes).unwrap();
+        // Like a cable, it does not care whether the other end still listens.
+        let _ = self.0.lock().keys.as_ref().expect("an input is connected").write_all(bytes);
     }
 
     pub fn source(&self) -> Box<dyn Source> {
@@ -76,8 +82,15 @@ impl Sink for Device {
     fn send(&mut self, bytes: &[u8]) -> bool {
         let mut device = self.0.lock();
         assert_ne!(bytes, device.poison, "a panic on purpose");
+        assert_ne!(device.room, Some(0), "ALSA would lose all that waits");
+        device.room = device.room.map(|room| room - 1);
         device.received.extend(bytes);
+        device.echoes_to.iter().for_each(|input| input.play(bytes));
         true
+    }
+
+    fn room(&mut self, _: Nanos) -> Option<usize> {
+        self.0.lock().room
     }
 }
 

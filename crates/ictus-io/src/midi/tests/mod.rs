@@ -1,11 +1,15 @@
 //! Tests on mock ports, and on a virtual clock wherever time matters.
 
+mod curves;
 mod devices;
+mod inputs;
 mod mock;
 mod names;
 mod pacing;
 mod parsing;
 mod realtime;
+mod receivers;
+mod setup;
 
 use std::io;
 use std::path::Path;

@@ -1,32 +1,55 @@
 use std::collections::{BTreeMap, BTreeSet};
 
+use ictus_midi::{Note, Thinning};
 use ictus_time::Nanos;
 use proptest::prelude::*;
 
 use super::{hex, messages, seeded, sysex};
 use crate::midi::Parser;
-use crate::midi::message::Note;
-use crate::midi::pacer::{Cable, Pacer, wire_time};
+use crate::midi::cable::{Cable, wire_time};
+use crate::midi::pacer::{Pacer, Writer};
 
-type Timed = (Nanos, Vec<u8>);
+pub type Timed = (Nanos, Vec<u8>);
 /// Values by status byte and number.
 type Controllers = BTreeMap<(u8, u8), u8>;
 
-const PULSE: i64 = 20_833_333;
+pub const PULSE: i64 = 20_833_333;
+
+/// A port that always has room, and keeps what it is sent with the time.
+#[derive(Default)]
+struct Recorder {
+    now: Nanos,
+    sent: Vec<Timed>,
+}
+
+impl Writer for Recorder {
+    fn has_room(&mut self, now: Nanos) -> bool {
+        self.now = now;
+        true
+    }
+
+    fn write(&mut self, bytes: &[u8]) {
+        self.sent.push((self.now, bytes.to_vec()));
+    }
+}
 
 /// Runs a pacer on a virtual clock until nothing waits, and gives what it sent, and when.
-fn run(pacer: &mut Pacer, mut script: Vec<Timed>) -> Vec<Timed> {
-    script.sort_by_key(|(at, _)| *at);
-    let (mut script, mut sent, mut wake) = (script.into_iter().peekable(), Vec::new(), None);
-    while let Some(now) = script.peek().map(|(at, _)| *at).into_iter().chain(wake).min() {
-        let send = &mut |bytes: &[u8]| sent.push((now, bytes.to_vec()));
-        while let Some((_, message)) = script.next_if(|(at, _)| *at == now) {
-            pacer.push(now, &message, send);
+pub fn run_marked(pacer: &mut Pacer, mut script: Vec<(Timed, Thinning)>) -> Vec<Timed> {
+    script.sort_by_key(|((at, _), _)| *at);
+    let (mut script, mut port, mut wake) =
+        (script.into_iter().peekable(), Recorder::default(), None);
+    while let Some(now) = script.peek().map(|((at, _), _)| *at).into_iter().chain(wake).min() {
+        while let Some(((_, message), thinning)) = script.next_if(|((at, _), _)| *at == now) {
+            pacer.push(now, &message, thinning, &mut port);
         }
-        wake = pacer.flush(now, send);
+        wake = pacer.flush(now, &mut port);
     }
     assert!(pacer.is_idle());
-    sent
+    port.sent
+}
+
+fn run(pacer: &mut Pacer, script: Vec<Timed>) -> Vec<Timed> {
+    run_marked(pacer, script.into_iter().map(|it| (it, Thinning::Auto)).collect())
 }
 
 fn on_din(script: Vec<Timed>) -> Vec<Timed> {
@@ -37,16 +60,16 @@ fn at_once(text: &str) -> Vec<Timed> {
     messages(text).into_iter().map(|message| (Nanos::ZERO, message)).collect()
 }
 
-fn pulses(count: i64) -> impl Iterator<Item = Timed> {
+pub fn pulses(count: i64) -> impl Iterator<Item = Timed> {
     (0..count).map(|index| (Nanos(index * PULSE), vec![0xF8]))
 }
 
-fn bytes(sent: &[Timed]) -> Vec<Vec<u8>> {
+pub fn bytes(sent: &[Timed]) -> Vec<Vec<u8>> {
     sent.iter().map(|(_, bytes)| bytes.clone()).collect()
 }
 
 /// When each message begins on the cable, which may still be busy when it is sent.
-fn on_the_wire(sent: &[Timed]) -> Vec<Timed> {
+pub fn on_the_wire(sent: &[Timed]) -> Vec<Timed> {
     let mut free_at = Nanos::MIN;
     let begin = |(at, bytes): &Timed| {
         let begins = free_at.max(*at);
@@ -56,12 +79,12 @@ fn on_the_wire(sent: &[Timed]) -> Vec<Timed> {
     sent.iter().map(begin).collect()
 }
 
-fn times_of(status: u8, sent: &[Timed]) -> Vec<Nanos> {
+pub fn times_of(status: u8, sent: &[Timed]) -> Vec<Nanos> {
     sent.iter().filter(|(_, bytes)| bytes[0] == status).map(|(at, _)| *at).collect()
 }
 
 /// The keys that are down, and the last value of each controller.
-fn outcome(sent: &[Vec<u8>]) -> (BTreeSet<(usize, u8)>, Controllers) {
+fn outcome(sent: &[Vec<u8>]) -> (BTreeSet<(u8, u8)>, Controllers) {
     let (mut keys, mut controllers) = (BTreeSet::new(), BTreeMap::new());
     for message in sent {
         match (Note::of(message), &message[..]) {
@@ -114,6 +137,16 @@ fn a_note_overtakes_another_channels_controllers() {
 fn a_value_is_sent_again_after_a_reset() {
     let script = at_once("B0 01 10, B0 79 00, B0 01 10, F0 7E 7F 09 01 F7, B0 01 10");
     assert_eq!(bytes(&on_din(script.clone())), bytes(&script));
+}
+
+#[test]
+fn a_module_gets_50_ms_after_a_reset_while_the_clock_goes_on() {
+    for (cable, reset_leaves) in [(Cable::Din, wire_time(7)), (Cable::Fast, Nanos::ZERO)] {
+        let script = [pulses(4).collect(), at_once("F0 7E 7F 09 01 F7, C0 05")].concat();
+        let sent = run(&mut Pacer::new(cable), script.clone());
+        assert_eq!(times_of(0xC0, &sent), [reset_leaves + Nanos::from_millis(50)]);
+        assert_eq!(times_of(0xF8, &sent), times_of(0xF8, &script));
+    }
 }
 
 #[test]
@@ -200,11 +233,10 @@ fn a_flood_of_notes_loses_no_note_off_and_starves_no_controller() {
 
 #[test]
 fn winding_down_keeps_only_releases() {
-    let (mut pacer, mut sent) = (Pacer::new(Cable::Din), Vec::new());
-    let send = &mut |bytes: &[u8]| sent.extend_from_slice(bytes);
+    let (mut pacer, send) = (Pacer::new(Cable::Din), &mut Recorder::default());
     let after = messages("90 40 64, 80 40 00, 80 3C 00, B0 40 00, C0 01, F0 01 F7");
     for message in [hex("90 3C 64"), sysex(6000)].iter().chain(&after) {
-        pacer.push(Nanos::ZERO, message, send);
+        pacer.push(Nanos::ZERO, message, Thinning::Auto, send);
     }
     pacer.flush(Nanos::ZERO, send);
     let mut wake = pacer.flush(Nanos::from_millis(1), send);
@@ -213,6 +245,7 @@ fn winding_down_keeps_only_releases() {
     while let Some(now) = wake {
         wake = pacer.flush(now, send);
     }
+    let sent = bytes(&send.sent).concat();
     assert_eq!(sent, [&hex("90 3C 64"), &sysex(6000)[..32], &hex("F7 80 3C 00 B0 40 00")].concat());
 }
 

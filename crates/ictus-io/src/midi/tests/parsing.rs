@@ -1,8 +1,8 @@
 use proptest::prelude::*;
 
 use super::{hex, messages, seeded, sysex};
+use crate::midi::Parser;
 use crate::midi::parser::MAX_SYSEX_IN;
-use crate::midi::{Parser, message};
 
 fn parse<'a>(pieces: impl IntoIterator<Item = &'a [u8]>) -> Vec<Vec<u8>> {
     let (mut parser, mut whole) = (Parser::new(), Vec::new());
@@ -43,7 +43,7 @@ proptest! {
     #[test]
     fn any_stream_gives_whole_messages_however_it_is_cut(bytes: Vec<u8>, size in 1..9_usize) {
         let whole = parse([&bytes[..]]);
-        prop_assert!(whole.iter().all(|it| message::is_whole(it)));
+        prop_assert!(whole.iter().all(|it| ictus_midi::is_whole(it)));
         prop_assert_eq!(parse(bytes.chunks(size)), whole);
     }
 }

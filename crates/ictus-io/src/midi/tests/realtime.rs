@@ -6,14 +6,13 @@ use ringbuf::traits::{Consumer, Producer};
 
 use super::mock::Device;
 use super::{hex, settings_for, sysex};
-use crate::Doorbell;
+use crate::ThreadWaker;
 use crate::midi::Parser;
-use crate::midi::input::Router;
-use crate::midi::knocker::Knocker;
-use crate::midi::mailbox::mailbox;
-use crate::midi::output::worker::{Order, Worker};
-use crate::midi::pacer::Cable;
-use crate::midi::thru::Thru;
+use crate::midi::cable::Cable;
+use crate::midi::input::{Mapped, Router, Thru};
+use crate::midi::output::worker::{Change, Worker};
+use crate::midi::poll_waker::PollWaker;
+use crate::midi::queue::message_queue;
 
 const BUSY_SONG: &str = r#"
     [[track]]
@@ -25,12 +24,12 @@ const BUSY_SONG: &str = r#"
     bend = "[0 4000]*32"
 "#;
 
-struct Bench {
+struct VirtualHost {
     scheduler: Scheduler,
     output: Option<Output>,
 }
 
-impl Host for Bench {
+impl Host for VirtualHost {
     fn describe(&mut self, out: &str) -> Result<OutputSettings, CommandError> {
         let mut settings = OutputSettings::new(out);
         settings.clock = true;
@@ -47,14 +46,14 @@ impl Host for Bench {
     }
 }
 
-fn after(commands: &[&str]) -> Bench {
+fn after(commands: &[&str]) -> VirtualHost {
     let (mut controller, scheduler) =
         ictus_engine::engine(settings_for(BUSY_SONG), Box::new(|| ()));
-    let mut bench = Bench { scheduler, output: None };
+    let mut host = VirtualHost { scheduler, output: None };
     for command in commands {
-        controller.execute(&command.parse().unwrap(), &mut bench).unwrap();
+        controller.execute(&command.parse().unwrap(), &mut host).unwrap();
     }
-    bench
+    host
 }
 
 #[track_caller]
@@ -68,19 +67,22 @@ fn without_allocating<T>(work: impl FnOnce() -> T) -> T {
 #[test]
 fn outputs_and_inputs_neither_allocate_nor_free() {
     for cable in [Cable::Din, Cable::Fast] {
-        let Bench { mut scheduler, output } = after(&["load song.toml", "start"]);
-        let (mut worker, mut remote) = Worker::new(output.unwrap(), Knocker::new().unwrap());
-        let (synth, keys, (thru, passed)) = (Device::new(), Device::new(), mailbox());
-        let thru = Thru::new(thru, Doorbell::new());
-        let (mut router, _heard) = Router::new(None, Some(thru), Knocker::new().unwrap());
+        let VirtualHost { mut scheduler, output } = after(&["load song.toml", "start"]);
+        let (mut worker, mut handle) = Worker::new(output.unwrap(), PollWaker::new().unwrap());
+        let (synth, keys, (thru, passed)) = (Device::new(), Device::new(), message_queue());
+        let thru = Thru::new(thru, ThreadWaker::new());
+        let (mut router, _received) =
+            Router::new(None, Some(thru), Mapped::default(), PollWaker::new().unwrap());
         let (mut source, mut parser) = (keys.source(), Parser::new());
 
-        let connect = || Order::Connect(Box::new(synth.clone()), cable);
-        let orders = [Order::PassThrough(passed), connect(), Order::Disconnect, connect()];
-        for (turn, order) in (0..).zip(orders) {
-            assert!(remote.orders.try_push(order).is_ok());
-            remote.loose.post(Nanos::ZERO, &sysex(300));
-            keys.play(&[hex("91 3C F8 64 3C 00"), sysex(40)].concat());
+        let connect = || Change::Connect(Box::new(synth.clone()), cable);
+        let changes = [Change::PassThrough(passed), connect(), Change::Disconnect, connect()];
+        for (turn, change) in (0..).zip(changes) {
+            assert!(handle.changes.try_push(change).is_ok());
+            handle.direct.push(Nanos::ZERO, &sysex(300));
+            keys.play(
+                &[hex("91 3C F8 64 3C 00 FE 3E 64 FF"), sysex(40), hex("D0 01").repeat(9)].concat(),
+            );
             without_allocating(|| {
                 router.read(&mut *source, &mut parser);
                 for at in (turn * 2000..(turn + 1) * 2000).map(Nanos::from_millis) {
@@ -88,7 +90,7 @@ fn outputs_and_inputs_neither_allocate_nor_free() {
                     worker.step(at);
                 }
             });
-            assert!(remote.replies.try_pop().is_some());
+            assert!(handle.replies.try_pop().is_some());
         }
 
         let received = synth.received();
@@ -100,8 +102,8 @@ fn outputs_and_inputs_neither_allocate_nor_free() {
 
 #[test]
 fn a_stopped_output_sleeps_until_it_is_woken() {
-    let Bench { mut scheduler, output } = after(&["load song.toml"]);
-    let (mut worker, _remote) = Worker::new(output.unwrap(), Knocker::new().unwrap());
+    let VirtualHost { mut scheduler, output } = after(&["load song.toml"]);
+    let (mut worker, _handle) = Worker::new(output.unwrap(), PollWaker::new().unwrap());
     scheduler.run(Nanos::ZERO);
     let mut wakes = std::iter::successors(Some(Nanos::ZERO), |&at| worker.step(at));
     assert_eq!(wakes.nth(100), None);

@@ -13,11 +13,11 @@ const GOVERNOR: &str = "CPU governor";
 pub fn check() -> Vec<Finding> {
     let priority = match ictus_io::realtime_permission() {
         Ok(()) => Finding::ok("real time", "allowed"),
-        Err(refusal) => Finding::problem("real time", refusal.consequence(), refusal.mend()),
+        Err(refusal) => Finding::problem("real time", refusal.consequence(), refusal.remedy()),
     };
     let memory = match ictus_io::lock_memory() {
         Ok(()) => Finding::ok("locked memory", "allowed"),
-        Err(refusal) => Finding::advice("locked memory", refusal.consequence(), refusal.mend()),
+        Err(refusal) => Finding::advice("locked memory", refusal.consequence(), refusal.remedy()),
     };
     vec![priority, memory, audio_group(), judge_governors(&governors())]
 }

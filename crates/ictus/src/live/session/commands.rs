@@ -1,6 +1,7 @@
 //! Commands on their way to the engine, some by way of the loader.
 
 use ictus_engine::{Command, CommandError, Verb};
+use ictus_io::link::LinkSync;
 use ictus_io::midi::{self, Direction};
 use ictus_io::now;
 use ictus_time::Nanos;
@@ -8,7 +9,6 @@ use ictus_time::Nanos;
 use super::Session;
 use crate::live::handle::{Answer, busy, logged};
 use crate::live::loader::{Outcome, Ready};
-use crate::maps::Control;
 use crate::paths::as_listed;
 use crate::sounds::tempo_warning;
 
@@ -22,8 +22,10 @@ impl Session {
             self.queue(command, answer);
             return self.keep_loader_busy();
         }
-        if let (Verb::Start, Some(link)) = (&command.verb, &mut self.link) {
-            link.start(&self.controller.snapshot(&mut self.rig));
+        if let Some(link) = &mut self.link
+            && LinkSync::concerns(&command)
+            && link.intercept(&command, &self.controller.snapshot(&mut self.rig))
+        {
             return self.answer(Ok(()), answer);
         }
         let result = self.controller.execute(&command, &mut self.rig);
@@ -136,7 +138,7 @@ impl Session {
 
     pub(super) fn midi(&mut self, event: midi::Event) {
         match event {
-            midi::Event::Message { input, bytes, .. } if Control::of(&bytes).is_some() => {
+            midi::Event::Message { input, bytes, .. } => {
                 let (controller, rig) = (&mut self.controller, &mut self.rig);
                 let commands = self.mapper.commands(&input, &bytes, |switch| {
                     let now = controller.snapshot(rig);
@@ -149,7 +151,6 @@ impl Session {
                     }
                 }
             }
-            midi::Event::Message { .. } => {}
             midi::Event::Connected { direction: Direction::Output, .. } => {
                 self.lights.forget();
                 self.unsettle(now());

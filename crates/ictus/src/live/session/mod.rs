@@ -13,7 +13,7 @@ use std::sync::Arc;
 use anyhow::bail;
 use crossbeam_channel::Receiver;
 use ictus_engine::{Command, Controller, Host, SongVersion, Verb};
-use ictus_io::link::Link;
+use ictus_io::link::LinkSync;
 use ictus_io::now;
 use ictus_sound::Band;
 use ictus_time::{Nanos, State};
@@ -57,7 +57,7 @@ pub struct Session {
     options: Options,
     default_out: String,
     follow: Option<String>,
-    link: Option<Link>,
+    link: Option<LinkSync>,
     setlist: Vec<PathBuf>,
 
     /// The instant from which the latest command to act is heard.
@@ -129,7 +129,7 @@ impl Session {
             queued: VecDeque::new(),
             unloaded: None,
             bands: BTreeMap::new(),
-            mapper: Mapper::new(&config.maps),
+            mapper: config.mapper(),
             lights: Lights::new(config),
             feeds: Vec::new(),
             recorder,
@@ -230,7 +230,7 @@ impl Session {
     fn deadline(&self) -> Option<Nanos> {
         let watchdog = self.options.watchdog.as_ref().map(|watchdog| watchdog.due);
         let answer = self.accepted.front().map(|(at, _)| *at);
-        let link = self.link.as_ref().map(Link::due);
+        let link = self.link.as_ref().map(LinkSync::due);
         [answer, link, self.report_due(), watchdog, self.leave_at].into_iter().flatten().min()
     }
 

@@ -3,7 +3,7 @@
 use std::sync::Arc;
 
 use ictus_engine::{Change, Notice, Verb};
-use ictus_io::link::Link;
+use ictus_io::link::LinkSync;
 use ictus_time::{Nanos, State};
 
 use super::Session;
@@ -31,7 +31,7 @@ impl Session {
             warning: log::last_warning(),
             default_out: self.default_out.clone(),
             follow: self.follow.clone(),
-            link_peers: self.link.as_ref().map(Link::peers),
+            link_peers: self.link.as_ref().map(LinkSync::peers),
         }
     }
 

@@ -10,21 +10,21 @@ use rustix::event::{EventfdFlags, PollFd, PollFlags, eventfd, poll};
 
 use crate::clock::{now, timespec};
 
-/// Like a [`Doorbell`](crate::Doorbell), for a thread that also waits for input. Real-time safe.
+/// Like a [`ThreadWaker`](crate::ThreadWaker), for a thread that also waits for input. Real-time safe.
 #[derive(Clone)]
-pub struct Knocker(Arc<OwnedFd>);
+pub struct PollWaker(Arc<OwnedFd>);
 
-impl Knocker {
+impl PollWaker {
     pub fn new() -> io::Result<Self> {
         Ok(Self(Arc::new(eventfd(0, EventfdFlags::CLOEXEC | EventfdFlags::NONBLOCK)?)))
     }
 
-    pub fn knock(&self) {
-        // It fails only when knocked so often that the sleeper will wake anyway.
+    pub fn wake(&self) {
+        // It fails only when called so often that the sleeper will wake anyway.
         let _ = rustix::io::write(&self.0, &1_u64.to_ne_bytes());
     }
 
-    /// Sleeps until a knock, input or the deadline, and tells whether there was a knock.
+    /// Sleeps until a wake-up, input or the deadline, and tells whether there was a wake-up.
     pub fn wait(&self, input: Option<BorrowedFd>, deadline: Option<Nanos>) -> bool {
         let descriptors = [Some(self.0.as_fd()), input].into_iter().flatten();
         let mut polled: ArrayVec<_, 2> =

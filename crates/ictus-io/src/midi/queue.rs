@@ -10,7 +10,7 @@ use super::parser::MAX_SYSEX_IN;
 const HEADER_BYTES: usize = 16;
 const CAPACITY: usize = MAX_SYSEX_IN + (16 << 10);
 
-pub fn mailbox() -> (Sender, Receiver) {
+pub fn message_queue() -> (Sender, Receiver) {
     let (producer, consumer) = HeapRb::new(CAPACITY).split();
     (Sender(producer), Receiver { ring: consumer, message: vec![0; CAPACITY] })
 }
@@ -19,7 +19,7 @@ pub struct Sender(HeapProd<u8>);
 
 impl Sender {
     /// Returns false if there is no room. Real-time safe.
-    pub fn post(&mut self, at: Nanos, message: &[u8]) -> bool {
+    pub fn push(&mut self, at: Nanos, message: &[u8]) -> bool {
         let has_room = self.0.vacant_len() >= HEADER_BYTES + message.len();
         if has_room {
             let header = [at.0, message.len() as i64].into_iter().flat_map(i64::to_ne_bytes);

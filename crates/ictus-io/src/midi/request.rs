@@ -4,30 +4,31 @@ use super::port::{Direction, Port, PortError};
 
 /// A request for a port: part of its name in any case, then perhaps `@` and a USB socket or serial.
 ///
-/// It remembers what it was granted, so that a lost device is not replaced by its twin or by a
+/// It remembers the port that it was given, so that a lost device is not replaced by its twin or by a
 /// port with a similar name.
-pub struct Wish {
+pub struct PortRequest {
     text: String,
     direction: Direction,
-    granted: Option<Port>,
-    /// Twins that were seen beside the granted port.
+    chosen: Option<Port>,
+    /// Twins that were seen beside the chosen port.
     twins: Vec<Port>,
 }
 
-impl Wish {
+impl PortRequest {
     pub fn new(text: &str, direction: Direction) -> Self {
-        Self { text: text.to_owned(), direction, granted: None, twins: Vec::new() }
+        Self { text: text.to_owned(), direction, chosen: None, twins: Vec::new() }
     }
 
     /// The one of `ports` that is meant.
     pub fn choose<'a>(&self, ports: &'a [Port]) -> Result<&'a Port, PortError> {
         let offered = || ports.iter().filter(|port| port.direction == self.direction);
-        let mut best: Vec<&Port> = offered().filter(|port| self.rank(port).is_some()).collect();
-        let best_rank = best.iter().filter_map(|port| self.rank(port)).max();
-        best.retain(|port| self.rank(port) == best_rank);
+        let rank = |port: &Port| self.rank(port, ports);
+        let mut best: Vec<&Port> = offered().filter(|port| rank(port).is_some()).collect();
+        let best_rank = best.iter().filter_map(|port| rank(port)).max();
+        best.retain(|port| rank(port) == best_rank);
 
         let (wish, direction) = (self.text.clone(), self.direction);
-        let label = |port: &Port| port.wish_among(ports);
+        let label = |port: &Port| port.request_among(ports);
         match best[..] {
             [port] => Ok(port),
             [] => Err(PortError::Unknown {
@@ -50,18 +51,25 @@ impl Wish {
             self.twins.retain(|known| !is_same_device(known, twin, port));
             self.twins.push(twin.clone());
         }
-        self.granted = Some(port.clone());
+        self.chosen = Some(port.clone());
     }
 
-    /// How well a port fits, if at all.
-    fn rank(&self, port: &Port) -> Option<u8> {
-        let by_name = self.rank_by_name(port)?;
-        let Some(granted) = &self.granted else { return Some(by_name) };
-        let is_twin = self.twins.iter().any(|twin| is_same_device(twin, port, granted));
-        let same_serial = port.serial == granted.serial;
-        let same_socket = port.usb_socket == granted.usb_socket;
-        (port.is_named_as(granted) && !is_twin)
-            .then_some(2 * u8::from(same_serial) + u8::from(same_socket))
+    /// How well one of `ports` fits, if at all.
+    fn rank(&self, port: &Port, ports: &[Port]) -> Option<u8> {
+        let Some(chosen) = &self.chosen else { return self.rank_by_name(port) };
+        if !port.is_same_model(chosen)
+            || self.twins.iter().any(|twin| is_same_device(twin, port, chosen))
+        {
+            return None;
+        }
+        if !port.is_named_as(chosen) {
+            // A program has been restarted. If a twin is gone too, there is no telling which.
+            return self.twins.iter().all(|twin| ports.contains(twin)).then_some(0);
+        }
+        let same_serial = port.serial == chosen.serial;
+        let same_socket = port.usb_socket == chosen.usb_socket;
+        let is_asked_for = !port.is_hardware || self.rank_by_name(port).is_some();
+        is_asked_for.then_some(1 + 2 * u8::from(same_serial) + u8::from(same_socket))
     }
 
     fn rank_by_name(&self, port: &Port) -> Option<u8> {
@@ -75,11 +83,11 @@ impl Wish {
     }
 }
 
-/// Whether `port` is the device that `twin` was, by whatever told `twin` from `granted`.
-fn is_same_device(twin: &Port, port: &Port, granted: &Port) -> bool {
-    if twin.serial != granted.serial {
+/// Whether `port` is the device that `twin` was, by whatever told `twin` from `chosen`.
+fn is_same_device(twin: &Port, port: &Port, chosen: &Port) -> bool {
+    if twin.serial != chosen.serial {
         twin.serial == port.serial
-    } else if twin.usb_socket != granted.usb_socket {
+    } else if twin.usb_socket != chosen.usb_socket {
         twin.usb_socket == port.usb_socket
     } else {
         twin.address == port.address

@@ -2,13 +2,14 @@
 
 use ictus_time::Nanos;
 
+use super::cable::Cable;
+use super::endpoint::{Endpoint, Pacing};
+use super::event::{Event, Health};
 use super::input::InputThread;
 use super::output::OutputThread;
-use super::pacer::Cable;
 use super::port::{Address, Direction, Port, PortError};
+use super::request::PortRequest;
 use super::system::{Peer, System};
-use super::wish::Wish;
-use super::{Endpoint, Event, Health, Pacing};
 
 /// Nothing announces that a busy port is free, or that the sequencer has been loaded.
 const RETRY: Nanos = Nanos::from_millis(600);
@@ -26,15 +27,17 @@ enum State {
     Connected(Option<Port>),
 }
 
-pub struct Line {
+pub struct Connection {
     pub name: String,
     pub thread: Thread,
     /// None for a virtual port.
-    wish: Option<Wish>,
+    request: Option<PortRequest>,
     state: State,
     pub retry_at: Option<Nanos>,
     losses_reported: u64,
     next_loss_report: Nanos,
+    /// Whether the log last said that its `thru` is broken off.
+    is_loop_reported: bool,
 }
 
 impl Thread {
@@ -53,41 +56,42 @@ impl Thread {
     }
 }
 
-impl Line {
+impl Connection {
     pub fn new(name: &str, endpoint: Endpoint, thread: Thread) -> Self {
-        let wish = match endpoint {
-            Endpoint::Named(text) => Some(Wish::new(&text, thread.direction())),
+        let request = match endpoint {
+            Endpoint::Named(text) => Some(PortRequest::new(&text, thread.direction())),
             Endpoint::Virtual => None,
         };
         Self {
             name: name.to_owned(),
             thread,
-            wish,
+            request,
             state: State::Absent(None),
             retry_at: None,
             losses_reported: 0,
             next_loss_report: Nanos::MIN,
+            is_loop_reported: false,
         }
     }
 
     pub fn is_virtual(&self) -> bool {
-        self.wish.is_none()
+        self.request.is_none()
     }
 
     /// Lets go of a port that has gone, even if its address is in use again.
     pub fn notice_loss(&mut self, gone: &[Address], ports: &[Port]) -> Option<Event> {
-        let (State::Connected(Some(port)), Some(wish)) = (&self.state, &mut self.wish) else {
+        let (State::Connected(Some(port)), Some(request)) = (&self.state, &mut self.request) else {
             return None;
         };
         let is_listed = ports.iter().any(|it| it.address == port.address && it.is_named_as(port));
         if is_listed && !gone.contains(&port.address) {
-            wish.remember(port, ports);
+            request.remember(port, ports);
             return None;
         }
         let (name, direction) = (self.name.clone(), self.thread.direction());
         tracing::warn!("{direction} {name:?} has lost {:?}, and waits for it", port.name());
         // The loss has been told, so the failure to find it again need not be.
-        self.state = State::Absent(wish.choose(&[]).err());
+        self.state = State::Absent(request.choose(&[]).err());
         match &mut self.thread {
             Thread::Output(output, _) => output.disconnect(),
             Thread::Input(input) => input.disconnect(),
@@ -96,7 +100,7 @@ impl Line {
     }
 
     /// Tries to connect, unless connected already.
-    pub fn seek(
+    pub fn try_connect(
         &mut self,
         system: &mut dyn System,
         ports: Result<&[Port], &PortError>,
@@ -141,6 +145,20 @@ impl Line {
         }
     }
 
+    /// Logs that an input's `thru` has been broken off, or works again.
+    pub fn report_loop(&mut self) {
+        let Thread::Input(input) = &self.thread else { return };
+        let (name, is_looped) = (&self.name, input.is_looped());
+        match (std::mem::replace(&mut self.is_loop_reported, is_looped), is_looped) {
+            (false, true) => tracing::warn!(
+                "the `thru` of input {name:?} leads back to that input, so nothing is passed on; \
+                 remove the cable or connection that closes the loop, or turn off the synth's echo"
+            ),
+            (true, false) => tracing::info!("input {name:?} is passed on again"),
+            _ => {}
+        }
+    }
+
     pub fn health(&self) -> Health {
         let (port, problem) = match &self.state {
             State::Connected(port) => (port.as_ref().map(Port::name), None),
@@ -169,7 +187,7 @@ impl Line {
         system: &mut dyn System,
         ports: &[Port],
     ) -> Result<Option<Port>, PortError> {
-        let port = self.wish.as_ref().map(|wish| wish.choose(ports)).transpose()?;
+        let port = self.request.as_ref().map(|request| request.choose(ports)).transpose()?;
         let peer = port.map_or(Peer::Anyone, Peer::Port);
         match &mut self.thread {
             Thread::Output(output, pacing) => {
@@ -185,8 +203,8 @@ impl Line {
                 input.connect(source).map_err(|why| PortError::refused(&self.name, why))?;
             }
         }
-        if let (Some(wish), Some(port)) = (&mut self.wish, port) {
-            wish.remember(port, ports);
+        if let (Some(request), Some(port)) = (&mut self.request, port) {
+            request.remember(port, ports);
         }
         Ok(port.cloned())
     }

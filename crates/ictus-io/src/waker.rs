@@ -13,43 +13,53 @@ use crate::clock::kernel_instant;
 
 const QUIET: u32 = 0;
 const ASLEEP: u32 = 1;
-const RUNG: u32 = 2;
+const WOKEN: u32 = 2;
 
-/// Lets any thread wake one sleeper. Clones are the same bell, and all of it is real-time safe.
+/// Lets any thread wake one sleeper. Clones wake the same one, and all of it is real-time safe.
 ///
-/// A ring is never lost: if nobody sleeps, the next [`wait`](Self::wait) returns at once.
+/// A wake-up is never lost: if nobody sleeps, the next [`wait`](Self::wait) returns at once.
 #[derive(Clone, Debug, Default)]
-pub struct Doorbell(Arc<AtomicU32>);
+pub struct ThreadWaker(Arc<AtomicU32>);
 
-impl Doorbell {
-    /// A bell that has not been rung.
+impl ThreadWaker {
+    /// A waker with no wake-up waiting.
     pub fn new() -> Self {
         Self::default()
     }
 
     /// Wakes the sleeper. It costs a system call only when there is one.
-    pub fn ring(&self) {
-        if self.0.swap(RUNG, AcqRel) == ASLEEP {
+    pub fn wake(&self) {
+        if self.0.swap(WOKEN, AcqRel) == ASLEEP {
             // Waking fails only for a bad address.
             let _ = futex::wake(&self.0, Flags::PRIVATE, 1);
         }
     }
 
-    /// A function that rings this bell.
-    pub fn waker(&self) -> Box<dyn Fn() + Send> {
-        let bell = self.clone();
-        Box::new(move || bell.ring())
+    /// The same as [`wake`](Self::wake).
+    pub fn ring(&self) {
+        self.wake();
     }
 
-    /// Sleeps until the bell rings or [`now`](crate::now) reaches `deadline`, and tells whether it
-    /// rang. One thread at a time may wait.
+    /// The same as [`boxed`](Self::boxed).
+    pub fn waker(&self) -> Box<dyn Fn() + Send> {
+        self.boxed()
+    }
+
+    /// A function that calls [`wake`](Self::wake).
+    pub fn boxed(&self) -> Box<dyn Fn() + Send> {
+        let waker = self.clone();
+        Box::new(move || waker.wake())
+    }
+
+    /// Sleeps until it is woken or [`now`](crate::now) reaches `deadline`, and tells whether it
+    /// was woken. One thread at a time may wait.
     pub fn wait(&self, deadline: Option<Nanos>) -> bool {
         let deadline = deadline.map(kernel_instant);
         if self.0.compare_exchange(QUIET, ASLEEP, AcqRel, Acquire).is_ok() {
             // The deadline is absolute, so a signal or a spurious wake-up only repeats the call.
             while self.0.load(Acquire) == ASLEEP && self.sleep(deadline.as_ref()) {}
         }
-        self.0.swap(QUIET, AcqRel) == RUNG
+        self.0.swap(QUIET, AcqRel) == WOKEN
     }
 
     /// Returns false once the deadline has passed.
@@ -67,30 +77,30 @@ mod tests {
     #[test]
     fn never_wakes_before_the_deadline() {
         let deadline = now() + Nanos::from_millis(5);
-        assert!(!Doorbell::new().wait(Some(deadline)));
+        assert!(!ThreadWaker::new().wait(Some(deadline)));
         assert!(now() >= deadline);
     }
 
     #[test]
-    fn keeps_a_ring_for_one_wait() {
-        let bell = Doorbell::new();
-        bell.ring();
-        assert!(bell.wait(None));
-        assert!(!bell.wait(Some(Nanos::MIN)));
+    fn keeps_a_wake_up_for_one_wait() {
+        let waker = ThreadWaker::new();
+        waker.wake();
+        assert!(waker.wait(None));
+        assert!(!waker.wait(Some(Nanos::MIN)));
     }
 
     #[test]
-    fn loses_no_ring_between_two_threads() {
-        let (ping, pong) = (Doorbell::new(), Doorbell::new());
+    fn loses_no_wake_up_between_two_threads() {
+        let (ping, pong) = (ThreadWaker::new(), ThreadWaker::new());
         std::thread::scope(|scope| {
             scope.spawn(|| {
                 for _ in 0..500 {
                     assert!(ping.wait(Some(Nanos::MAX)));
-                    pong.ring();
+                    pong.wake();
                 }
             });
             for _ in 0..500 {
-                ping.ring();
+                ping.wake();
                 assert!(pong.wait(None));
             }
         });

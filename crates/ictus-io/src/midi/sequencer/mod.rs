@@ -1,23 +1,29 @@
 //! The ALSA sequencer: ports, announcements, output through midir, and input.
 #![allow(unsafe_code)]
 
+mod receivers;
+mod usb;
+
 use std::ffi::CString;
 use std::fs::File;
 use std::io::ErrorKind;
 use std::os::fd::{AsFd, BorrowedFd, OwnedFd};
+use std::sync::{Arc, Weak};
 
 use alsa::PollDescriptors;
 use alsa::seq::{
     Addr, ClientInfo, ClientIter, EventType, MidiEvent, PortCap, PortInfo, PortIter, PortSubscribe,
     PortType, Seq,
 };
+use ictus_time::Nanos;
 use midir::os::unix::VirtualOutput;
 use midir::{MidiOutput, MidiOutputConnection};
 
-use super::pacer::Cable;
+use self::receivers::Receivers;
+use self::usb::printable;
+use super::cable::Cable;
 use super::port::{Address, Direction, Port, PortError};
 use super::system::{Peer, Sink, Source, System};
-use super::usb::{self, printable};
 
 const DEVICE: &str = "/dev/snd/seq";
 /// The name of our clients that only serve a connection. They are left out of every list.
@@ -28,26 +34,51 @@ const INPUT_POOL: u32 = 2000;
 /// The real thing. It connects on first use, and keeps trying while there is no sequencer.
 #[derive(Default)]
 pub struct Sequencer {
-    watcher: Option<Seq>,
+    announcements: Option<Seq>,
+    /// The client through which outputs ask about their receivers, while any needs it. It is not
+    /// the one above, or a real-time thread could wait in the kernel for an ordinary one.
+    inquirer: Weak<OwnedFd>,
 }
 
 impl Sequencer {
     /// Subscribes to announcements before the first scan, so that no change is missed.
-    fn watcher(&mut self) -> Result<&Seq, PortError> {
-        if let Some(watcher) = self.watcher.take() {
-            return Ok(self.watcher.insert(watcher));
+    fn client(&mut self) -> Result<&Seq, PortError> {
+        if let Some(client) = self.announcements.take() {
+            return Ok(self.announcements.insert(client));
         }
         // libasound would print its own complaint, and say less.
         File::open(DEVICE).map_err(|error| PortError::NoSequencer(explain(&error)))?;
-        let watcher = listen(HIDDEN_CLIENT, "announcements", Some(Addr::system_announce()))
+        let client = listen(HIDDEN_CLIENT, "announcements", Some(Addr::system_announce()))
             .map_err(|error| PortError::NoSequencer(error.to_string()))?;
-        Ok(self.watcher.insert(watcher))
+        Ok(self.announcements.insert(client))
+    }
+
+    fn inquirer(&mut self) -> alsa::Result<Arc<OwnedFd>> {
+        if let Some(inquirer) = self.inquirer.upgrade() {
+            return Ok(inquirer);
+        }
+        let inquirer = Arc::new(descriptor(&new_client(HIDDEN_CLIENT)?)?);
+        self.inquirer = Arc::downgrade(&inquirer);
+        Ok(inquirer)
+    }
+
+    /// Opens a virtual output, and finds its address, which midir does not tell.
+    fn offer(&mut self, name: &str) -> Result<(MidiOutputConnection, Option<Address>), PortError> {
+        let client = virtual_client(name);
+        let mut namesakes = || -> Result<Vec<Address>, PortError> {
+            Ok(self.ports()?.iter().filter(|it| it.client == client).map(|it| it.address).collect())
+        };
+        let before = namesakes()?;
+        let output = MidiOutput::new(&client).map_err(|why| PortError::refused(name, why))?;
+        let connection =
+            output.create_virtual(name).map_err(|why| PortError::refused(name, why))?;
+        Ok((connection, namesakes()?.into_iter().find(|address| !before.contains(address))))
     }
 }
 
 impl System for Sequencer {
     fn ports(&mut self) -> Result<Vec<Port>, PortError> {
-        let seq = self.watcher()?;
+        let seq = self.client()?;
         let clients = ClientIter::new(seq).filter(|client| client.get_name() != Ok(HIDDEN_CLIENT));
         let ports = clients.flat_map(|client| {
             PortIter::new(seq, client.get_client()).flat_map(move |port| describe(&client, &port))
@@ -56,7 +87,7 @@ impl System for Sequencer {
     }
 
     fn changes(&mut self) -> Option<Vec<Address>> {
-        let mut input = self.watcher.as_ref()?.input();
+        let mut input = self.announcements.as_ref()?.input();
         let mut gone: Option<Vec<Address>> = None;
         loop {
             match input.event_input() {
@@ -71,7 +102,7 @@ impl System for Sequencer {
     }
 
     fn announcer(&self) -> Option<OwnedFd> {
-        descriptor(self.watcher.as_ref()?).ok()
+        descriptor(self.announcements.as_ref()?).ok()
     }
 
     fn open_sink(
@@ -80,19 +111,23 @@ impl System for Sequencer {
         to: Peer,
         cable: Cable,
     ) -> Result<Box<dyn Sink>, PortError> {
-        self.watcher()?;
-        let mut connection = match to {
-            Peer::Port(port) => connect(name, port),
-            Peer::Anyone => offer(name),
-        }?;
+        self.client()?;
+        let (mut connection, software_port) = match to {
+            Peer::Port(port) => (connect(name, port)?, (!port.is_hardware).then_some(port.address)),
+            Peer::Anyone => self.offer(name)?,
+        };
+        let receivers = software_port.and_then(|port| {
+            let inquirer = self.inquirer().ok()?;
+            Some(Receivers::new(inquirer, port, matches!(to, Peer::Anyone)))
+        });
         // midir sends part of a SysEx whenever its encoder is full, and grows the encoder to the
         // longest slice it has seen. Data bytes with no status set that size and send nothing.
         let _ = connection.send(&vec![0; cable.piece()]);
-        Ok(Box::new(connection))
+        Ok(Box::new(AlsaSink { connection, receivers }))
     }
 
     fn open_source(&mut self, name: &str, from: Peer) -> Result<Box<dyn Source>, PortError> {
-        self.watcher()?;
+        self.client()?;
         let (seq, label) = match from {
             Peer::Port(port) => {
                 let sender = Addr { client: port.address.client, port: port.address.port };
@@ -100,8 +135,8 @@ impl System for Sequencer {
             }
             Peer::Anyone => (listen(&virtual_client(name), name, None), name.to_owned()),
         };
-        let listener = seq.and_then(Listener::new);
-        Ok(Box::new(listener.map_err(|error| PortError::refused(&label, error))?))
+        let source = seq.and_then(AlsaSource::new);
+        Ok(Box::new(source.map_err(|error| PortError::refused(&label, error))?))
     }
 }
 
@@ -156,23 +191,35 @@ fn connect(name: &str, port: &Port) -> Result<MidiOutputConnection, PortError> {
     client.connect(&found, &format!("to {name}")).map_err(|why| PortError::refused(&label, why))
 }
 
-fn offer(name: &str) -> Result<MidiOutputConnection, PortError> {
-    let client =
-        MidiOutput::new(&virtual_client(name)).map_err(|why| PortError::refused(name, why));
-    client?.create_virtual(name).map_err(|why| PortError::refused(name, why))
+struct AlsaSink {
+    connection: MidiOutputConnection,
+    /// None for hardware.
+    receivers: Option<Receivers>,
 }
 
-impl Sink for MidiOutputConnection {
+impl Sink for AlsaSink {
     fn send(&mut self, bytes: &[u8]) -> bool {
-        MidiOutputConnection::send(self, bytes).is_ok()
+        self.connection.send(bytes).is_ok()
     }
+
+    fn room(&mut self, now: Nanos) -> Option<usize> {
+        self.receivers.as_mut()?.room(now)
+    }
+}
+
+fn c_string(name: &str) -> CString {
+    CString::new(printable(name)).unwrap_or_default()
+}
+
+fn new_client(name: &str) -> alsa::Result<Seq> {
+    let seq = Seq::open(None, Some(alsa::Direction::Capture), true)?;
+    seq.set_client_name(&c_string(name))?;
+    Ok(seq)
 }
 
 /// A new client with one port, which hears `sender` or else whoever connects.
 fn listen(client: &str, port: &str, sender: Option<Addr>) -> alsa::Result<Seq> {
-    let c_string = |name| CString::new(printable(name)).unwrap_or_default();
-    let seq = Seq::open(None, Some(alsa::Direction::Capture), true)?;
-    seq.set_client_name(&c_string(client))?;
+    let seq = new_client(client)?;
     seq.set_client_pool_input(INPUT_POOL)?;
     let access = if sender.is_some() { PortCap::NO_EXPORT } else { PortCap::SUBS_WRITE };
     let kind = PortType::MIDI_GENERIC | PortType::APPLICATION;
@@ -195,16 +242,16 @@ fn descriptor(seq: &Seq) -> alsa::Result<OwnedFd> {
 }
 
 /// An input read straight from ALSA, since midir would swallow the clock that interrupts a SysEx.
-struct Listener {
+struct AlsaSource {
     seq: Seq,
     descriptor: OwnedFd,
     decoder: MidiEvent,
 }
 
 // SAFETY: the decoder is a plain heap object that nothing else points to; the rest is `Send`.
-unsafe impl Send for Listener {}
+unsafe impl Send for AlsaSource {}
 
-impl Listener {
+impl AlsaSource {
     fn new(seq: Seq) -> alsa::Result<Self> {
         let decoder = MidiEvent::new(0)?;
         decoder.enable_running_status(false);
@@ -212,7 +259,7 @@ impl Listener {
     }
 }
 
-impl Source for Listener {
+impl Source for AlsaSource {
     fn descriptor(&self) -> BorrowedFd<'_> {
         self.descriptor.as_fd()
     }
