@@ -18,6 +18,7 @@ const OF_SONG: &[&str] = &[
     "seed",
     "count_in",
     "soundfont",
+    "pattern",
     "change",
     "track",
     "section",

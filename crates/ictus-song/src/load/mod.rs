@@ -11,6 +11,7 @@ mod draft;
 mod keys;
 mod limits;
 mod midi_file;
+mod named;
 mod names;
 mod part;
 mod resources;

@@ -135,7 +135,7 @@ fn notes(value: &Value) -> Result<Music, SongError> {
         .text()
         .map_err(|error| error.with_hint("a pattern is one text: notes = \"c4 e4 g4\""))?;
     let (mut has_two_readings, mut has_notes) = (false, false);
-    let mut pattern = Pattern::parse(text, |atom| {
+    let mut pattern = Pattern::read(text, values::syntax(value), |atom| {
         let keys = pitches_among_drums(atom)?;
         let is_drum = keys.iter().all(|pitch| pitch.is_drum);
         has_notes |= !is_drum;
@@ -143,7 +143,7 @@ fn notes(value: &Value) -> Result<Music, SongError> {
         Ok(keys)
     });
     if has_two_readings && has_notes {
-        pattern = Pattern::parse(text, pitches);
+        pattern = Pattern::read(text, values::syntax(value), pitches);
     }
     let pattern = pattern.map_err(|error| values::notation_error(value, error))?;
     Ok(Music::Notes(Arc::new(pattern)))

@@ -10,7 +10,7 @@ use super::resources::Resources;
 use super::sections::Section;
 use super::timeline::Timeline;
 use super::tracks::{MAX_TRACKS, TrackDraft, WrittenTrack, WrittenTracks};
-use super::{assemble, keys};
+use super::{assemble, keys, named};
 use crate::play::{Music, Part};
 use crate::text::{Table, Value};
 use crate::{Edit, SongError};
@@ -29,6 +29,8 @@ pub fn read(
     // A newer file may have keys that are unknown here, and that is not what to complain of.
     root.get("format").map_or(Ok(()), check_format)?;
     resources.attempt(|_| keys::check_top(root));
+    let named = named::read(root, resources)?;
+    let root = &root.with_names(&named);
     if root.entries().next().is_none() {
         resources.warn(resources.error("there is nothing in this song").summary());
     }
@@ -47,7 +49,7 @@ pub fn read(
     let form_has_mistakes = resources.mistakes.count() > before_form;
     assemble::check_size(tracks.len(), sections.len().max(order.len()), resources)?;
     let changes = sections.iter_mut().map(|section| std::mem::take(&mut section.changes));
-    let written = WrittenTracks { tracks, sections: changes.collect(), soundfont };
+    let written = WrittenTracks { tracks, sections: changes.collect(), soundfont, named };
 
     let mut tracks = written.read(0..written.tracks.len(), edits, resources);
     for (index, section) in sections.iter_mut().enumerate() {

@@ -3,12 +3,13 @@
 use std::fmt::Display;
 use std::ops::Range;
 use std::path::{Path, PathBuf};
+use std::sync::Arc;
 
 use super::resources::{AUDIO, Resources};
 use super::sound::{self, Layers, Setting};
 use super::{keys, part};
 use crate::play::{Music, Part};
-use crate::text::{Table, Value, quoted};
+use crate::text::{NamedValues, Table, Value, quoted};
 use crate::{Edit, SongError, Sound, SoundSource};
 
 pub const MAX_TRACKS: usize = 1_024;
@@ -23,6 +24,8 @@ pub struct WrittenTracks {
     pub sections: Vec<SectionChanges>,
     /// The song's `soundfont`.
     pub soundfont: Option<PathBuf>,
+    /// The song's `[pattern]` table, which edits may use too.
+    pub named: Arc<NamedValues>,
 }
 
 #[derive(Debug)]
@@ -54,7 +57,7 @@ impl WrittenTracks {
         for (index, written) in chosen.clone().zip(&self.tracks[chosen.clone()]) {
             let mut draft = TrackDraft::plain(written.name.clone(), written.base.clone());
             draft.work(index, resources, |draft, resources| {
-                draft.read_own_keys(written.table.as_ref(), edits, resources);
+                draft.read_own_keys(written.table.as_ref(), edits, &self.named, resources);
                 Ok(())
             });
             drafts.push(draft);
@@ -113,11 +116,13 @@ impl TrackDraft {
         &mut self,
         table: Option<&Table>,
         edits: &[Edit],
+        named: &Arc<NamedValues>,
         resources: &mut Resources<'_>,
     ) {
         let edits = edits.iter().filter(|edit| edit.track == self.name);
         let edits = edits.filter_map(|edit| resources.attempt(|_| edit_table(edit)));
-        self.layers = table.cloned().into_iter().chain(edits).collect();
+        self.layers =
+            table.cloned().into_iter().chain(edits.map(|edit| edit.with_names(named))).collect();
         for layer in &self.layers {
             resources.attempt(|_| keys::check_below_heading(layer, &keys::of_track()));
             part::apply(&mut self.parts[0], layer, resources);

@@ -7,9 +7,9 @@ use ictus_time::rhythm::Level;
 use ictus_time::{Frac, Nanos, ParseFracError};
 
 use crate::SongError;
-use crate::notation::{AtomError, NotationError, Pattern};
+use crate::notation::{AtomError, NotationError, Pattern, Syntax};
 use crate::play::{Condition, GateValue, Measure, Test};
-use crate::text::{Table, Value, nearest, quoted, suggestion};
+use crate::text::{PlacedText, Table, Value, nearest, quoted, suggestion};
 
 /// The longest gate, in steps.
 const MAX_GATE_SHARE: Frac = Frac::int(64);
@@ -41,20 +41,30 @@ pub fn notation_error(value: &Value, error: NotationError) -> SongError {
     value.error_within(error.range, error.message).with_hint(hint)
 }
 
+/// The plain syntax, with the song's named patterns.
+pub fn syntax(value: &Value) -> Syntax<'_> {
+    Syntax { names: value.names(), ..Syntax::default() }
+}
+
+/// The text of a value that may be a pattern. If it is one `$name`, the text of that pattern.
+pub fn pattern_text(value: &Value) -> Result<PlacedText<'_>, SongError> {
+    Ok(value.names().follow(value.text()?.into()))
+}
+
 /// A single value, or a pattern that has one value at a time.
 pub fn patterned<T: Copy>(
     value: &Value,
     atom: impl Fn(&str) -> Result<T, AtomError>,
 ) -> Result<Arc<Pattern<T>>, SongError> {
-    patterned_text(value, value.text()?, atom)
+    patterned_as(value, syntax(value), atom)
 }
 
-/// As [`patterned`], for a `text` whose bytes lie where the value's do.
-fn patterned_text<T: Copy>(
+fn patterned_as<T: Copy>(
     value: &Value,
-    text: &str,
+    syntax: Syntax<'_>,
     atom: impl Fn(&str) -> Result<T, AtomError>,
 ) -> Result<Arc<Pattern<T>>, SongError> {
+    let placed @ PlacedText { text, offset } = pattern_text(value)?;
     // In a pattern `/` slows and a space parts steps, so "2/3" and "10 ms" are tried whole first.
     let whole = text.trim();
     let number = whole.trim_end_matches(char::is_alphabetic);
@@ -66,13 +76,13 @@ fn patterned_text<T: Copy>(
             return Err(error.with_hint(format!("write {} = \"{pointed}\"", value.key())));
         }
         (Err(AtomError { message, hint }), Ok(_)) => {
-            let start = text.len() - text.trim_start().len();
+            let start = offset + text.len() - text.trim_start().len();
             let range = start..start + whole.len();
             return Err(notation_error(value, NotationError { range, message, hint }));
         }
         (Err(_), Err(_)) => {}
     }
-    let pattern = Pattern::parse(text, |word| atom(word).map(|one| [one]));
+    let pattern = Pattern::read(placed, syntax, |word| atom(word).map(|one| [one]));
     let pattern = pattern.map_err(|error| notation_error(value, error))?;
     if let Some(comma) = pattern.stacked_at() {
         let message = format!("{} takes one value at a time", quoted(value.key()));
@@ -125,28 +135,13 @@ pub fn gates(value: &Value) -> Result<Arc<Pattern<GateValue>>, SongError> {
     })
 }
 
-/// Stands for the `!` of a negation while the pattern is read, since there `!` repeats a step.
-const NOT: &str = "N";
-
 pub fn conditions(value: &Value) -> Result<Arc<Pattern<Condition>>, SongError> {
-    let mut text = value.text()?.to_ascii_lowercase();
-    let negations: Vec<usize> = text
-        .match_indices('!')
-        .map(|(offset, _)| offset)
-        .filter(|&offset| {
-            let rest = text[offset + 1..].trim_start_matches(|c: char| c.is_ascii_digit());
-            let is_word = text[offset + 1..].starts_with(|c: char| c.is_ascii_alphabetic());
-            is_word || rest.starts_with(':')
-        })
-        .collect();
-    for offset in negations {
-        text.replace_range(offset..=offset, NOT);
-    }
-    patterned_text(value, &text, condition)
+    patterned_as(value, Syntax { negation: true, ..syntax(value) }, condition)
 }
 
-fn condition(word: &str) -> Result<Condition, AtomError> {
-    let name = word.strip_prefix(NOT).unwrap_or(word);
+pub fn condition(word: &str) -> Result<Condition, AtomError> {
+    let word = word.to_ascii_lowercase();
+    let name = word.strip_prefix('!').unwrap_or(&word);
     let counted = || {
         let (nth, of) = name.split_once(':')?;
         let (nth, of) = (nth.parse().ok()?, of.parse().ok()?);

@@ -22,10 +22,9 @@ pub(crate) use dice::{happens, mix};
 pub(crate) use drums::drum_key;
 pub use error::{AtomError, NotationError};
 pub use mini::Pattern;
+pub(crate) use mini::Sizes;
 #[doc(hidden)]
-pub use mini::{
-    MarkGroup, NamedPatterns, Origin, PatternEvent, PlacedText, Syntax, Transform, WrittenMark,
-};
+pub use mini::{MarkGroup, Origin, PatternEvent, Syntax, Transform, WrittenMark};
 pub(crate) use pitch::pitches_among_drums;
 pub use pitch::{Pitch, note_name, pitches};
 pub use polymetric::{Polymetric, PolymetricNote};

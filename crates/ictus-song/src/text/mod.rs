@@ -14,6 +14,7 @@
 mod decode;
 mod diagnostic;
 mod mistakes;
+mod named;
 mod place;
 mod syntax;
 mod value;
@@ -22,8 +23,10 @@ mod words;
 pub use decode::{DecodeError, MAX_TEXT_BYTES, decode, read_limited};
 pub use diagnostic::{Diagnostic, Source};
 pub(crate) use mistakes::Mistakes;
+pub use named::{NamedPatterns, PlacedText};
 pub use syntax::parse_toml;
 pub(crate) use syntax::parse_toml_leniently;
+pub(crate) use value::NamedValues;
 pub use value::{Table, Value};
 pub use words::{nearest, printable};
 pub(crate) use words::{quoted, suggestion};

@@ -10,6 +10,7 @@ use ictus_time::{Frac, ParseFracError};
 use toml::Spanned;
 use toml::de::{DeTable, DeValue};
 
+use super::named::NamedPatterns;
 use super::place::{Key, Place, is_odd_space, offset_in_string};
 use super::{Diagnostic, Mistakes, quoted, suggestion};
 
@@ -19,6 +20,38 @@ pub struct Value {
     key: Arc<Key>,
     range: Range<usize>,
     kind: Kind,
+    /// What a `$name` in its text stands for.
+    named: Option<Arc<NamedValues>>,
+}
+
+/// The entries of a song's `[pattern]` table.
+#[derive(Debug, Default)]
+pub(crate) struct NamedValues {
+    patterns: NamedPatterns,
+    values: Vec<Value>,
+}
+
+impl NamedValues {
+    pub fn add(&mut self, value: &Value) -> Result<(), Diagnostic> {
+        self.patterns.add(value.key(), value.text()?);
+        self.values.push(value.clone());
+        Ok(())
+    }
+
+    /// Makes a rest of the pattern with this index.
+    pub fn silence(&mut self, index: usize) {
+        self.patterns.silence(index);
+    }
+
+    pub fn patterns(&self) -> &NamedPatterns {
+        &self.patterns
+    }
+
+    /// A mistake in these bytes, if they are those of a named pattern.
+    pub fn error_within(&self, range: Range<usize>, message: impl Display) -> Option<Diagnostic> {
+        let (index, range) = self.patterns.locate(range)?;
+        Some(self.values[index].error_within(range, message))
+    }
 }
 
 #[derive(Clone, Debug)]
@@ -64,11 +97,44 @@ impl Value {
                 Kind::Table(Table::from_toml(place, table))
             }
         };
-        Self { key: Arc::clone(key), range, kind }
+        Self { key: Arc::clone(key), range, kind, named: None }
     }
 
     pub(crate) fn key(&self) -> &str {
         &self.key.name
+    }
+
+    /// The patterns that its text may use by name.
+    pub(crate) fn names(&self) -> &NamedPatterns {
+        self.named.as_ref().map_or(NamedPatterns::NONE, |named| &named.patterns)
+    }
+
+    fn with_names(&self, named: &Arc<NamedValues>) -> Self {
+        let kind = match &self.kind {
+            Kind::Text { .. } => self.kind.clone(),
+            Kind::List(items) => {
+                Kind::List(items.iter().map(|item| item.with_names(named)).collect())
+            }
+            Kind::Table(table) => Kind::Table(table.with_names(named)),
+        };
+        Self {
+            key: Arc::clone(&self.key),
+            range: self.range.clone(),
+            kind,
+            named: Some(Arc::clone(named)),
+        }
+    }
+
+    /// Visits this value if it is a text, and otherwise every text inside it.
+    pub(crate) fn each_text<E>(
+        &self,
+        visit: &mut impl FnMut(&Self, &str) -> Result<(), E>,
+    ) -> Result<(), E> {
+        match &self.kind {
+            Kind::Text { plain, .. } => visit(self, plain),
+            Kind::List(items) => items.iter().try_for_each(|item| item.each_text(visit)),
+            Kind::Table(table) => table.entries.iter().try_for_each(|item| item.each_text(visit)),
+        }
     }
 
     /// A mistake in this value.
@@ -82,8 +148,14 @@ impl Value {
     }
 
     /// A mistake in these bytes of [`text`](Self::text), which escapes and line breaks may have
-    /// moved from where they are in the file.
+    /// moved from where they are in the file. They may also be those of a named pattern that it uses.
     pub fn error_within(&self, range: Range<usize>, message: impl Display) -> Diagnostic {
+        if let Some(named) = &self.named
+            && let message = format!("{message} (where {} uses this pattern)", quoted(self.key()))
+            && let Some(error) = named.error_within(range.clone(), message)
+        {
+            return error;
+        }
         let source = &self.key.place.source;
         let (Ok(text), Some(written)) = (self.text(), source.text().get(self.range.clone())) else {
             return self.error(message);
@@ -196,6 +268,15 @@ impl Table {
         entries.sort_by_key(|(key, _)| key.span().start);
         let convert = |(key, value)| Value::from_toml(&place.key(key), value);
         Self { entries: entries.into_iter().map(convert).collect(), place }
+    }
+
+    /// The same table, in all of whose values a `$name` stands for one of `named`.
+    pub(crate) fn with_names(&self, named: &Arc<NamedValues>) -> Self {
+        if named.values.is_empty() {
+            return self.clone();
+        }
+        let entries = self.entries.iter().map(|value| value.with_names(named)).collect();
+        Self { place: self.place.clone(), entries }
     }
 
     /// The value of `key`, which may be written in any letter case.

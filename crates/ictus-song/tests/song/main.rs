@@ -10,6 +10,7 @@ mod limits;
 mod midi_examples;
 mod midi_files;
 mod mistakes;
+mod named_patterns;
 mod notes;
 mod restore;
 mod sections;

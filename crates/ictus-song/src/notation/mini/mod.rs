@@ -26,7 +26,7 @@ mod tree;
 mod walk;
 
 pub use atoms::{MarkGroup, Origin, WrittenMark};
-pub use names::{NamedPatterns, PlacedText};
+pub(crate) use names::Sizes;
 pub use pattern::{Pattern, PatternEvent};
 pub use syntax::Syntax;
 pub use transform::Transform;

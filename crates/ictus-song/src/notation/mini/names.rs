@@ -1,89 +1,95 @@
-//! Patterns that others use by name, as `$riff`.
-//!
-//! Each one's text has a range of offsets to itself, above those of any text that uses it. So one
-//! range of bytes says where a word or a mistake is, whichever text holds it.
+//! Following the names in patterns, and finding those that cannot be followed.
 
-use std::collections::BTreeMap;
-use std::ops::Range;
-
+use super::syntax::MAX_RUN_BYTES;
 use crate::notation::error::{AtomError, NotationError, quoted};
 use crate::notation::limits::{MAX_NESTING, MAX_TEXT};
 use crate::notation::spaces::is_space;
-use crate::text::suggestion;
+use crate::text::{NamedPatterns, PlacedText, suggestion};
 
-/// The offset of the first named pattern.
-const FIRST_OFFSET: usize = 1 << 30;
-
-/// Some text, and the offset of its first byte.
-#[derive(Clone, Copy, Debug)]
-pub struct PlacedText<'a> {
-    /// The text.
-    pub text: &'a str,
-    /// Where it begins.
-    pub offset: usize,
+/// How long each named pattern is with its names and runs written out. Nothing is written out to
+/// find this, so it is quick whatever they come to.
+pub(crate) struct Sizes<'a> {
+    names: &'a NamedPatterns,
+    sizes: Vec<Size>,
+    /// The patterns that are being measured, outermost first.
+    open: Vec<usize>,
+    /// Names that are unknown, that lead back to themselves, or that multiply past the limit.
+    pub mistakes: Vec<NotationError>,
 }
 
-/// The named patterns of a song, as text: what their words mean depends on the key that uses them.
-#[derive(Clone, Debug, Default, PartialEq, Eq)]
-pub struct NamedPatterns {
-    patterns: Vec<Named>,
-    /// By name in lower case.
-    indices: BTreeMap<String, usize>,
-}
-
-#[derive(Clone, Debug, PartialEq, Eq)]
-struct Named {
-    name: String,
-    text: String,
-    offset: usize,
-}
-
-/// How far the search for circles has come with one pattern.
 #[derive(Clone, Copy)]
 enum Size {
     Unknown,
-    BeingMeasured,
-    /// In bytes, with its names written out.
     Known(usize),
     /// It is wrong or uses one that is, which has been reported.
     Wrong,
 }
 
-impl NamedPatterns {
-    /// No names at all.
-    pub const NONE: &Self = &Self { patterns: Vec::new(), indices: BTreeMap::new() };
+impl<'a> Sizes<'a> {
+    /// No more mistakes than this are looked for, as each may cost a search for the nearest name.
+    const MAX_MISTAKES: usize = 20;
 
+    pub fn of(names: &'a NamedPatterns) -> Self {
+        let sizes = vec![Size::Unknown; names.names().len()];
+        let mut all = Self { names, sizes, open: Vec::new(), mistakes: Vec::new() };
+        for index in 0..all.sizes.len() {
+            if all.mistakes.len() < Self::MAX_MISTAKES {
+                all.measure(index);
+            }
+        }
+        all
+    }
+
+    /// The indices of the patterns that cannot be written out.
+    pub fn wrong(&self) -> Vec<usize> {
+        (0..self.sizes.len())
+            .filter(|&index| !matches!(self.sizes[index], Size::Known(_)))
+            .collect()
+    }
+
+    /// At most how many bytes longer `text` is with its names and runs written out.
+    pub fn growth(&self, text: &str) -> usize {
+        let size = |(_, name)| match self.sizes[self.names.index_of(name)?] {
+            Size::Known(size) => Some(size),
+            Size::Unknown | Size::Wrong => None,
+        };
+        uses(text).filter_map(size).sum::<usize>() + growth_by_runs(text)
+    }
+
+    fn measure(&mut self, index: usize) -> Option<usize> {
+        match self.sizes[index] {
+            Size::Unknown => self.open.push(index),
+            Size::Known(size) => return Some(size),
+            Size::Wrong => return None,
+        }
+        let PlacedText { text, offset } = self.names.text(index);
+        let size = uses(text).try_fold(text.len() + growth_by_runs(text), |size, (at, name)| {
+            let range = offset + at..offset + at + 1 + name.len();
+            let mistake = match self.names.find(name, &self.open) {
+                Err(error) => error.at(range),
+                Ok(_) if self.open.len() == MAX_NESTING => NotationError::too_deep(range),
+                Ok(inner) => match size + self.measure(inner)? {
+                    size if size <= MAX_TEXT => return Some(size),
+                    _ => NotationError::too_long_written_out(range),
+                },
+            };
+            self.mistakes.push(mistake);
+            None
+        });
+        self.open.pop();
+        self.sizes[index] = size.map_or(Size::Wrong, Size::Known);
+        size
+    }
+}
+
+impl NamedPatterns {
     /// Whether `$` can be followed by this.
     pub fn is_name(name: &str) -> bool {
         !name.is_empty() && name_length(name) == name.len()
     }
 
-    /// Adds a pattern. Its index is the number of those added before it.
-    pub fn add(&mut self, name: &str, text: &str) {
-        let end = |last: &Named| last.offset + last.text.len() + 1;
-        let offset = self.patterns.last().map_or(FIRST_OFFSET, end);
-        self.indices.insert(name.to_lowercase(), self.patterns.len());
-        self.patterns.push(Named { name: name.into(), text: text.into(), offset });
-    }
-
-    /// The same patterns with `rewrite` applied to each. It must leave every word in its place.
-    #[must_use]
-    pub fn rewritten(&self, rewrite: impl Fn(&str) -> String) -> Self {
-        let mut copy = self.clone();
-        copy.patterns.iter_mut().for_each(|named| named.text = rewrite(&named.text));
-        copy
-    }
-
-    /// The index of the pattern that holds these bytes, and where they are in its own text.
-    pub fn locate(&self, range: Range<usize>) -> Option<(usize, Range<usize>)> {
-        let after = self.patterns.partition_point(|named| named.offset <= range.start);
-        let index = after.checked_sub(1)?;
-        let offset = self.patterns[index].offset;
-        Some((index, range.start - offset..range.end - offset))
-    }
-
     /// What `text` stands for if it is one name and nothing else, and otherwise `text` itself.
-    pub fn unwrap<'a>(&'a self, mut text: PlacedText<'a>) -> PlacedText<'a> {
+    pub fn follow<'a>(&'a self, mut text: PlacedText<'a>) -> PlacedText<'a> {
         for _ in 0..MAX_NESTING {
             let name = text.text.trim_matches(is_space).strip_prefix('$');
             match name.and_then(|name| self.index_of(name)) {
@@ -94,77 +100,20 @@ impl NamedPatterns {
         text
     }
 
-    /// Finds names that are unknown, that lead back to themselves, or that multiply past the limit
-    /// on a pattern's size. Nothing is written out for this, so it is quick whatever they come to.
-    pub fn mistakes(&self) -> Vec<NotationError> {
-        let (mut sizes, mut mistakes) = (vec![Size::Unknown; self.patterns.len()], Vec::new());
-        for index in 0..self.patterns.len() {
-            self.measure(index, &mut sizes, &mut Vec::new(), &mut mistakes);
-        }
-        mistakes
-    }
-
-    pub(super) fn find(&self, name: &str) -> Result<usize, AtomError> {
-        self.index_of(name).ok_or_else(|| {
-            let names: Vec<&str> = self.patterns.iter().map(|named| &*named.name).collect();
-            let hint = match names.is_empty() {
-                true => "name patterns in a `[pattern]` table, as in riff = \"c2 ~ eb2 g2\"".into(),
-                false => suggestion(name, &names),
+    /// The index of the pattern called `name`, for a use from within the `open` ones.
+    pub(super) fn find(&self, name: &str, open: &[usize]) -> Result<usize, AtomError> {
+        let index = self.index_of(name).ok_or_else(|| {
+            let hint = match &self.names().collect::<Vec<_>>()[..] {
+                [] => "name patterns in a `[pattern]` table, as in riff = \"c2 ~ eb2 g2\"".into(),
+                names => suggestion(name, names),
             };
             AtomError::new(format!("no pattern is named {}", quoted(name))).with_hint(hint)
-        })
-    }
-
-    pub(super) fn text(&self, index: usize) -> PlacedText<'_> {
-        let Named { text, offset, .. } = &self.patterns[index];
-        PlacedText { text, offset: *offset }
-    }
-
-    /// The error for a use of pattern `index` from within the `open` ones, of which it is one.
-    pub(super) fn circle(&self, open: &[usize], index: usize) -> AtomError {
-        let circle = open.iter().skip_while(|&&other| other != index).chain([&index]);
-        let names: Vec<_> = circle.map(|&other| quoted(&self.patterns[other].name)).collect();
-        AtomError::new(format!("a pattern cannot contain itself: {}", names.join(" uses ")))
-            .with_hint("write one of these out in notes")
-    }
-
-    fn index_of(&self, name: &str) -> Option<usize> {
-        self.indices.get(&name.to_lowercase()).copied()
-    }
-
-    /// The size of a pattern with its names written out, unless something is wrong with it.
-    fn measure(
-        &self,
-        index: usize,
-        sizes: &mut [Size],
-        open: &mut Vec<usize>,
-        mistakes: &mut Vec<NotationError>,
-    ) -> Option<usize> {
-        match sizes[index] {
-            Size::Unknown => sizes[index] = Size::BeingMeasured,
-            Size::Known(size) => return Some(size),
-            Size::BeingMeasured | Size::Wrong => return None,
-        }
-        open.push(index);
-        let PlacedText { text, offset } = self.text(index);
-        let size = text.match_indices('$').try_fold(text.len(), |size, (at, _)| {
-            let name = &text[at + 1..][..name_length(&text[at + 1..])];
-            let range = offset + at..offset + at + 1 + name.len();
-            let mistake = match self.find(name) {
-                Err(error) => error.at(range),
-                Ok(inner) if open.contains(&inner) => self.circle(open, inner).at(range),
-                Ok(_) if open.len() == MAX_NESTING => NotationError::too_deep(range),
-                Ok(inner) => match size + self.measure(inner, sizes, open, mistakes)? {
-                    size if size <= MAX_TEXT => return Some(size),
-                    _ => NotationError::too_long_written_out(range),
-                },
-            };
-            mistakes.push(mistake);
-            None
-        });
-        open.pop();
-        sizes[index] = size.map_or(Size::Wrong, Size::Known);
-        size
+        })?;
+        let Some(first) = open.iter().position(|&other| other == index) else { return Ok(index) };
+        let circle = open[first..].iter().chain([&index]).map(|&other| quoted(self.name(other)));
+        let circle = circle.collect::<Vec<_>>().join(" uses ");
+        Err(AtomError::new(format!("a pattern cannot contain itself: {circle}"))
+            .with_hint("write one of these out in notes"))
     }
 }
 
@@ -174,8 +123,13 @@ pub(super) fn name_length(text: &str) -> usize {
         .unwrap_or(text.len())
 }
 
-impl<'a> From<&'a str> for PlacedText<'a> {
-    fn from(text: &'a str) -> Self {
-        Self { text, offset: 0 }
-    }
+/// The offset of each `$` in `text`, and the name after it.
+fn uses(text: &str) -> impl Iterator<Item = (usize, &str)> {
+    text.match_indices('$').map(|(at, _)| (at, &text[at + 1..][..name_length(&text[at + 1..])]))
+}
+
+/// The dots of a run have a space before them, unlike those of a path.
+fn growth_by_runs(text: &str) -> usize {
+    let is_run = |&(at, _): &(usize, &str)| text[..at].ends_with(is_space);
+    text.match_indices("..").filter(is_run).count() * MAX_RUN_BYTES
 }

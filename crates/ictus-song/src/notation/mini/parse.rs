@@ -15,12 +15,12 @@ use ictus_time::Frac;
 use super::atoms::Atoms;
 use super::bounds::Excess;
 use super::build::{Numbers, Part, Weighted};
-use super::names::PlacedText;
 use super::role::Role;
 use super::scan::Scanner;
 use super::syntax::Syntax;
 use crate::notation::error::{AtomError, NotationError};
 use crate::notation::limits::{MAX_NESTING, MAX_TEXT};
+use crate::text::PlacedText;
 
 pub(super) type Parse<T> = Result<T, NotationError>;
 
@@ -35,8 +35,8 @@ pub(super) struct Parsed {
     pub atoms: Atoms,
     pub steps: Frac,
     pub first_comma: Option<usize>,
-    /// The bytes that names and runs have added to the text.
-    pub added_bytes: usize,
+    /// The length of the text, with its names and runs written out.
+    pub size: usize,
 }
 
 /// Reads a pattern whose `?` and `|` take the salts after `salts`.
@@ -46,9 +46,8 @@ pub(super) fn parse<'a>(
     salts: u32,
     read_word: ReadWord<'a>,
 ) -> Parse<Parsed> {
-    let written = text.text.len();
-    let text = syntax.names.unwrap(text);
-    let scanner = Scanner::new(text, syntax.marks);
+    let text = syntax.names.follow(text);
+    let scanner = Scanner::new(text, syntax);
     let mut parser = Parser {
         scanner,
         atoms: Atoms::default(),
@@ -64,7 +63,7 @@ pub(super) fn parse<'a>(
     let (part, steps) = parser.whole_text(text)?;
     parser.within_limits(scanner.next_offset(), part.bounds.check_density())?;
     let Parser { atoms, first_comma, size, .. } = parser;
-    Ok(Parsed { part, atoms, steps, first_comma, added_bytes: size.saturating_sub(written) })
+    Ok(Parsed { part, atoms, steps, first_comma, size })
 }
 
 pub(super) struct Parser<'a> {
@@ -87,7 +86,7 @@ impl<'a> Parser<'a> {
     /// All of `text`, and the total weight of its first layer. The scanner is left at its end.
     fn whole_text(&mut self, text: PlacedText<'a>) -> Parse<Line> {
         NotationError::check_size(text.text).map_err(|error| error.moved_by(text.offset))?;
-        self.scanner = Scanner::new(text, self.syntax.marks);
+        self.scanner = Scanner::new(text, self.syntax);
         let start = self.scanner.next_offset();
         if self.scanner.peek().is_none() {
             let (range, hint) = (text.offset..start, "write `~` for silence");
@@ -218,10 +217,8 @@ impl<'a> Parser<'a> {
     /// use, as its text in brackets would be, so each use has marks and chance of its own.
     fn named(&mut self, start: usize, name: &str) -> Parse<Part> {
         let (outer, names) = (self.scanner, self.syntax.names);
-        let index = names.find(name).map_err(|error| error.at(outer.since(start)))?;
-        if self.open_names.contains(&index) {
-            return Err(names.circle(&self.open_names, index).at(outer.since(start)));
-        }
+        let index =
+            names.find(name, &self.open_names).map_err(|error| error.at(outer.since(start)))?;
         if self.nesting == MAX_NESTING {
             return Err(NotationError::too_deep(outer.since(start)));
         }

@@ -7,13 +7,13 @@ use ictus_time::{Frac, Span};
 use super::atoms::{Atoms, MarkGroup, Origin};
 use super::bounds::Bounds;
 use super::build::Part;
-use super::names::PlacedText;
 use super::parse::{Parsed, parse};
 use super::syntax::Syntax;
 use super::transform::{Transform, apply};
 use super::tree::Node;
 use super::walk::{self, Frame, Hit, Select, Ticks, Walk};
 use crate::notation::error::{AtomError, NotationError};
+use crate::text::PlacedText;
 
 /// How many steps [`Pattern::last_before`] may look at before it gives up.
 const LOOKBACK_STEPS: u64 = 1 << 16;
@@ -44,7 +44,6 @@ pub struct Pattern<T> {
     bounds: Bounds,
     steps: Frac,
     first_comma: Option<usize>,
-    added_bytes: usize,
     /// How a transform adds a number to a value, if there is a transform.
     add: Option<fn(T, i16) -> T>,
 }
@@ -82,25 +81,15 @@ impl<T: Copy> Pattern<T> {
             values.extend(atom(word)?);
             Ok(values.len() - first)
         })?;
-        let Parsed { part: Part { node: root, bounds }, atoms, steps, first_comma, added_bytes } =
-            parsed;
-        Ok(Self { root, values, atoms, bounds, steps, first_comma, added_bytes, add: None })
+        let Parsed { part: Part { node: root, bounds }, atoms, steps, first_comma, .. } = parsed;
+        Ok(Self { root, values, atoms, bounds, steps, first_comma, add: None })
     }
 
     /// One value that fills every cycle.
     pub(crate) fn constant(value: T) -> Self {
         let (mut atoms, values) = (Atoms::default(), vec![value]);
         let Part { node: root, bounds } = Part::atom(atoms.push(1, 0..0));
-        Self {
-            root,
-            values,
-            atoms,
-            bounds,
-            steps: Frac::ONE,
-            first_comma: None,
-            added_bytes: 0,
-            add: None,
-        }
+        Self { root, values, atoms, bounds, steps: Frac::ONE, first_comma: None, add: None }
     }
 
     /// This pattern after a chain of functions, with the same atoms and steps. `add` does the work
@@ -150,12 +139,6 @@ impl<T: Copy> Pattern<T> {
     #[doc(hidden)]
     pub fn mark_group_of(&self, atom: u32) -> Option<u32> {
         self.atoms.group_of(atom)
-    }
-
-    /// How much longer the text would be with its names and runs written out.
-    #[doc(hidden)]
-    pub fn added_bytes(&self) -> usize {
-        self.added_bytes
     }
 
     /// No more events than this sound at once.

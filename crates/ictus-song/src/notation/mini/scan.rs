@@ -2,8 +2,10 @@
 
 use std::ops::Range;
 
-use super::names::{PlacedText, name_length};
+use super::names::name_length;
+use super::syntax::Syntax;
 use crate::notation::spaces::is_space;
+use crate::text::PlacedText;
 
 /// The signs that end a word. `.`, `_` and `-` are signs only when they stand alone.
 const SIGNS: &str = "[]<>{}(),|*/!@?%~";
@@ -15,11 +17,13 @@ pub(super) struct Scanner<'a> {
     offset: usize,
     /// Whether `:` ends a word.
     has_marks: bool,
+    /// Whether `!` may be part of one.
+    has_negation: bool,
 }
 
 impl<'a> Scanner<'a> {
-    pub fn new(whole: PlacedText<'a>, has_marks: bool) -> Self {
-        Self { whole, offset: whole.offset, has_marks }
+    pub fn new(whole: PlacedText<'a>, syntax: Syntax<'_>) -> Self {
+        Self { whole, offset: whole.offset, has_marks: syntax.marks, has_negation: syntax.negation }
     }
 
     /// The text that is left, with any spaces before it.
@@ -64,7 +68,7 @@ impl<'a> Scanner<'a> {
 
     /// Takes `sign` if it comes next.
     pub fn take(&mut self, sign: char) -> bool {
-        let is_next = self.peek() == Some(sign);
+        let is_next = self.peek() == Some(sign) && !self.negates(self.ahead());
         if is_next {
             self.offset = self.here().end;
         }
@@ -120,8 +124,19 @@ impl<'a> Scanner<'a> {
     }
 
     fn word_length(self, text: &str) -> usize {
-        let ends_word =
-            |letter| is_space(letter) || SIGNS.contains(letter) || self.has_marks && letter == ':';
-        text.find(ends_word).unwrap_or(text.len())
+        let ends_word = |&(at, letter): &(usize, char)| match letter {
+            ':' => self.has_marks,
+            '!' => !self.negates(&text[at..]),
+            _ => is_space(letter) || SIGNS.contains(letter),
+        };
+        text.char_indices().find(ends_word).map_or(text.len(), |(at, _)| at)
+    }
+
+    /// Whether `text` begins with a `!` that negates what follows, and repeats no step.
+    fn negates(self, text: &str) -> bool {
+        text.strip_prefix('!').filter(|_| self.has_negation).is_some_and(|rest| {
+            rest.starts_with(|first: char| first.is_ascii_alphabetic())
+                || rest.trim_start_matches(|digit: char| digit.is_ascii_digit()).starts_with(':')
+        })
     }
 }

@@ -1,7 +1,8 @@
 //! Where events are written: atoms, marks and named patterns.
 
 use super::{cycles, events, events_in, frac};
-use crate::notation::{AtomError, NamedPatterns, NotationError, Pattern, Pitch, Syntax, pitches};
+use crate::notation::{AtomError, NotationError, Pattern, Pitch, Sizes, Syntax, pitches};
+use crate::text::NamedPatterns;
 
 fn named(patterns: &[(&str, &str)]) -> NamedPatterns {
     let mut names = NamedPatterns::default();
@@ -10,7 +11,7 @@ fn named(patterns: &[(&str, &str)]) -> NamedPatterns {
 }
 
 fn read(text: &str, names: &NamedPatterns) -> Result<Pattern<Pitch>, NotationError> {
-    Pattern::read(text, Syntax { names, marks: true, word_length: None }, pitches)
+    Pattern::read(text, Syntax { names, marks: true, ..Syntax::default() }, pitches)
 }
 
 #[test]
@@ -48,7 +49,7 @@ fn circles_and_unknown_names_are_found_once() {
         let (index, range) = names.locate(error.range).unwrap();
         format!("{}: {}; {}", &patterns[index].1[range], error.message, error.hint.unwrap())
     };
-    let mistakes: Vec<_> = names.mistakes().into_iter().map(told).collect();
+    let mistakes: Vec<_> = Sizes::of(&names).mistakes.into_iter().map(told).collect();
     assert_eq!(mistakes.len(), 3, "{mistakes:?}");
     assert!(mistakes[0].starts_with("$a: a pattern cannot contain itself: `a` uses `b` uses `a`"));
     assert_eq!(mistakes[1], "$rif: no pattern is named `rif`; did you mean `riff`?");
@@ -64,8 +65,9 @@ fn names_and_runs_that_multiply_are_refused() {
     for level in 1..50 {
         names.add(&format!("p{level}"), &format!("<$p{0} $p{0}>", level - 1));
     }
-    assert_eq!(names.mistakes().len(), 1);
-    assert!(names.mistakes()[0].message.contains("written out"));
+    let mistakes = Sizes::of(&names).mistakes;
+    assert_eq!(mistakes.len(), 1);
+    assert!(mistakes[0].message.contains("written out"));
     assert!(read("$p8", &names).is_ok());
     let runs = format!("<{}>", "0 .. 127 ".repeat(3_000));
     assert!(read(&runs, &names).unwrap_err().message.contains("written out"));
@@ -96,7 +98,7 @@ fn the_caller_may_say_how_long_a_word_is() {
     let word_length =
         Some((|text| text.find([' ', '*', ']']).unwrap_or(text.len())) as fn(&str) -> _);
     let mut words = Vec::new();
-    let syntax = Syntax { names: &names, marks: false, word_length };
+    let syntax = Syntax { names: &names, word_length, ..Syntax::default() };
     let pattern = Pattern::read("G7/B*2/1 [C6/9]/2 $turn/2", syntax, |word| {
         words.push(word.to_owned());
         Ok::<_, AtomError>([()])

@@ -1,7 +1,8 @@
 //! What chains of functions make of patterns, and which chains are refused.
 
 use super::{cycles, events, events_in, expected_events, pattern};
-use crate::notation::{NamedPatterns, NotationError, Pattern, Pitch, Transform};
+use crate::notation::{NotationError, Pattern, Pitch, Transform};
+use crate::text::NamedPatterns;
 
 pub(super) fn transformed(
     notes: &Pattern<Pitch>,

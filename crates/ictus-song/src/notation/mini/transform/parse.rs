@@ -14,10 +14,11 @@ use super::function::{Function, Parameter, Signature};
 use crate::notation::error::{NotationError, quoted};
 use crate::notation::limits::{MAX_NESTING, MAX_TEXT};
 use crate::notation::mini::build::Numbers;
-use crate::notation::mini::names::{NamedPatterns, PlacedText, name_length};
+use crate::notation::mini::names::name_length;
 use crate::notation::mini::parse::{Parse, parse};
 use crate::notation::mini::syntax::Syntax;
 use crate::notation::spaces::is_space;
+use crate::text::{NamedPatterns, PlacedText};
 
 /// The most calls in a chain, with those inside others.
 const MAX_CALLS: u32 = 256;
@@ -29,14 +30,13 @@ const QUOTES: [char; 3] = ['\'', '"', '`'];
 #[derive(Clone, Debug)]
 pub struct Transform {
     pub(in crate::notation::mini) chain: Chain,
-    added_bytes: usize,
 }
 
 impl Transform {
     /// Reads a chain. An empty one changes nothing.
     pub fn parse(text: &str, names: &NamedPatterns) -> Parse<Self> {
         NotationError::check_size(text)?;
-        let mut parser = Parser { text, names, offset: 0, nesting: 0, calls: 0, added_bytes: 0 };
+        let mut parser = Parser { text, names, offset: 0, nesting: 0, calls: 0, size: 0 };
         let mut chain = Vec::new();
         if !parser.ahead().is_empty() {
             parser.take(".");
@@ -46,12 +46,7 @@ impl Transform {
         if !parser.ahead().is_empty() {
             return Err(parser.expected("`.` and a function", "as in rev().fast(2)"));
         }
-        Ok(Self { chain, added_bytes: parser.added_bytes })
-    }
-
-    /// How much longer the text would be with its names and runs written out.
-    pub fn added_bytes(&self) -> usize {
-        self.added_bytes
+        Ok(Self { chain })
     }
 }
 
@@ -62,7 +57,8 @@ struct Parser<'a> {
     offset: usize,
     nesting: usize,
     calls: u32,
-    added_bytes: usize,
+    /// The length of the patterns read so far, with their names and runs written out.
+    size: usize,
 }
 
 impl<'a> Parser<'a> {
@@ -206,8 +202,8 @@ impl<'a> Parser<'a> {
             values.push(signature.read(parameter, word)?);
             Ok(1)
         })?;
-        self.added_bytes += parsed.added_bytes;
-        if self.added_bytes > MAX_TEXT {
+        self.size += parsed.size;
+        if self.size > MAX_TEXT {
             return Err(NotationError::too_long_written_out(text.offset..self.offset));
         }
         Ok(Numbers { part: parsed.part, values })
