@@ -28,7 +28,10 @@ impl Document {
     pub fn with(&self, edit: Edit) -> Self {
         let kept = self.edits.iter().filter(|earlier| !edit.replaces(earlier));
         let mut edits: Vec<Edit> = kept.cloned().collect();
-        edits.push(edit);
+        // A field keeps its turn, as the other fields of its lane may build on it.
+        let replaced = self.edits.iter().position(|earlier| edit.replaces(earlier));
+        let turn = replaced.filter(|_| edit.lane_field().is_some()).unwrap_or(edits.len());
+        edits.insert(turn, edit);
         Self { path: self.path.clone(), file: self.file.clone(), edits }
     }
 

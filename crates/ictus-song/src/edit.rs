@@ -13,9 +13,9 @@ use crate::text::{Source, Table, parse_toml};
 pub struct Edit {
     /// The track's name.
     pub track: String,
-    /// A track key, such as `notes` or `cc.74`.
+    /// A track key, such as `notes` or `cc.74`, or a field of one, such as `cc.74.to`.
     pub key: String,
-    /// The value, without quotes. A list is written in brackets: `[1, 2]`.
+    /// The value, without quotes. A list is written in brackets, `[1, 2]`, and a table in braces.
     pub value: String,
 }
 
@@ -34,10 +34,28 @@ impl Edit {
         }
     }
 
-    /// Whether `other` sets the same key of the same track, or a field of that key.
+    /// Whether this edit leaves nothing of `other`, which sets the same key of the same track, a
+    /// field of that key, or a field of a lane that cannot go with this one.
     pub(crate) fn replaces(&self, other: &Self) -> bool {
-        let depth = self.key_parts().count();
-        self.track == other.track && self.key_parts().eq(other.key_parts().take(depth))
+        let (own, others): (Vec<_>, Vec<_>) =
+            (self.key_parts().collect(), other.key_parts().collect());
+        let excluded = match self.lane_field().as_deref() {
+            Some("shape") => &["pattern", "glide", "step"][..],
+            Some("pattern") => &["shape", "from", "to"],
+            Some("cycle") => &["step"],
+            Some("step") => &["cycle"],
+            _ => &[],
+        };
+        let is_excluded = others.split_last().is_some_and(|(field, lane)| {
+            excluded.contains(&field.as_str()) && own[..own.len() - 1] == *lane
+        });
+        self.track == other.track && (others.starts_with(&own) || is_excluded)
+    }
+
+    /// The last part of a key such as `velocity.step` or `cc.74.to`.
+    pub(crate) fn lane_field(&self) -> Option<String> {
+        let names_a_lane_first = ["cc", "nrpn", "param", "kit"].contains(&&*self.first_key());
+        self.key_parts().nth(if names_a_lane_first { 2 } else { 1 })
     }
 
     /// The edit as a track's table with one key.
@@ -53,7 +71,7 @@ impl Edit {
                 let items = value.split([' ', ',']).filter(|item| !item.is_empty());
                 format!("[{}]", items.map(toml_string).collect::<Vec<_>>().join(", "))
             }
-            _ => toml_string(value),
+            _ => inline_table(value).unwrap_or_else(|| toml_string(value)),
         };
         let line = format!("{} = {value}", key.join("."));
         parse_toml(&Arc::new(Source::new(format!("set {}", self.track), line)))
@@ -66,6 +84,24 @@ impl Edit {
     fn first_key(&self) -> String {
         self.key_parts().next().unwrap_or_default()
     }
+}
+
+/// TOML for `{ shape = sine, cycle = 8 bars }`, whose quotes a command line may have taken off.
+fn inline_table(value: &str) -> Option<String> {
+    let is_key = |key: &str| !key.is_empty() && key.chars().all(|c| c.is_ascii_alphanumeric());
+    let mut fields: Vec<(&str, String)> = Vec::new();
+    for item in value.strip_prefix('{')?.strip_suffix('}')?.split(',') {
+        match item.split_once('=').filter(|(key, _)| is_key(key.trim())) {
+            Some((key, value)) => fields.push((key.trim(), value.into())),
+            // The comma belongs to a pattern.
+            None => fields.last_mut()?.1.extend([",", item]),
+        }
+    }
+    let field = |(key, value): &(&str, String)| {
+        let value = value.trim().trim_end_matches(',').trim().trim_matches(['"', '\'']);
+        format!("{key} = {}", toml_string(value))
+    };
+    Some(format!("{{ {} }}", fields.iter().map(field).collect::<Vec<_>>().join(", ")))
 }
 
 fn toml_key(part: &str) -> String {

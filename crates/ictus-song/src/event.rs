@@ -1,6 +1,6 @@
 //! What a song is made of, and what a query for it carries.
 
-use ictus_midi::cc;
+use ictus_midi::{Thinning, cc};
 use ictus_time::{Frac, Nanos, Span};
 
 /// One thing that a track does. Plain data, so that real-time threads can pass it around.
@@ -21,6 +21,9 @@ pub struct Event {
     pub sound: u8,
     /// What happens.
     pub message: Message,
+    /// Whether it may give way on a full cable.
+    #[doc(hidden)]
+    pub thinning: Thinning,
 }
 
 /// The content of an [`Event`]. Values are in MIDI's ranges.

@@ -145,7 +145,7 @@ impl Song {
 
     /// The written tempo.
     pub fn tempo_map(&self) -> &TempoMap {
-        &self.compiled.common.tempo_map
+        &self.compiled.common.layout.tempo_map
     }
 
     /// Whether it starts again at its end.

@@ -2,8 +2,8 @@
 
 use std::sync::Arc;
 
+use ictus_time::Nanos;
 use ictus_time::rhythm::MeterMap;
-use ictus_time::{Nanos, TempoMap};
 
 use super::draft::{Arrangement, Draft, plays};
 use super::limits::{Busiest, Limits, MAX_EVENT_RATE};
@@ -54,7 +54,6 @@ pub struct Common {
     pub loops: bool,
     pub count_in_bars: i64,
     pub layout: Arc<Layout>,
-    pub tempo_map: TempoMap,
     pub tables: Arc<Tables>,
     arrangement: Arrangement,
     written: WrittenTracks,
@@ -91,13 +90,12 @@ fn assemble(draft: Draft, resources: &mut Resources<'_>) -> Result<Compiled, Son
         title: draft.title,
         loops: draft.loops,
         count_in_bars: draft.count_in_bars,
-        layout: Arc::new(Layout { form: draft.form, divisions: draft.divisions, seed: draft.seed }),
-        tempo_map: draft.tempo_map,
+        layout: Arc::new(Layout::new(draft.form, draft.divisions, draft.seed, draft.tempo_map)),
         tables: Arc::clone(&resources.tables),
         arrangement: draft.arrangement,
         written: draft.written,
     });
-    let limits = Limits::new(&common.layout.form, &common.tempo_map);
+    let limits = Limits::new(&common.layout);
     let mut meters = TrackMeters::new(changes);
     let (mut tracks, mut rates, mut total) = (Vec::new(), Vec::new(), 0.0);
     for (index, track) in draft.tracks.iter().enumerate().filter(|(_, track)| !track.has_mistakes) {
@@ -148,7 +146,7 @@ pub fn one_track(
         return Ok(Edited::AffectsOthers(resources.tables));
     }
     let track = compile(&draft, index, old.own_meters.clone(), common);
-    let limits = Limits::new(&common.layout.form, &common.tempo_map);
+    let limits = Limits::new(&common.layout);
     let busiest = check(&limits, &draft, &track, &resources)?;
     let (mut tracks, mut rates) = (before.tracks.clone(), before.rates.clone());
     (tracks[index], rates[index]) = (track, busiest.rate);

@@ -4,11 +4,12 @@ use std::sync::Arc;
 
 use ictus_midi::status::{END_OF_SYSEX, SYSEX};
 
+use super::lane::Reader;
 use super::resources::Resources;
 use super::values::{self, OrHint};
 use crate::files::is_sysex_file;
-use crate::play::{Lane, Part, Patch, Target};
-use crate::text::{Value, quoted};
+use crate::play::{Controller, Part, Patch, Target};
+use crate::text::{Mistakes, Value, quoted};
 use crate::{SongError, SysExId};
 
 /// The most controllers, parameters, bends and pressures of one track.
@@ -35,13 +36,13 @@ pub fn bank(patch: &mut Patch, value: &Value) -> Result<(), SongError> {
 /// Reads `cc.NUMBER = PATTERN`.
 pub fn controllers(part: &mut Part, value: &Value) -> Result<(), SongError> {
     const HINT: &str = "write cc.74 = \"20 60 100\", with a controller from 0 to 127";
-    for (key, pattern) in value.table().map_err(|error| error.with_hint(HINT))?.entries() {
+    let table = value.table().map_err(|error| error.with_hint(HINT))?;
+    Mistakes::among(table.entries().map(|(key, pattern)| {
         let number = key.trim().parse().ok().filter(|&number| number < 128).ok_or_else(|| {
             pattern.key_error(format!("there is no controller {}", quoted(key))).with_hint(HINT)
         })?;
-        lane(part, Target::Control(number), pattern)?;
-    }
-    Ok(())
+        lane(part, Target::Control(number), pattern)
+    }))
 }
 
 /// Reads `nrpn.NUMBER = PATTERN` and `nrpn."MSB:LSB" = PATTERN`.
@@ -49,7 +50,8 @@ pub fn parameters(part: &mut Part, value: &Value) -> Result<(), SongError> {
     const HINT: &str =
         "write nrpn.1030 or nrpn.\"8:6\", with a number up to 16383 or two up to 127";
     let below = |text: &str, limit: u16| text.trim().parse().ok().filter(|&number| number < limit);
-    for (key, pattern) in value.table().map_err(|error| error.with_hint(HINT))?.entries() {
+    let table = value.table().map_err(|error| error.with_hint(HINT))?;
+    Mistakes::among(table.entries().map(|(key, pattern)| {
         let number = match key.split_once(':') {
             Some((msb, lsb)) => {
                 below(msb, 128).zip(below(lsb, 128)).map(|(msb, lsb)| msb << 7 | lsb)
@@ -58,23 +60,25 @@ pub fn parameters(part: &mut Part, value: &Value) -> Result<(), SongError> {
         };
         let unknown =
             || pattern.key_error(format!("there is no parameter {}", quoted(key))).with_hint(HINT);
-        lane(part, Target::Nrpn(number.ok_or_else(unknown)?), pattern)?;
-    }
-    Ok(())
+        lane(part, Target::Nrpn(number.ok_or_else(unknown)?), pattern)
+    }))
 }
 
-/// Gives `target` the pattern in `value`. One that only rests takes the lane away.
+/// Gives `target` the lane in `value`. One that only rests takes the lane away.
 pub fn lane(part: &mut Part, target: Target, value: &Value) -> Result<(), SongError> {
-    let pattern = match target {
-        Target::Control(_) => values::integers(value, "a controller's value", 0..=127),
-        Target::Nrpn(_) => values::integers(value, "a parameter's value", 0..=MAX_14_BITS),
-        Target::Bend => values::integers(value, "a bend", -8_192..=8_191),
-        Target::Pressure => values::integers(value, "a pressure", 0..=127),
-    }?;
-    let mut lanes = part.lanes.to_vec();
-    lanes.retain(|lane| lane.target != target);
-    if !pattern.values().is_empty() {
-        lanes.push(Lane { target, pattern });
+    let (what, low, high) = match target {
+        Target::Control(_) => ("a controller's value", 0, 127),
+        Target::Nrpn(_) => ("a parameter's value", 0, MAX_14_BITS),
+        Target::Bend => ("a bend", -8_192, 8_191),
+        Target::Pressure => ("a pressure", 0, 127),
+    };
+    let mut lanes = part.controllers.to_vec();
+    let before = lanes.iter().position(|known| known.target == target).map(|at| lanes.remove(at));
+    let pattern = &|value: &Value| values::integers(value, what, low..=high);
+    let reader = Reader { pattern, range: Some([low, high]) };
+    let lane = reader.read(value, before.as_ref().map(|before| &*before.lane))?;
+    if !lane.values().is_empty() {
+        lanes.push(Controller { target, lane });
     }
     if lanes.len() > MAX_LANES {
         let error =
@@ -82,7 +86,7 @@ pub fn lane(part: &mut Part, target: Target, value: &Value) -> Result<(), SongEr
         return Err(error.with_hint("move some to another track on the same channel"));
     }
     lanes.sort_by_key(|lane| lane.target.order());
-    part.lanes = lanes.into();
+    part.controllers = lanes.into();
     Ok(())
 }
 

@@ -25,7 +25,7 @@ const OF_SONG: &[&str] = &[
 ];
 
 pub fn of_track() -> Vec<&'static str> {
-    [&["name"][..], &part::KEYS, &sound::KEYS].concat()
+    [&["name"][..], part::KEYS, &sound::KEYS].concat()
 }
 
 /// Refuses the keys at the top of the file that are not the song's.

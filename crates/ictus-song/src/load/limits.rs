@@ -2,10 +2,16 @@
 //! be held exactly, and how many events a second it comes to. Nothing is unrolled for this.
 
 use ictus_time::rhythm::{Form, Level, RhythmError};
-use ictus_time::{Frac, TempoMap};
+use std::sync::Arc;
+
+use ictus_time::Frac;
 
 use crate::notation::Pattern;
-use crate::play::{CycleMap, GateValue, Music, Pace, Part, SectionPart};
+use crate::play::stages::{MAX_SAMPLE_RATE, SAMPLE_PARTS};
+use crate::play::{
+    Blend, Controller, CycleMap, GateValue, Lane, Layout, Music, Pace, Part, SHARE_PARTS,
+    SectionPart, Source,
+};
 use crate::{Pass, Track};
 
 /// The most events a second of a song, at its written tempo.
@@ -49,12 +55,13 @@ struct Demand {
     /// How far past its onset a note may end, in units of the pace.
     overhang: f64,
     events_a_unit: f64,
+    /// A curve has no more events a second than this, however fast it moves.
+    most_a_second: f64,
 }
 
 impl<'a> Limits<'a> {
-    pub fn new(form: &'a Form, tempo_map: &TempoMap) -> Self {
-        let fastest = tempo_map.marks().iter().map(|mark| mark.tempo).max().unwrap_or_default();
-        let wholes_a_second = fastest.bpm().to_f64() / WHOLE_NOTE_AT_ONE_BPM;
+    pub fn new(layout: &'a Layout) -> Self {
+        let (form, wholes_a_second) = (&layout.form, layout.fastest_tempo / WHOLE_NOTE_AT_ONE_BPM);
         let horizon =
             form.end().unwrap_or(Frac::int((SECONDS_A_YEAR * wholes_a_second).ceil() as i64));
         Self { form, wholes_a_second, horizon }
@@ -71,7 +78,8 @@ impl<'a> Limits<'a> {
             for demand in &demands[part] {
                 let unit =
                     demand.pace.level.map_or(1.0, |level| here.grid().shortest(level).to_f64());
-                rate += demand.events_a_unit / unit * self.wholes_a_second;
+                rate +=
+                    demand.most_a_second.min(demand.events_a_unit / unit * self.wholes_a_second);
                 // What is far too fast is also too fine, but its speed is the thing to tell.
                 if rate <= MAX_EVENT_RATE {
                     self.check_exact(&here, demand, unit)
@@ -148,7 +156,10 @@ fn gate_shares(part: &Part) -> impl Iterator<Item = Frac> {
         GateValue::Time(_) => None,
     });
     let is_replaced = part.gate.as_ref().is_some_and(|gate| gate.as_constant().is_some());
-    shares.chain((matches!(part.music, Music::Notes(_)) && !is_replaced).then(Part::default_gate))
+    let moves = part.gate.as_ref().is_some_and(|gate| gate.stepped().is_none());
+    shares
+        .chain(moves.then(|| Frac::new(1, SHARE_PARTS)))
+        .chain((matches!(part.music, Music::Notes(_)) && !is_replaced).then(Part::default_gate))
 }
 
 fn lcm(left: i64, right: i64) -> Option<i64> {
@@ -158,10 +169,7 @@ fn lcm(left: i64, right: i64) -> Option<i64> {
 /// What a part's notes ask, and then its lanes. A lane that asks nothing new is only counted.
 fn demands(part: &Part) -> Vec<Demand> {
     let mut demands: Vec<Demand> = Vec::new();
-    let lanes = part
-        .lanes
-        .iter()
-        .map(|lane| Demand::of_pattern(&lane.pattern, part.pace_of(lane), lane.target.cost()));
+    let lanes = part.controllers.iter().map(|controller| Demand::of_controller(controller, part));
     for demand in notes_demand(part).map(|demand| demand.gated(part)).into_iter().chain(lanes) {
         let demand = demand.swung(part);
         match demands.iter_mut().find(|known| known.covers(&demand)) {
@@ -169,6 +177,15 @@ fn demands(part: &Part) -> Vec<Demand> {
             None => demands.push(demand),
         }
     }
+    let own_times = [
+        Demand::of_own_time(&part.velocity),
+        Demand::of_own_time(&part.transpose),
+        Demand::of_own_time(&part.chance),
+        Demand::of_own_time(&part.gate),
+        Demand::of_own_time(&part.when),
+        Demand::of_own_time(&part.delay),
+    ];
+    demands.extend(own_times.into_iter().flatten());
     // The other patterns of a click or a pulse are still read along the part's own cycle.
     if matches!(part.music, Music::Click | Music::Pulse(_)) {
         demands.push(Demand::new(part.pace, 1, 0.0, 0.0));
@@ -207,6 +224,7 @@ impl Demand {
             cycle_parts,
             overhang: longest / rate,
             events_a_unit: events * rate,
+            most_a_second: f64::INFINITY,
         }
     }
 
@@ -216,10 +234,40 @@ impl Demand {
         Self::new(pace, pattern.denominator(), pattern.longest().to_f64(), events as f64)
     }
 
+    fn of_controller(controller: &Controller, part: &Part) -> Self {
+        let (lane, cost) = (&*controller.lane, controller.target.cost());
+        let pace = part.pace_of(lane);
+        let slopes = match &lane.source {
+            Source::Steps(pattern) => return Self::of_pattern(pattern, pace, cost).phased(lane),
+            Source::Glide(pattern) => pattern.most_events(),
+            Source::Shape(..) => 2,
+        };
+        let values = || lane.values().iter().map(|&value| f64::from(value));
+        let height = values().fold(f64::MIN, f64::max) - values().fold(f64::MAX, f64::min);
+        let changes = (slopes * cost) as f64 * (height + 1.0);
+        let demand = Self::new(pace, lane.corners(), 1.0, changes).phased(lane);
+        let parts = demand.parts.and_then(|parts| lcm(parts, SAMPLE_PARTS));
+        Self { parts, most_a_second: MAX_SAMPLE_RATE * cost as f64, ..demand }
+    }
+
+    /// What a lane that is read at each note asks, if it has time of its own.
+    fn of_own_time<T: Blend>(lane: &Option<Arc<Lane<T>>>) -> Option<Self> {
+        let lane = lane.as_ref()?;
+        Some(Self::new(lane.pace?, lane.corners(), 0.0, 0.0).phased(lane))
+    }
+
+    fn phased<T>(self, lane: &Lane<T>) -> Self {
+        let Some(cycle_parts) = lcm(self.cycle_parts, lane.phase.denom()) else {
+            return Self { parts: None, ..self };
+        };
+        Self { parts: Self::new(self.pace, cycle_parts, 0.0, 0.0).parts, cycle_parts, ..self }
+    }
+
     /// Whether meeting this demand also meets `other`.
     fn covers(&self, other: &Self) -> bool {
         (self.pace.level, self.pace.rate) == (other.pace.level, other.pace.rate)
             && self.parts.zip(other.parts).is_some_and(|(own, other)| own % other == 0)
+            && self.most_a_second.min(other.most_a_second).is_infinite()
             && self.cycle_parts >= other.cycle_parts
             && self.overhang.max(1.0) >= other.overhang
     }

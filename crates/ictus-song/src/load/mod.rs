@@ -9,6 +9,7 @@ mod controls;
 mod divisions;
 mod draft;
 mod keys;
+mod lane;
 mod limits;
 mod midi_file;
 mod named;

@@ -2,19 +2,19 @@
 
 use std::sync::Arc;
 
-use ictus_time::rhythm::Level;
 use ictus_time::{Frac, Nanos};
 
+use super::lane::Reader;
 use super::resources::Resources;
 use super::values::{self, OrHint};
 use super::{controls, divisions, timeline};
 use crate::SongError;
 use crate::notation::{Pattern, Polymetric, drum_key, pitches, pitches_among_drums};
-use crate::play::{Measure, Music, Pace, Part, PatternLength, Sequence, Target};
+use crate::play::{Humanize, Measure, Music, Pace, Part, PatternLength, Sequence, Target};
 use crate::text::{Table, Value};
 
 /// The keys of a track, but for its name and its sound.
-pub const KEYS: [&str; 30] = [
+pub const KEYS: &[&str] = &[
     "out",
     "channel",
     "notes",
@@ -36,6 +36,7 @@ pub const KEYS: [&str; 30] = [
     "swing",
     "swing_step",
     "delay",
+    "humanize",
     "mute",
     "program",
     "bank",
@@ -50,6 +51,7 @@ const MUSIC_KEYS: [&str; 5] = ["notes", "polymetric", "file", "click", "pulse"];
 
 /// The largest `delay` either way, and the earliest program change.
 const MAX_DELAY: Nanos = Nanos::from_secs(5);
+const MAX_HUMANIZED_TIME: Nanos = Nanos::from_millis(500);
 const MAX_PULSES: Frac = Frac::int(96);
 
 /// Lays the keys of `table` over `part`. Keys that are not in [`KEYS`] are passed over.
@@ -73,6 +75,7 @@ pub fn apply(part: &mut Part, table: &Table, resources: &mut Resources<'_>) {
 
 /// Works out and checks what follows from several keys together.
 fn settle(part: &mut Part, table: &Table) -> Result<(), SongError> {
+    part.setting_delay = *part.delays().start();
     let last_of = |keys: &[&str]| keys.iter().find_map(|key| table.get(key));
     if let Some(cause) = last_of(&["speed", "step", "cycle"]).or(last_of(&MUSIC_KEYS)) {
         part.pace = pace(part).ok_or_else(|| {
@@ -106,16 +109,12 @@ fn apply_key(
         "step" => part.length = Some(PatternLength::Step(values::measure(value)?)),
         "speed" => part.speed = Some(values::positive(value, "\"3/2\"")?),
         "divisions" => part.divisions = Some(divisions::read(value)?),
-        "velocity" => part.velocity = Some(values::integers(value, "a velocity", 0..=127)?),
-        "gate" => part.gate = Some(values::gates(value)?),
-        "transpose" => {
-            part.transpose = Some(values::integers(value, "a transposition", -127..=127)?)
+        "velocity" | "gate" | "transpose" | "chance" | "when" | "delay" => {
+            note_lane(part, key, value)?;
         }
-        "chance" => part.chance = Some(values::chances(value)?),
-        "when" => part.when = Some(values::conditions(value)?),
+        "humanize" => part.humanize = humanize(value, part.humanize)?,
         "swing" => part.swing.ratio = swing(value)?,
         "swing_step" => part.swing.step = swing_step(value)?,
-        "delay" => part.delay = values::time(value, -MAX_DELAY..=MAX_DELAY)?,
         "mute" => part.muted = value.boolean()?,
         "program" => part.patch.program = Some(controls::seven_bits(value)?),
         "bank" => controls::bank(&mut part.patch, value)?,
@@ -128,6 +127,45 @@ fn apply_key(
         _ => {}
     }
     Ok(())
+}
+
+/// Reads one of the lanes that are read at each note.
+fn note_lane(part: &mut Part, key: &str, value: &Value) -> Result<(), SongError> {
+    match key {
+        "velocity" => {
+            let pattern = &|value: &Value| values::integers(value, "a velocity", 0..=127);
+            Reader { pattern, range: Some([1, 127]) }.read_into(&mut part.velocity, value)
+        }
+        "transpose" => {
+            let pattern = &|value: &Value| values::integers(value, "a transposition", -127..=127);
+            Reader { pattern, range: None }.read_into(&mut part.transpose, value)
+        }
+        "chance" => Reader { pattern: &values::chances, range: Some([Frac::ZERO, Frac::ONE]) }
+            .read_into(&mut part.chance, value),
+        "gate" => Reader { pattern: &values::gates, range: None }.read_into(&mut part.gate, value),
+        "when" => {
+            Reader { pattern: &values::conditions, range: None }.read_into(&mut part.when, value)
+        }
+        _ => {
+            let pattern = &|value: &Value| values::times(value, MAX_DELAY);
+            Reader { pattern, range: None }.read_into(&mut part.delay, value)
+        }
+    }
+}
+
+/// As in a lane, braces give the whole table and dotted keys change the one `before`.
+fn humanize(value: &Value, before: Humanize) -> Result<Humanize, SongError> {
+    let hint = "write humanize = { time = \"8ms\", velocity = 10 }";
+    let table = value.table().map_err(|error| error.with_hint(hint))?;
+    table.allow(&["time", "velocity"])?;
+    let mut humanize = if value.is_in_braces() { Humanize::default() } else { before };
+    if let Some(time) = table.get("time") {
+        humanize.time = values::time(time, Nanos::ZERO..=MAX_HUMANIZED_TIME)?;
+    }
+    if let Some(velocity) = table.get("velocity") {
+        humanize.velocity = controls::seven_bits(velocity)?;
+    }
+    Ok(humanize)
 }
 
 fn notes(value: &Value) -> Result<Music, SongError> {
@@ -190,16 +228,9 @@ pub fn pace(part: &Part) -> Option<Pace> {
         }
         Music::Rest | Music::Click | Music::Pulse(_) => (None, Frac::ONE),
     };
-    let (measure, per_cycle) = match part.length {
-        Some(PatternLength::Cycle(measure)) => (measure, Frac::ONE),
-        Some(PatternLength::Step(measure)) => (measure, steps),
-        None => (own_length.map_or(Measure::Level(Level::Bar), Measure::Length), Frac::ONE),
-    };
-    let rate = part.speed.unwrap_or(Frac::ONE).checked_div(per_cycle)?;
-    Some(match measure {
-        Measure::Level(level) => Pace { level: Some(level), rate },
-        Measure::Length(length) => Pace { level: None, rate: rate.checked_div(length)? },
-    })
+    let own = own_length.map(|length| PatternLength::Cycle(Measure::Length(length)));
+    let length = part.length.or(own).unwrap_or(PatternLength::BAR);
+    length.pace(steps, part.speed.unwrap_or(Frac::ONE))
 }
 
 fn check_transposition(part: &Part, cause: &Value) -> Result<(), SongError> {

@@ -174,15 +174,39 @@ pub fn positive(value: &Value, example: &str) -> Result<Frac, SongError> {
     }
 }
 
-/// A level of the hierarchy, or a length.
+/// A length, a level of the hierarchy, or a number of those: `"3/4"`, `"bar"`, `"8 bars"`.
 pub fn measure(value: &Value) -> Result<Measure, SongError> {
+    const EXAMPLE: &str = "\"3/4\", \"bar\" or \"8 bars\"";
     let text = value.text()?.trim();
-    if !text.starts_with(char::is_alphabetic) {
-        return positive(value, "\"3/4\" or \"bar\"").map(Measure::Length);
+    let count = text.trim_end_matches(char::is_alphabetic);
+    let name = &text[count.len()..];
+    if name.is_empty() && !text.starts_with(char::is_alphabetic) {
+        return positive(value, EXAMPLE).map(Measure::Length);
     }
-    text.parse::<Level>().map(Measure::Level).map_err(|_| {
+    let singular = name.strip_suffix(['s', 'S']).filter(|_| !count.is_empty());
+    let level = singular.unwrap_or(name).parse::<Level>().map_err(|_| {
         let error = value.error(format!("{} is neither a level nor a length", quoted(text)));
-        error.with_hint(suggestion(text, &LEVELS))
+        error.with_hint(suggestion(name, &LEVELS))
+    })?;
+    match if count.is_empty() { Ok(Frac::ONE) } else { count.trim().parse::<Frac>() } {
+        Ok(count) if count.is_positive() => Ok(Measure::Units(count, level)),
+        _ => Err(value
+            .error(format!("the number of {} must be above 0", quoted(name)))
+            .with_hint(format!("for example, {} = {EXAMPLE}", value.key()))),
+    }
+}
+
+/// Times of up to `most` either way, alone or as a pattern. Zero needs no unit.
+pub fn times(value: &Value, most: Nanos) -> Result<Arc<Pattern<Nanos>>, SongError> {
+    let hint = format!("for example, {} = \"10ms\"", value.key());
+    patterned(value, |word| {
+        let is_zero = word.parse() == Ok(Frac::ZERO);
+        let problem = match if is_zero { Ok(Nanos::ZERO) } else { word.parse::<Nanos>() } {
+            Ok(time) if (-most..=most).contains(&time) => return Ok(time),
+            Ok(_) => format!("{} is from {}s to {most}s", quoted(value.key()), -most),
+            Err(error) => error.to_string(),
+        };
+        Err(AtomError::new(problem).with_hint(&hint))
     })
 }
 

@@ -2,11 +2,10 @@
 
 use std::sync::Arc;
 
+use ictus_time::Nanos;
 use ictus_time::rhythm::{Accent, Meter};
-use ictus_time::{Frac, Nanos};
 
-use super::{Music, Part};
-use crate::notation::Pattern;
+use super::{Lane, Music, Part};
 use crate::{Event, Gate, Message};
 
 /// General MIDI's high and low wood blocks.
@@ -28,9 +27,8 @@ pub fn voice(accent: Accent, velocity: Option<u8>) -> (u8, u8) {
 
 /// Gives the clicks with which `part` counts in `bars` bars of `meter`, from position zero.
 pub fn count_in(part: &Part, meter: &Meter, bars: i64, mut emit: impl FnMut(Event)) {
-    let first = |pattern: &Option<Arc<Pattern<i16>>>| {
-        pattern.as_ref().and_then(|pattern| pattern.value_at(Frac::ZERO, 0))
-    };
+    let first =
+        |lane: &Option<Arc<Lane<i16>>>| lane.as_ref().and_then(|lane| lane.value_at(lane.phase, 0));
     let (loudest, shift) = (first(&part.velocity), first(&part.transpose).unwrap_or(0));
     for bar in 0..bars {
         for beat in meter.beats() {
@@ -43,10 +41,11 @@ pub fn count_in(part: &Part, meter: &Meter, bars: i64, mut emit: impl FnMut(Even
                 sound: part.sound,
                 at,
                 length,
-                delay: part.delay,
+                delay: part.setting_delay,
                 out: part.out,
                 channel: part.channel(),
                 message,
+                thinning: Default::default(),
             });
         }
     }

@@ -118,6 +118,24 @@ impl<'a> CycleMap<'a> {
 }
 
 impl Segment<'_> {
+    /// Where its onsets lie.
+    pub fn span(&self) -> Span {
+        self.span
+    }
+
+    /// The length of one cycle.
+    pub fn cycle(&self) -> Frac {
+        self.cycle
+    }
+
+    pub fn count_at(&self, position: Frac) -> Frac {
+        (position - self.origin) / self.cycle
+    }
+
+    pub fn position_of(&self, count: Frac) -> Frac {
+        self.origin + count * self.cycle
+    }
+
     fn counts_around(&self, window: Span) -> Span {
         let grains =
             |position: Frac| ((position - self.origin) * CycleMap::GRAIN).div_floor(self.cycle);

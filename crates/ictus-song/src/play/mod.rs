@@ -4,11 +4,14 @@
 //! section. One part in one section, under one [`Query`], is a [`SectionPart`], and the [`stages`]
 //! make its events. Nothing here allocates or keeps a cursor.
 
+mod blend;
 mod click;
 mod condition;
 mod cycle_map;
 mod history;
+mod lane;
 mod layout;
+mod pace;
 mod parameter;
 mod part;
 mod query;
@@ -16,17 +19,22 @@ mod restore;
 mod schedule;
 mod section_part;
 mod sequence;
+mod shape;
 pub mod stages;
 mod track;
 
+pub use blend::{Blend, GateValue, SHARE_PARTS};
 pub use click::count_in;
 pub use condition::{Condition, Test};
 pub use cycle_map::CycleMap;
+pub use lane::{Lane, Source};
 pub use layout::Layout;
-pub use part::{GateValue, Lane, Measure, Music, Pace, Part, Patch, PatternLength, Target};
+pub use pace::{Measure, Pace, PatternLength};
+pub use part::{Controller, Humanize, Music, Part, Patch, Target};
 pub use query::Query;
 pub use restore::restore;
 pub use schedule::Schedule;
 pub use section_part::SectionPart;
 pub use sequence::Sequence;
+pub use shape::Shape;
 pub use track::Track;

@@ -4,11 +4,11 @@ use std::ops::RangeInclusive;
 use std::sync::Arc;
 
 use ictus_midi::{DRUM_CHANNEL, cc};
-use ictus_time::rhythm::{Divisions, Level, Meter};
+use ictus_time::rhythm::{Divisions, Meter};
 use ictus_time::{Frac, Nanos, Span};
 
 use super::parameter::{DATA_LSB, DATA_MSB, SELECTORS, control, nrpn};
-use super::{Condition, Sequence};
+use super::{Blend, Condition, GateValue, Lane, Pace, PatternLength, Sequence};
 use crate::notation::{Pattern, Pitch};
 use crate::{Message, SysExId};
 
@@ -28,19 +28,23 @@ pub struct Part {
     pub pace: Pace,
     pub meter: Option<Meter>,
     pub divisions: Option<Arc<Divisions>>,
-    pub velocity: Option<Arc<Pattern<i16>>>,
-    pub transpose: Option<Arc<Pattern<i16>>>,
-    pub chance: Option<Arc<Pattern<Frac>>>,
-    pub gate: Option<Arc<Pattern<GateValue>>>,
-    pub when: Option<Arc<Pattern<Condition>>>,
+    pub velocity: Option<Arc<Lane<i16>>>,
+    pub transpose: Option<Arc<Lane<i16>>>,
+    pub chance: Option<Arc<Lane<Frac>>>,
+    pub gate: Option<Arc<Lane<GateValue>>>,
+    pub when: Option<Arc<Lane<Condition>>>,
     /// In the order in which they are sent.
-    pub lanes: Arc<[Lane]>,
+    pub controllers: Arc<[Controller]>,
     pub patch: Patch,
     /// How long before their place `patch` and `sysex` go out.
     pub program_early: Nanos,
     pub sysex: Arc<[SysExId]>,
     pub swing: Swing,
-    pub delay: Nanos,
+    pub delay: Option<Arc<Lane<Nanos>>>,
+    pub humanize: Humanize,
+    /// The delay of all but the notes, which is that of the earliest note. Worked out from `delay`
+    /// and `humanize`.
+    pub setting_delay: Nanos,
     pub muted: bool,
     /// An index into the track's sounds.
     pub sound: u8,
@@ -58,36 +62,11 @@ pub enum Music {
     Pulse(Frac),
 }
 
-/// What `cycle` or `step` says.
-#[derive(Clone, Copy, Debug)]
-pub enum PatternLength {
-    Cycle(Measure),
-    Step(Measure),
-}
-
-#[derive(Clone, Copy, Debug)]
-pub enum Measure {
-    Length(Frac),
-    Level(Level),
-}
-
-/// How fast patterns go by: `rate` cycles to each unit of `level`, or else to a whole note.
-#[derive(Clone, Copy, Debug)]
-pub struct Pace {
-    pub level: Option<Level>,
-    pub rate: Frac,
-}
-
-impl Default for Pace {
-    fn default() -> Self {
-        Self { level: Some(Level::Bar), rate: Frac::ONE }
-    }
-}
-
-#[derive(Clone, Copy, Debug)]
-pub enum GateValue {
-    Share(Frac),
-    Time(Nanos),
+/// How far each note may stray from what is written.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+pub struct Humanize {
+    pub time: Nanos,
+    pub velocity: u8,
 }
 
 /// Pairs of steps count from each bar line, and what lies exactly on a second step moves.
@@ -132,11 +111,11 @@ pub struct Patch {
     pub program: Option<u8>,
 }
 
-/// A pattern of values for one controller, or for bend or pressure.
+/// The values of one controller, or of bend or pressure.
 #[derive(Clone, Debug)]
-pub struct Lane {
+pub struct Controller {
     pub target: Target,
-    pub pattern: Arc<Pattern<i16>>,
+    pub lane: Arc<Lane<i16>>,
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
@@ -180,7 +159,13 @@ impl Part {
 
     /// Bounds on the delay of its events, before `program_early`.
     pub fn delays(&self) -> RangeInclusive<Nanos> {
-        self.delay..=self.delay
+        // A note in a rest of the pattern has no delay.
+        let constant = self.delay.as_ref().and_then(|delay| delay.as_constant());
+        let written = self.delay.iter().flat_map(|delay| delay.values());
+        let first = constant.unwrap_or_default();
+        let (low, high) =
+            written.fold((first, first), |(low, high), &delay| (low.min(delay), high.max(delay)));
+        low - self.humanize.time..=high + self.humanize.time
     }
 
     /// The MIDI file that it plays, if any.
@@ -201,11 +186,13 @@ impl Part {
         own.is_some() && channel == self.channel()
     }
 
-    /// Lanes share the cycle of the notes. With no notes, `step` times each lane's own steps.
-    pub fn pace_of(&self, lane: &Lane) -> Pace {
-        match (&self.music, self.length) {
-            (Music::Rest, Some(PatternLength::Step(_))) => {
-                Pace { rate: self.pace.rate / lane.pattern.steps(), ..self.pace }
+    /// A lane with no time of its own shares the cycle of the notes. With no notes, `step` times its
+    /// own steps.
+    pub fn pace_of<T: Blend>(&self, lane: &Lane<T>) -> Pace {
+        match (lane.pace, &self.music, self.length) {
+            (Some(own), ..) => own,
+            (_, Music::Rest, Some(PatternLength::Step(_))) => {
+                Pace { rate: self.pace.rate / lane.steps(), ..self.pace }
             }
             _ => self.pace,
         }

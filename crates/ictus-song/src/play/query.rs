@@ -16,6 +16,17 @@ pub struct Query {
     /// Where the track's patterns are at their top. They count on from there through the sections
     /// that follow, and nothing plays before it. With `None` they begin afresh in each section.
     pub origin: Option<Frac>,
+    /// How much faster than written the song is played, in percent. Curves are sent more sparsely
+    /// by that much, to stay within their messages a second.
+    pub percent_faster: u32,
+}
+
+impl Query {
+    /// The same when the song is played up to `rate` times as fast as it is written.
+    #[must_use]
+    pub fn at_rate(self, rate: f64) -> Self {
+        Self { percent_faster: ((rate - 1.0) * 100.0).ceil() as u32, ..self }
+    }
 }
 
 impl From<Pass> for Query {

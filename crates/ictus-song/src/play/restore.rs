@@ -7,7 +7,7 @@ use ictus_time::{Frac, Nanos};
 
 use super::parameter::{DATA_LSB, DATA_MSB, SELECTORS, Selection, control, holds_state};
 use super::schedule::SynthSetting;
-use super::{Lane, SectionPart, Target, Track};
+use super::{Controller, SectionPart, Target, Track};
 use crate::{Event, Message, Pass};
 
 /// How many sections back a search goes while a lane is there but has not sent a value.
@@ -59,7 +59,16 @@ struct Restorer<'a, F> {
 impl<'a, F: FnMut(Event)> Restorer<'a, F> {
     fn send(&mut self, Port { out, channel }: Port, message: Message) {
         let (at, length, delay) = (self.position, Frac::ZERO, Nanos::ZERO);
-        (self.emit)(Event { at, length, delay, out, channel, sound: 0, message });
+        (self.emit)(Event {
+            at,
+            length,
+            delay,
+            out,
+            channel,
+            sound: 0,
+            message,
+            thinning: Default::default(),
+        });
     }
 
     /// The parts that make `setting`, going back from `section`.
@@ -184,10 +193,10 @@ impl<'a, F: FnMut(Event)> Restorer<'a, F> {
         port: Port,
         target: Target,
         position: Frac,
-    ) -> impl Iterator<Item = (SectionPart<'a>, &'a Lane)> + use<'a, F> {
+    ) -> impl Iterator<Item = (SectionPart<'a>, &'a Controller)> + use<'a, F> {
         let setting = SynthSetting::Lane { out: port.out, channel: port.channel, target };
         self.section_parts(setting, self.track.section_near(position)).filter_map(move |here| {
-            let lane = here.part.lanes.iter().find(|lane| lane.target == target)?;
+            let lane = here.part.controllers.iter().find(|lane| lane.target == target)?;
             Some((here, lane))
         })
     }

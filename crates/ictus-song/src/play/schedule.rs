@@ -113,8 +113,11 @@ impl SynthSetting {
     fn all_of(part: &Part) -> impl Iterator<Item = Self> {
         let (out, channel) = (part.out, part.channel());
         let patch = (!part.patch.is_empty()).then_some(Self::Patch { out, channel });
-        let lanes =
-            part.lanes.iter().map(move |lane| Self::Lane { out, channel, target: lane.target });
+        let lanes = part.controllers.iter().map(move |lane| Self::Lane {
+            out,
+            channel,
+            target: lane.target,
+        });
         patch.into_iter().chain(part.file().map(|_| Self::File)).chain(lanes)
     }
 }

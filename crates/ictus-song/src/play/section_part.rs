@@ -1,11 +1,12 @@
 //! One part in one section.
 
+use ictus_midi::Thinning;
 use ictus_time::rhythm::{Grid, MeterMap};
 use ictus_time::{Frac, Span};
 
 use super::part::Swing;
 use super::schedule::SectionRange;
-use super::{CycleMap, Layout, Music, Pace, Part, Query};
+use super::{Blend, CycleMap, Lane, Layout, Music, Pace, Part, Query};
 use crate::notation::mix;
 use crate::{Event, Message};
 
@@ -65,6 +66,12 @@ impl<'a> SectionPart<'a> {
         if runs_free { cycles } else { cycles.after_pickup(self.meters) }
     }
 
+    /// Where the cycles of a lane lie.
+    pub fn cycles_of<T: Blend>(&self, lane: &Lane<T>) -> CycleMap<'a> {
+        let cycles = self.cycles_at(self.part.pace_of(lane));
+        cycles.starting_at(cycles.head_start() + lane.phase)
+    }
+
     /// The cycles from `origin` to the start of this section, which may be below zero.
     fn count_since(&self, origin: Frac, pace: Pace) -> Frac {
         let form = &self.layout.form;
@@ -84,7 +91,8 @@ impl<'a> SectionPart<'a> {
     /// An event on the part's output and channel.
     #[inline]
     pub fn event(&self, at: Frac, length: Frac, message: Message) -> Event {
-        let Part { out, delay, sound, .. } = *self.part;
-        Event { at, length, delay, out, channel: self.part.channel(), sound, message }
+        let Part { out, setting_delay: delay, sound, .. } = *self.part;
+        let (channel, thinning) = (self.part.channel(), Thinning::Auto);
+        Event { at, length, delay, out, channel, sound, message, thinning }
     }
 }

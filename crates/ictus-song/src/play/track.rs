@@ -67,9 +67,9 @@ impl Track {
         self.schedule.at(self.section_near(position)).0.plays
     }
 
-    /// Its `delay` at `position`.
+    /// Its `delay` at `position`. Where that differs from note to note, it is the least.
     pub fn delay_at(&self, position: Frac) -> Nanos {
-        self.part_at(position).delay
+        self.part_at(position).setting_delay
     }
 
     /// Its bars, if it has a meter of its own anywhere in the song.
@@ -95,9 +95,9 @@ impl Track {
     /// The pass of its pattern that `position` lies in, unless it is silent there.
     pub fn cycle_at(&self, position: Frac) -> Option<Span> {
         let here = self.section_part(self.layout.form.section_at(position)?, Query::default());
-        let cycles = match (&here.part.music, here.part.lanes.first()) {
+        let cycles = match (&here.part.music, here.part.controllers.first()) {
             _ if !here.range.plays => return None,
-            (Music::Rest, lane) => here.cycles_at(here.part.pace_of(lane?)),
+            (Music::Rest, controller) => here.cycles_of(&controller?.lane),
             _ => here.cycles(),
         };
         let pass = Frac::int(cycles.count_at(position).floor());

@@ -246,6 +246,17 @@ impl Value {
         Ok(table)
     }
 
+    /// The table, if it is one.
+    pub(crate) fn as_table(&self) -> Option<&Table> {
+        if let Kind::Table(table) = &self.kind { Some(table) } else { None }
+    }
+
+    /// Whether it is a table written whole, and not one that dotted keys or a heading imply.
+    pub(crate) fn is_in_braces(&self) -> bool {
+        let written = self.key.place.source.text().get(self.range.clone());
+        written.is_some_and(|written| written.starts_with('{'))
+    }
+
     /// The items of a list. Any other value is a list of one.
     pub fn items(&self) -> &[Value] {
         match &self.kind {

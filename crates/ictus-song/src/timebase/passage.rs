@@ -6,8 +6,7 @@ use ictus_time::rhythm::{Divisions, Form};
 use ictus_time::{Frac, Span, TempoMap};
 
 use super::error::TimebaseError;
-use crate::notation::Pattern;
-use crate::play::{Music, Pace, Part, SectionPart, stages};
+use crate::play::{Blend, Lane, Music, Pace, Part, SectionPart, stages};
 use crate::{Event, Gate, Message, Pass, Song, Track};
 
 /// The most notes, and the most cycles, in one passage.
@@ -46,7 +45,8 @@ impl Passage {
         }
         let here = track.section_part(0, Pass::default());
         let cycle = steady_cycle(&here).ok_or_else(|| irregular("its steps change in length"))?;
-        let cycles = period(here.part).ok_or_else(|| irregular("it uses chance or `when`"))?;
+        let cycles = period(here.part)
+            .ok_or_else(|| irregular("it uses chance, `when` or a lane with its own time"))?;
         let mut length = cycle.checked_mul(cycles);
         if !here.part.swing.is_straight() {
             let bar = steady_bar(&here).ok_or_else(|| irregular("it swings in changing bars"))?;
@@ -130,12 +130,15 @@ fn steady_cycle(here: &SectionPart) -> Option<Frac> {
 
 /// The cycles after which the notes and all that shapes them repeat.
 fn period(part: &Part) -> Option<Frac> {
-    fn of<T: Copy>(pattern: &Option<Arc<Pattern<T>>>) -> Option<u64> {
-        pattern.as_ref().map_or(Some(1), |pattern| pattern.period())
+    /// A lane with time of its own does not repeat with the notes.
+    fn of<T: Blend>(lane: &Option<Arc<Lane<T>>>) -> Option<u64> {
+        lane.as_ref().map_or(Some(1), |lane| lane.period().filter(|_| lane.pace.is_none()))
     }
     let Music::Notes(notes) = &part.music else { return None };
     let mut chances = part.chance.iter().flat_map(|chance| chance.values());
-    if part.when.is_some() || !chances.all(|chance| chance.is_integer()) {
+    let wanders = part.humanize.velocity > 0
+        || part.chance.as_ref().is_some_and(|chance| chance.stepped().is_none());
+    if wanders || part.when.is_some() || !chances.all(|chance| chance.is_integer()) {
         return None;
     }
     [notes.period(), of(&part.velocity), of(&part.transpose), of(&part.gate), of(&part.chance)]

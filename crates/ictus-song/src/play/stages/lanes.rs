@@ -1,12 +1,13 @@
-//! The lanes stage: conditions, chance, transposition, velocity and gate, read at a note's onset.
+//! The lanes stage: conditions, chance, transposition, velocity, gate and delay, read at a note's onset.
 
 use std::sync::Arc;
 
 use ictus_time::{Frac, Span};
 
+use super::humanize;
 use super::note::{Note, Step};
-use crate::notation::{Pattern, happens};
-use crate::play::{GateValue, SectionPart};
+use crate::notation::happens;
+use crate::play::{Blend, GateValue, Lane, SectionPart};
 use crate::{Event, Gate, Message};
 
 /// Each pattern of a part has dice of its own. Changing these would alter stored songs.
@@ -18,6 +19,7 @@ pub enum DiceOf {
     Chance = 4,
     Gate = 5,
     When = 6,
+    Delay = 8,
 }
 
 /// The event for a note that is written on `step` and `played` there, unless a condition or chance
@@ -42,7 +44,9 @@ pub fn strike(here: &SectionPart<'_>, played: Span, step: Step, note: Note) -> O
         GateValue::Share(share) => Gate::Until(at + length * share),
         GateValue::Time(time) => Gate::For(time),
     };
-    (velocity > 0).then(|| here.event(at, length, Message::Note { key, velocity, gate }))
+    let delay = read(here, &part.delay, DiceOf::Delay, step).unwrap_or_default();
+    let event = Event { delay, ..here.event(at, length, Message::Note { key, velocity, gate }) };
+    (velocity > 0).then(|| humanize::apply(here, step, event))
 }
 
 pub fn velocity_at(here: &SectionPart<'_>, step: Step) -> Option<u8> {
@@ -55,16 +59,22 @@ pub fn transposed(here: &SectionPart<'_>, key: u8, step: Step, transposes: bool)
     u8::try_from(i16::from(key) + shift.unwrap_or(0)).ok().filter(|&key| key < 128)
 }
 
-/// What one of the part's patterns says for a step. In a rest it says nothing.
+/// What one of the part's lanes says for a step. In a rest it says nothing.
 #[inline]
-fn read<T: Copy>(
+fn read<T: Blend>(
     here: &SectionPart<'_>,
-    pattern: &Option<Arc<Pattern<T>>>,
+    lane: &Option<Arc<Lane<T>>>,
     dice: DiceOf,
     step: Step,
 ) -> Option<T> {
-    let pattern = pattern.as_ref()?;
-    pattern.as_constant().or_else(|| pattern.value_at(step.cycle, here.dice_for(dice as u64)))
+    let lane = lane.as_ref()?;
+    lane.as_constant().or_else(|| {
+        let count = match lane.pace {
+            Some(_) => here.cycles_of(lane).count_at(step.span.start),
+            None => step.cycle + lane.phase,
+        };
+        lane.value_at(count, here.dice_for(dice as u64))
+    })
 }
 
 /// How many passes of the pattern came before this one. A loop or a held section goes on

@@ -4,12 +4,15 @@
 //! may ask that about any span. None keeps anything between calls, so a span can be cut anywhere.
 
 mod controllers;
+mod curve;
 mod entries;
+mod humanize;
 mod lanes;
 mod note;
 mod pattern;
 mod swing;
 
+pub use curve::{MAX_SAMPLE_RATE, SAMPLE_PARTS};
 pub use entries::finish_file;
 use ictus_time::Span;
 use note::{Emit, Note, Step};
