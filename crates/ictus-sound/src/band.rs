@@ -5,28 +5,7 @@ use std::sync::Arc;
 
 use ictus_time::Nanos;
 
-use crate::{Backing, Sample, SoundFont};
-
-/// Names a track. Any number will do, as long as it stays the same from one band to the next.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
-pub struct TrackId(pub u64);
-
-/// The output channels of a part, counted from 0. Channels that the output lacks are not heard.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub struct Route {
-    pub(crate) left: u8,
-    pub(crate) right: u8,
-}
-
-impl Route {
-    /// The first two channels.
-    pub const MAIN: Self = Self::new(0, 1);
-
-    /// A stereo pair, or mono if both are the same channel.
-    pub const fn new(left: u8, right: u8) -> Self {
-        Self { left, right }
-    }
-}
+use crate::{Backing, Route, Sample, SoundFont, TrackId};
 
 /// One sample of a kit.
 #[derive(Clone, Debug)]
@@ -91,12 +70,13 @@ pub struct Part {
     pub(crate) route: Route,
     pub(crate) gain: f32,
     pub(crate) release: Option<Nanos>,
+    pub(crate) is_mono: bool,
 }
 
 impl Part {
     /// On the main channels, at its own level.
     pub fn new(instrument: Instrument) -> Self {
-        Self { instrument, route: Route::MAIN, gain: 1.0, release: None }
+        Self { instrument, route: Route::MAIN, gain: 1.0, release: None, is_mono: false }
     }
 
     /// On these channels.
@@ -113,6 +93,12 @@ impl Part {
     /// With samples that fade over this long at note-off. With `None` they play to their end.
     pub fn with_release(self, release: Option<Nanos>) -> Self {
         Self { release, ..self }
+    }
+
+    /// Monophonic or not. On a monophonic part, a note that begins before the last has ended takes
+    /// that one over and glides to its own pitch. SoundFonts and drums take no notice.
+    pub fn with_mono(self, is_mono: bool) -> Self {
+        Self { is_mono, ..self }
     }
 
     fn channels(&self) -> u16 {
@@ -176,6 +162,12 @@ impl Band {
             0 => self.tracks.len()..self.tracks.len() + 1,
             count => start..start + count,
         }
+    }
+
+    /// Where `other` has the part that is at `index` here, going by its track.
+    pub(crate) fn index_in(&self, other: &Self, index: usize) -> Option<usize> {
+        let track = self.track(index);
+        other.indexes_of(track).nth(index - self.index_of(track))
     }
 
     pub(crate) fn instruments_of(

@@ -12,7 +12,7 @@ pub const SILENCE: f32 = 1e-5;
 pub struct Bus {
     format: Format,
     /// At least two, so that a mono output hears both sides.
-    lanes: Vec<[f32; BLOCK]>,
+    channels: Vec<[f32; BLOCK]>,
     limiters: Vec<Limiter>,
     /// What goes to the reverb.
     pub send: [f32; BLOCK],
@@ -23,7 +23,7 @@ impl Bus {
         let channels = usize::from(format.channels());
         Self {
             format,
-            lanes: vec![[0.0; BLOCK]; channels.max(2)],
+            channels: vec![[0.0; BLOCK]; channels.max(2)],
             limiters: vec![Limiter::new(format.rate()); channels],
             send: [0.0; BLOCK],
         }
@@ -33,24 +33,24 @@ impl Bus {
     pub fn add(&mut self, route: Route, start: usize, left: &[f32], right: &[f32]) {
         let gain = if route.left == route.right { 0.5 } else { 1.0 };
         for (channel, signal) in [(route.left, left), (route.right, right)] {
-            if let Some(lane) = self.lanes.get_mut(usize::from(channel)) {
-                accumulate(&mut lane[start..], signal, gain);
+            if let Some(sum) = self.channels.get_mut(usize::from(channel)) {
+                accumulate(&mut sum[start..], signal, gain);
             }
         }
     }
 
     /// Moves the block to `out`, interleaved and limited.
     pub fn drain_into(&mut self, out: &mut [f32]) {
-        let channels = usize::from(self.format.channels());
-        if let (1, [left, right]) = (channels, &mut self.lanes[..]) {
+        let count = usize::from(self.format.channels());
+        if let (1, [left, right]) = (count, &mut self.channels[..]) {
             left.iter_mut().zip(right).for_each(|(left, right)| *left = (*left + *right) * 0.5);
         }
-        for (channel, (lane, limiter)) in self.lanes.iter().zip(&mut self.limiters).enumerate() {
-            for (frame, &sample) in out.chunks_exact_mut(channels).zip(lane) {
+        for (channel, (sum, limiter)) in self.channels.iter().zip(&mut self.limiters).enumerate() {
+            for (frame, &sample) in out.chunks_exact_mut(count).zip(sum) {
                 frame[channel] = limiter.process(sample);
             }
         }
-        self.lanes.fill([0.0; BLOCK]);
+        self.channels.fill([0.0; BLOCK]);
         self.send.fill(0.0);
     }
 }

@@ -31,6 +31,10 @@ pub(crate) enum Cause {
     Damaged(String),
     #[error("{0}")]
     Unsupported(String),
+    #[error("it has been written over since the song was loaded")]
+    Changed,
+    #[error("a fault in ictus kept some of it from being read")]
+    Panic,
 }
 
 impl Cause {
@@ -40,6 +44,18 @@ impl Cause {
 
     pub fn unsupported(why: impl Into<String>) -> Self {
         Self::Unsupported(why.into())
+    }
+
+    pub fn no_sound() -> Self {
+        Self::unsupported("it holds no sound")
+    }
+
+    /// Its text, without the words that say that the file is damaged.
+    pub fn detail(&self) -> String {
+        match self {
+            Self::Damaged(how) => how.clone(),
+            other => other.to_string(),
+        }
     }
 
     pub fn cut_short() -> Self {

@@ -4,6 +4,9 @@ use std::ops::RangeInclusive;
 
 use ictus_time::Nanos;
 
+/// A left and a right sample.
+pub(crate) type Frame = [f32; 2];
+
 /// A sample rate and a channel count.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub struct Format {

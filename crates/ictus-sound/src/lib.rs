@@ -1,9 +1,9 @@
 //! MIDI messages in, samples out.
 //!
 //! A [`Band`] says what each track sounds like: the built-in synth, a click, [`Sample`]s, a
-//! [`Backing`] track or a [`SoundFont`]. A [`Rack`] is a band made ready to play, and the [`Mixer`]
-//! plays it. A message takes effect on the next frame rendered, and the output does not depend on
-//! how rendering is cut into buffers.
+//! [`Backing`] track or a [`SoundFont`]. The [`Mixer`] plays it, once it has been made into a
+//! [`PreparedBand`]. A message takes effect on the next frame rendered, and the output does not
+//! depend on how rendering is cut into buffers.
 //!
 //! ```
 //! use ictus_sound::{Format, Mixer};
@@ -20,26 +20,38 @@ mod band;
 mod bus;
 mod channel;
 mod error;
+mod fade;
 mod file;
 mod font;
 mod format;
 mod mixer;
-mod rack;
+mod note;
+mod prepared;
 mod reverb;
+mod route;
 mod sample;
 mod sinc;
+mod sound_module;
+mod stamp;
 mod synth;
+mod tick;
 mod voice;
 
+#[doc(hidden)]
+pub use backing::SharedStream;
 pub use backing::{Backing, Streaming};
-pub use band::{Band, Instrument, Pad, Part, Route, TrackId};
+pub use band::{Band, Instrument, Pad, Part};
 pub use error::SoundError;
 pub use file::SoundFile;
 pub use font::SoundFont;
 pub use format::Format;
 pub use mixer::Mixer;
-pub use rack::Rack;
+pub use note::TrackId;
+pub use prepared::PreparedBand;
+pub use route::Route;
 pub use sample::Sample;
+#[doc(hidden)]
+pub use stamp::FileStamp;
 
-/// A left and a right sample.
-type Frame = [f32; 2];
+/// Another name for [`PreparedBand`].
+pub type Rack = PreparedBand;

@@ -24,9 +24,9 @@ pub struct Reverb {
     treble_step: f32,
     bass_step: f32,
     bass: f32,
-    /// Frames since anything could be heard. Past `patience` it sleeps, and costs nothing.
+    /// Frames since anything could be heard. Past `sleep_after` it sleeps, and costs nothing.
     quiet: usize,
-    patience: usize,
+    sleep_after: usize,
     pub hushed: bool,
 }
 
@@ -41,13 +41,21 @@ impl Reverb {
                 .map(|decay| 0.001_f32.powf(millis / 1000.0 / decay) / 8_f32.sqrt()),
         });
         let step = |hz: f32| 1.0 - (-std::f32::consts::TAU * hz / rate).exp();
-        let patience = lines[7].samples.len();
+        let sleep_after = lines[7].samples.len();
         let (treble_step, bass_step) = (step(TREBLE_HZ), step(BASS_HZ));
-        Self { lines, treble_step, bass_step, bass: 0.0, quiet: patience, patience, hushed: false }
+        Self {
+            lines,
+            treble_step,
+            bass_step,
+            bass: 0.0,
+            quiet: sleep_after,
+            sleep_after,
+            hushed: false,
+        }
     }
 
     pub fn is_silent(&self) -> bool {
-        self.quiet >= self.patience
+        self.quiet >= self.sleep_after
     }
 
     /// Adds the reverberation of the bus's send to its main channels.

@@ -4,9 +4,10 @@ use std::fmt;
 use std::sync::Arc;
 
 use crate::error::Cause;
+use crate::format::Frame;
 use crate::sinc::{self, BEFORE, Resampler, TAPS};
-use crate::voice::Tick;
-use crate::{Format, Frame, SoundError, SoundFile};
+use crate::tick::Tick;
+use crate::{Format, SoundError, SoundFile};
 
 /// A decoded sound file.
 pub struct Sample {

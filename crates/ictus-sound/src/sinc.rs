@@ -3,7 +3,7 @@
 use std::f64::consts::PI;
 use std::sync::LazyLock;
 
-use crate::Frame;
+use crate::format::Frame;
 
 /// The frames that [`interpolate`] reads.
 pub const TAPS: usize = 16;

@@ -1,16 +1,22 @@
 //! Files that appear whole or not at all.
 
 use std::fs::{self, File};
-use std::io::{self, Seek};
+use std::io;
+use std::os::fd::AsRawFd;
 use std::path::{Path, PathBuf};
 
 use anyhow::{Context, bail};
 use ictus_song::text::printable;
+use rustix::fs::{AtFlags, CWD, Mode, OFlags};
+use tempfile::TempPath;
 
-/// A file that is written with no name, and gets one on [`commit`](Self::commit). Until then,
-/// whatever has that name is untouched, and even a killed process leaves nothing behind.
+/// A file that gets its name on [`commit`](Self::commit). Until then, whatever has that name is
+/// untouched. Where the file system allows, it has no name meanwhile, so that even a killed process
+/// leaves nothing behind.
 pub struct WholeFile {
     draft: File,
+    /// Its hidden name, on a file system such as FAT, where every file must have one.
+    draft_name: Option<TempPath>,
     folder: PathBuf,
     target: PathBuf,
 }
@@ -27,8 +33,13 @@ impl WholeFile {
         if !folder.is_dir() {
             bail!("{}: there is no such folder", cannot_write(path));
         }
-        let draft = tempfile::tempfile_in(&folder).with_context(|| cannot_write(path))?;
-        Ok(Self { draft, folder, target })
+        let (draft, draft_name) = match nameless(&folder) {
+            Ok(draft) => (draft, None),
+            Err(_) => hidden(&folder, |path| File::create_new(path))
+                .map(|(draft, name)| (draft, Some(name)))
+                .with_context(|| cannot_write(path))?,
+        };
+        Ok(Self { draft, draft_name, folder, target })
     }
 
     /// Where to write.
@@ -41,23 +52,65 @@ impl WholeFile {
         self.publish().with_context(|| cannot_write(&self.target))
     }
 
-    /// Only a file with a name can be renamed, so the draft is first copied to one.
     fn publish(&mut self) -> io::Result<()> {
-        let mut builder = tempfile::Builder::new();
-        let create = |path: &Path| File::create_new(path);
-        let mut named = builder.prefix(".ictus-").make_in(&self.folder, create)?;
-        self.draft.rewind()?;
-        io::copy(&mut self.draft, named.as_file_mut())?;
         if let Ok(old) = fs::metadata(&self.target) {
             // Some file systems keep no permissions, and the music matters more.
-            let _ = named.as_file().set_permissions(old.permissions());
+            let _ = self.draft.set_permissions(old.permissions());
         }
-        named.as_file().sync_all()?;
-        named.persist(&self.target).map(drop).map_err(|error| error.error)
+        self.draft.sync_all()?;
+        // A link cannot replace a file, so a hidden one is made and then renamed.
+        let link = |name: &Path| {
+            let draft = path_of_open(&self.draft);
+            Ok(rustix::fs::linkat(CWD, draft, CWD, name, AtFlags::SYMLINK_FOLLOW)?)
+        };
+        let name = match self.draft_name.take() {
+            Some(name) => name,
+            None => hidden(&self.folder, link)?.1,
+        };
+        name.persist(&self.target).map_err(|error| error.error)
     }
+}
+
+/// A file in `folder` that has no name yet, and can be given one.
+fn nameless(folder: &Path) -> io::Result<File> {
+    let flags = OFlags::TMPFILE | OFlags::RDWR | OFlags::CLOEXEC;
+    let file = File::from(rustix::fs::open(folder, flags, Mode::from_raw_mode(0o666))?);
+    fs::metadata(path_of_open(&file)).map(|_| file)
+}
+
+fn path_of_open(file: &File) -> String {
+    format!("/proc/self/fd/{}", file.as_raw_fd())
+}
+
+/// Has `make` make a file in `folder` under an unused name, and removes it unless that is persisted.
+fn hidden<T>(folder: &Path, make: impl FnMut(&Path) -> io::Result<T>) -> io::Result<(T, TempPath)> {
+    Ok(tempfile::Builder::new().prefix(".ictus-").make_in(folder, make)?.into_parts())
 }
 
 /// The start of a message about a file that could not be written.
 pub fn cannot_write(path: &Path) -> String {
     format!("cannot write {}", printable(&path.to_string_lossy()))
+}
+
+#[cfg(test)]
+mod tests {
+    use std::io::Write;
+    use std::os::unix::fs::MetadataExt;
+
+    use super::*;
+
+    #[test]
+    fn the_draft_itself_becomes_the_file_so_no_room_is_needed_for_a_copy() {
+        let folder = tempfile::tempdir().unwrap();
+        let path = folder.path().join("song.wav");
+        fs::write(&path, "old").unwrap();
+        let whole = WholeFile::create(&path).unwrap();
+        whole.file().write_all(b"new").unwrap();
+        let draft = whole.file().try_clone().unwrap();
+        assert_eq!(fs::read(&path).unwrap(), b"old");
+        whole.commit().unwrap();
+        assert_eq!(fs::read(&path).unwrap(), b"new");
+        assert_eq!(fs::metadata(&path).unwrap().ino(), draft.metadata().unwrap().ino());
+        assert_eq!(fs::read_dir(&folder).unwrap().count(), 1);
+    }
 }

@@ -1,19 +1,20 @@
-//! Pages of a file, passed between the thread that plays them and the thread that reads them.
+//! The pages of a file that are kept in memory, ahead of where it plays and where it may jump to.
 
-use std::sync::Arc;
-use std::thread::{self, Thread};
+use std::sync::{Arc, Mutex, PoisonError, Weak};
 
-use ringbuf::traits::{Consumer, Observer, Producer, Split};
-use ringbuf::{HeapCons, HeapProd, HeapRb};
+use super::pages::{DiskThread, PAGE_FRAMES, Page, PageReader};
+use crate::format::Frame;
+use crate::sinc::{self, BEFORE, TAPS};
+use crate::{SoundError, SoundFile};
 
-use crate::error::Cause;
-use crate::file::Reader;
-use crate::sinc::{self, BEFORE, Resampler, TAPS};
-use crate::{Frame, SoundError, SoundFile};
-
-const PAGE_FRAMES: usize = 4096;
-/// Beyond its length in time, each stretch wanted may begin and end inside a page.
-const SPARE_PAGES: usize = 2 * (crate::mixer::LANDINGS + 2);
+/// How many places in the song are kept ready for a jump.
+pub const JUMP_TARGETS: usize = 4;
+/// How much of what lies ahead is kept in memory.
+pub const AHEAD_SECONDS: f64 = 1.5;
+/// How much is kept at each place that the song may jump to.
+pub const JUMP_SECONDS: f64 = 0.15;
+/// The jump targets, the top of the file, and the present.
+const STRETCHES: usize = JUMP_TARGETS + 2;
 
 /// Who reads backing tracks from disk.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -25,13 +26,6 @@ pub enum Streaming {
     Offline,
 }
 
-struct Page {
-    number: usize,
-    /// With enough of its neighbours for interpolation.
-    frames: Box<[Frame]>,
-    error: Option<SoundError>,
-}
-
 struct Slot {
     /// The page that is here or on its way.
     number: Option<usize>,
@@ -41,18 +35,9 @@ struct Slot {
     wanted: u64,
 }
 
-enum Supply {
-    Thread { requests: HeapProd<Page>, replies: HeapCons<Page>, reader: Wake },
-    Direct(Pager),
-}
-
-/// Wakes the reader, also when dropped: after `requests`, so that it finds them closed and ends.
-struct Wake(Thread);
-
-impl Drop for Wake {
-    fn drop(&mut self) {
-        self.0.unpark();
-    }
+enum PageSource {
+    Thread(DiskThread),
+    Direct(PageReader),
 }
 
 pub struct Stream {
@@ -62,45 +47,38 @@ pub struct Stream {
     /// The slot that was read last, which is nearly always the next one too.
     current: usize,
     round: u64,
-    supply: Supply,
+    source: PageSource,
 }
 
 impl Stream {
-    /// Opens a file with room for this many seconds of it.
     pub fn open(
         file: &Arc<SoundFile>,
         rate: u32,
-        seconds: f64,
         streaming: Streaming,
     ) -> Result<Self, SoundError> {
         let blame = |cause| SoundError::new(file.path(), cause);
-        let resampler = Resampler::new(file.rate(), rate);
-        let length = resampler.length(file.frames()) as usize;
-        let mut pager = Pager {
-            file: Arc::clone(file),
-            reader: file.reader().map_err(blame)?,
-            resampler,
-            has_failed: false,
-        };
-        let count = (seconds * f64::from(rate)) as usize / PAGE_FRAMES + SPARE_PAGES;
-        let blank =
-            || Page { number: 0, frames: vec![[0.0; 2]; PAGE_FRAMES + TAPS].into(), error: None };
-        let mut slots: Vec<_> =
-            (0..count).map(|_| Slot { number: None, page: Some(blank()), wanted: 0 }).collect();
+        let mut reader = PageReader::open(file, rate).map_err(blame)?;
+        let length = reader.length();
+        let seconds = 2.0 * AHEAD_SECONDS + STRETCHES as f64 * JUMP_SECONDS;
+        // Beyond its length in time, each stretch may begin and end inside a page.
+        let count = (seconds * f64::from(rate)) as usize / PAGE_FRAMES + 2 * STRETCHES;
+        let mut slots: Vec<_> = (0..count)
+            .map(|_| Slot { number: None, page: Some(Page::blank()), wanted: 0 })
+            .collect();
         // The first page is there from the start, for a song that plays at once.
-        slots[0] = Slot { number: Some(0), page: Some(pager.fill(blank())), wanted: 1 };
-        let supply = match streaming {
-            Streaming::Live => pager.spawn(count).map_err(blame)?,
-            Streaming::Offline => Supply::Direct(pager),
+        slots[0] = Slot { number: Some(0), page: Some(reader.fill(Page::blank())), wanted: 1 };
+        let source = match streaming {
+            Streaming::Live => PageSource::Thread(DiskThread::spawn(reader, count).map_err(blame)?),
+            Streaming::Offline => PageSource::Direct(reader),
         };
-        Ok(Self { length, slots, current: 0, round: 1, supply })
+        Ok(Self { length, slots, current: 0, round: 1, source })
     }
 
     /// Takes in the pages that have been read, and begins a round of requests.
     pub fn collect(&mut self) {
         self.round += 1;
-        let Supply::Thread { replies, .. } = &mut self.supply else { return };
-        for page in replies.pop_iter() {
+        let PageSource::Thread(thread) = &mut self.source else { return };
+        while let Some(page) = thread.take_filled() {
             if let Some(slot) = self.slots.iter_mut().find(|slot| slot.number == Some(page.number))
             {
                 slot.page = Some(page);
@@ -110,7 +88,7 @@ impl Stream {
 
     /// Has `frames` from `position` on fetched and kept.
     pub fn want(&mut self, position: f64, frames: f64) {
-        if matches!(self.supply, Supply::Thread { .. }) && (position as usize) < self.length {
+        if matches!(self.source, PageSource::Thread(_)) && (position as usize) < self.length {
             let last = ((position + frames) as usize).min(self.length - 1);
             for number in position as usize / PAGE_FRAMES..=last / PAGE_FRAMES {
                 self.slot_for(number);
@@ -130,13 +108,9 @@ impl Stream {
         let (index, slot) = free.min_by_key(|(_, slot)| slot.wanted)?;
         let page = Page { number, ..slot.page.take()? };
         (slot.number, slot.wanted) = (Some(number), self.round);
-        slot.page = match &mut self.supply {
-            Supply::Direct(pager) => Some(pager.fill(page)),
-            Supply::Thread { requests, reader, .. } => {
-                let refused = requests.try_push(page).err();
-                reader.0.unpark();
-                refused
-            }
+        slot.page = match &mut self.source {
+            PageSource::Direct(reader) => Some(reader.fill(page)),
+            PageSource::Thread(thread) => thread.request(page).err(),
         };
         Some(index)
     }
@@ -147,7 +121,8 @@ impl Stream {
         if self.slots[self.current].number != Some(frame / PAGE_FRAMES) {
             self.current = self.slot_for(frame / PAGE_FRAMES)?;
         }
-        self.slots[self.current].page.as_ref()?.frames[frame % PAGE_FRAMES..].first_chunk()
+        let page = self.slots[self.current].page.as_ref().filter(|page| !page.is_lost)?;
+        page.frames[frame % PAGE_FRAMES..].first_chunk()
     }
 
     pub fn frame_at(&mut self, position: f64) -> Option<Frame> {
@@ -163,39 +138,32 @@ impl Stream {
     }
 }
 
-/// Fills pages from the file.
-struct Pager {
-    file: Arc<SoundFile>,
-    reader: Reader,
-    resampler: Resampler,
-    has_failed: bool,
+/// Gives every version of a song the same stream for one of its backing tracks, for as long as any
+/// of them is kept. Only one mixer may play the tracks that share it.
+#[derive(Clone, Debug, Default)]
+pub struct SharedStream(Arc<Mutex<Option<Opened>>>);
+
+#[derive(Debug)]
+struct Opened {
+    file: Weak<SoundFile>,
+    rate: u32,
+    stream: Weak<Mutex<Stream>>,
 }
 
-impl Pager {
-    /// A page that cannot be read is silent, and the first such page says why.
-    fn fill(&mut self, mut page: Page) -> Page {
-        let first = (page.number * PAGE_FRAMES) as i64 - BEFORE as i64;
-        let read = |first, source: &mut [Frame]| self.reader.read(first, source);
-        if let Err(cause) = self.resampler.convert(first, &mut page.frames, read) {
-            page.frames.fill([0.0; 2]);
-            page.error = (!self.has_failed).then(|| SoundError::new(self.file.path(), cause));
-            self.has_failed = true;
+impl SharedStream {
+    pub(super) fn open(
+        &self,
+        file: &Arc<SoundFile>,
+        rate: u32,
+    ) -> Result<Arc<Mutex<Stream>>, SoundError> {
+        let mut opened = self.0.lock().unwrap_or_else(PoisonError::into_inner);
+        let file_now = Arc::downgrade(file);
+        let same = opened.as_ref().filter(|it| it.file.ptr_eq(&file_now) && it.rate == rate);
+        if let Some(stream) = same.and_then(|it| it.stream.upgrade()) {
+            return Ok(stream);
         }
-        page
-    }
-
-    fn spawn(mut self, pages: usize) -> Result<Supply, Cause> {
-        let (requests, mut asked) = HeapRb::<Page>::new(pages).split();
-        let (mut filled, replies) = HeapRb::new(pages).split();
-        let reader = thread::Builder::new().name("ictus-disk".into()).spawn(move || {
-            while asked.write_is_held() {
-                match asked.try_pop() {
-                    // Each ring has room for every page there is.
-                    Some(page) => drop(filled.try_push(self.fill(page))),
-                    None => thread::park(),
-                }
-            }
-        })?;
-        Ok(Supply::Thread { requests, replies, reader: Wake(reader.thread().clone()) })
+        let stream = Arc::new(Mutex::new(Stream::open(file, rate, Streaming::Live)?));
+        *opened = Some(Opened { file: file_now, rate, stream: Arc::downgrade(&stream) });
+        Ok(stream)
     }
 }

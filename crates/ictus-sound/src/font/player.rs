@@ -2,15 +2,18 @@
 
 use std::sync::Arc;
 
+use ictus_midi::{CENTRE, DRUM_CHANNEL, cc, status};
 use rustysynth::{Synthesizer, SynthesizerSettings};
 
-use super::check::HEADROOM_RATE;
-use super::{DRUM_BANK, Preset, SoundFont};
+use super::headroom::HEADROOM_RATE;
+use super::presets::{Preset, SoundFont};
 use crate::bus::{BLOCK, Bus, SILENCE};
-use crate::channel::{Channel, DRUMS, Program, cc};
+use crate::channel::{Channel, DRUM_BANK, Program};
 use crate::error::Cause;
-use crate::voice::{DAMPING_SECONDS, Note, QUICK_FADE_SECONDS};
-use crate::{Frame, Part, Route, SoundError, TrackId};
+use crate::fade::{DAMPING_SECONDS, QUICK_FADE_SECONDS, smooth};
+use crate::format::Frame;
+use crate::note::Note;
+use crate::{Route, SoundError, TrackId};
 
 /// The synthesizer starts notes on multiples of this many frames.
 const GRAIN: usize = 16;
@@ -28,8 +31,8 @@ const FORWARDED: [u8; 7] =
 
 /// The synthesizer runs at 16 to 192 kHz; beyond that, at twice or half the mixer's rate.
 #[derive(Clone, Copy)]
-enum Gearing {
-    Direct,
+enum RateRatio {
+    Same,
     Double,
     /// With the last frame, and whether it has yet to be put out.
     Half(Frame, bool),
@@ -38,10 +41,12 @@ enum Gearing {
 pub struct FontPlayer {
     font: Arc<SoundFont>,
     route: Route,
-    gain: f32,
+    pub gain: f32,
+    /// Follows `gain` without a click.
+    heard_gain: f32,
     rate: u32,
     synth: Synthesizer,
-    gearing: Gearing,
+    ratio: RateRatio,
     /// For each channel, the keys that are down.
     down: [u128; 16],
     /// For each channel and key, the track that struck it last.
@@ -56,11 +61,16 @@ pub struct FontPlayer {
 }
 
 impl FontPlayer {
-    pub fn new(font: &Arc<SoundFont>, part: &Part, rate: u32) -> Result<Self, SoundError> {
-        let (gearing, inner_rate) = match rate {
-            ..16_000 => (Gearing::Double, rate * 2),
-            16_000..=192_000 => (Gearing::Direct, rate),
-            _ => (Gearing::Half([0.0; 2], false), rate / 2),
+    pub fn new(
+        font: &Arc<SoundFont>,
+        route: Route,
+        gain: f32,
+        rate: u32,
+    ) -> Result<Self, SoundError> {
+        let (ratio, inner_rate) = match rate {
+            ..16_000 => (RateRatio::Double, rate * 2),
+            16_000..=192_000 => (RateRatio::Same, rate),
+            _ => (RateRatio::Half([0.0; 2], false), rate / 2),
         };
         let mut settings = SynthesizerSettings::new(inner_rate as i32);
         (settings.block_size, settings.maximum_polyphony) = (GRAIN, POLYPHONY);
@@ -69,11 +79,12 @@ impl FontPlayer {
         synth.set_master_volume(VOLUME);
         Ok(Self {
             font: Arc::clone(font),
-            route: part.route,
-            gain: part.gain,
+            route,
+            gain,
+            heard_gain: gain,
             rate,
             synth,
-            gearing,
+            ratio,
             down: [0; 16],
             struck_by: vec![[None; 128]; 16],
             headroom: [f32::INFINITY; 16],
@@ -83,13 +94,13 @@ impl FontPlayer {
         })
     }
 
-    pub fn serves(&self, font: &Arc<SoundFont>, part: &Part) -> bool {
-        Arc::ptr_eq(&self.font, font) && (self.route, self.gain) == (part.route, part.gain)
+    pub fn serves(&self, font: &Arc<SoundFont>, route: Route, gain: f32) -> bool {
+        Arc::ptr_eq(&self.font, font) && (self.route, self.gain) == (route, gain)
     }
 
-    pub fn is_twin_of(&self, other: &Self) -> bool {
-        Arc::ptr_eq(&self.font, &other.font)
-            && (self.route, self.gain, self.rate) == (other.route, other.gain, other.rate)
+    /// Whether the two are the same but for their gain.
+    pub fn is_like(&self, other: &Self) -> bool {
+        Arc::ptr_eq(&self.font, &other.font) && (self.route, self.rate) == (other.route, other.rate)
     }
 
     pub fn is_silent(&self) -> bool {
@@ -104,8 +115,7 @@ impl FontPlayer {
     }
 
     pub fn note_on(&mut self, note: Note, program: Program, state: &Channel) {
-        let is_drums = note.channel == DRUMS;
-        let Preset { program, headroom } = *self.font.preset(program, is_drums);
+        let Preset { program, headroom } = *self.font.preset(program, state.plays_drums(program));
         let rate_gap = 12.0 * (self.synth.get_sample_rate() as f32 / HEADROOM_RATE).log2();
         let headroom = f32::from(headroom[usize::from(note.key)]) + rate_gap - VIBRATO;
         if headroom < 0.0 {
@@ -117,11 +127,12 @@ impl FontPlayer {
         self.struck_by[index][usize::from(note.key)] = note.track;
         (self.quiet, self.is_hushed) = (0, false);
         self.follow(note.channel, state);
-        // The synthesizer adds the drum bank by itself.
-        let bank = i32::from(program.bank) - if is_drums { DRUM_BANK.into() } else { 0 };
+        // The synthesizer adds the drum bank by itself, on one channel.
+        let added = if note.channel == DRUM_CHANNEL { DRUM_BANK } else { 0 };
+        let bank = i32::from(program.bank) - i32::from(added);
         let channel = note.channel.into();
-        self.synth.process_midi_message(channel, 0xB0, cc::BANK.into(), bank);
-        self.synth.process_midi_message(channel, 0xC0, program.number.into(), 0);
+        self.synth.process_midi_message(channel, status::CONTROL.into(), cc::BANK.into(), bank);
+        self.synth.process_midi_message(channel, status::PROGRAM.into(), program.number.into(), 0);
         self.synth.note_on(channel, note.key.into(), note.velocity.into());
     }
 
@@ -139,33 +150,41 @@ impl FontPlayer {
 
     /// Brings one of the synthesizer's channels in line with the mixer's.
     pub fn follow(&mut self, channel: u8, state: &Channel) {
-        let mut send = |status, first: u8, second: u8| {
-            self.synth.process_midi_message(channel.into(), status, first.into(), second.into());
+        self.synth.set_master_volume(VOLUME * state.master_gain);
+        let mut send = |kind: u8, first: u8, second: u8| {
+            self.synth.process_midi_message(
+                channel.into(),
+                kind.into(),
+                first.into(),
+                second.into(),
+            );
         };
         for number in FORWARDED {
-            send(0xB0, number, state.get(number));
+            send(status::CONTROL, number, state.get(number));
         }
         // Bend and tuning go as one wide bend, which can be held within the headroom.
         for (number, value) in [(cc::RPN, 0), (cc::RPN_FINE, 0), (cc::DATA, DETUNE_RANGE)] {
-            send(0xB0, number, value);
+            send(status::CONTROL, number, value);
         }
         let detune =
             state.detune().min(self.headroom[usize::from(channel)]) / f32::from(DETUNE_RANGE);
-        let bend = ((detune + 1.0) * 8192.0).round().clamp(0.0, 16_383.0) as u16;
-        send(0xE0, (bend & 0x7F) as u8, (bend >> 7) as u8);
+        let bend = ((detune + 1.0) * f32::from(CENTRE)).round().clamp(0.0, 16_383.0) as u16;
+        let [low, high] = ictus_midi::split(bend);
+        send(status::BEND, low, high);
     }
 
     pub fn render(&mut self, bus: &mut Bus, frames: usize) {
         let (mut left, mut right) = ([0.0; BLOCK], [0.0; BLOCK]);
         for frame in 0..frames {
             if self.is_silent() {
-                self.headroom = [f32::INFINITY; 16];
+                (self.headroom, self.heard_gain) = ([f32::INFINITY; 16], self.gain);
                 break;
             }
             let sound = self.next_frame();
             let is_heard = sound[0].abs() + sound[1].abs() > SILENCE;
             self.quiet = if is_heard { 0 } else { self.quiet.saturating_add(1) };
-            let gain = self.gain * self.advance_fade();
+            self.heard_gain = smooth(self.heard_gain, self.gain, 1.0 / self.rate as f32);
+            let gain = self.heard_gain * self.advance_fade();
             [left[frame], right[frame]] =
                 sound.map(|sample| if sample.is_finite() { sample * gain } else { 0.0 });
         }
@@ -190,10 +209,10 @@ impl FontPlayer {
             [left[0], right[0]]
         };
         let mean = |a: Frame, b: Frame| [(a[0] + b[0]) / 2.0, (a[1] + b[1]) / 2.0];
-        match &mut self.gearing {
-            Gearing::Direct => pull(),
-            Gearing::Double => mean(pull(), pull()),
-            Gearing::Half(last, is_owed) => {
+        match &mut self.ratio {
+            RateRatio::Same => pull(),
+            RateRatio::Double => mean(pull(), pull()),
+            RateRatio::Half(last, is_owed) => {
                 *is_owed = !*is_owed;
                 if *is_owed { mean(std::mem::replace(last, pull()), *last) } else { *last }
             }

@@ -1,11 +1,11 @@
 //! One stroke of a drum: two falling partials and filtered noise.
 
 use super::filter::Filter;
-use super::kit::Color;
+use super::kit::{Color, DrumPatch};
 use super::wave::{Oscillator, Wave};
-use super::{Recipe, decay};
 use crate::bus::SILENCE;
-use crate::voice::{TICK, Tick, scale};
+use crate::fade::decay;
+use crate::tick::{TICK, Tick, scale};
 
 /// Square waves at these ratios share no harmonics, and together sound like metal.
 const METAL_RATIOS: [f32; 6] = [1.0, 1.447, 1.617, 1.927, 2.503, 2.664];
@@ -14,7 +14,7 @@ const BURST_DECAY_SECONDS: f32 = 0.03;
 const HISS_HZ: f32 = 13_000.0;
 
 pub struct Drum {
-    recipe: Recipe,
+    patch: DrumPatch,
     rate: f32,
     /// The levels of the two partials, the noise and the sweep, and what each tick leaves of them.
     levels: [f32; 4],
@@ -28,18 +28,18 @@ pub struct Drum {
 }
 
 impl Drum {
-    pub fn new(recipe: Recipe, rate: u32) -> Self {
-        let (rate, [first, second], noise) = (rate as f32, recipe.partials, recipe.noise);
+    pub fn new(patch: DrumPatch, rate: u32) -> Self {
+        let (rate, [first, second], noise) = (rate as f32, patch.partials, patch.noise);
         let (mut color, mut hiss) = (Filter::default(), Filter::default());
         color.tune(noise.hz.min(0.35 * rate) / rate, 0.75);
         hiss.tune(HISS_HZ / rate, 0.6);
-        let decays = [first.decay, second.decay, noise.decay, recipe.sweep.1];
+        let decays = [first.decay, second.decay, noise.decay, patch.sweep.1];
         Self {
-            recipe,
+            patch,
             rate,
             levels: [first.level, second.level, noise.level, 1.0],
             factors: decays.map(|seconds| decay(seconds, rate / TICK as f32)),
-            partials: [Oscillator::at(recipe.phase); 2],
+            partials: [Oscillator::at(patch.phase); 2],
             metal: METAL_RATIOS.map(|ratio| Oscillator::at(ratio * 7.3)),
             random: noise.hz.to_bits(),
             color,
@@ -56,16 +56,16 @@ impl Drum {
         if before[2] > 0.0 {
             self.fill_noise(out, before[2], self.levels[2]);
         }
-        let sweep = 1.0 + (self.recipe.sweep.0 - 1.0) * before[3];
+        let sweep = 1.0 + (self.patch.sweep.0 - 1.0) * before[3];
         for (index, oscillator) in self.partials.iter_mut().enumerate() {
-            let pitch = self.recipe.partials[index].hz * sweep / self.rate;
+            let pitch = self.patch.partials[index].hz * sweep / self.rate;
             oscillator.add(out, Wave::Sine, pitch, [before[index], self.levels[index]]);
         }
         self.levels[..3].iter().any(|&level| level > 10.0 * SILENCE)
     }
 
     fn advance(&mut self) {
-        let (noise, mut factors) = (&mut self.recipe.noise, self.factors);
+        let (noise, mut factors) = (&mut self.patch.noise, self.factors);
         if noise.bursts > 0 {
             factors[2] = decay(BURST_DECAY_SECONDS, self.rate / TICK as f32);
             self.since_burst += TICK as f32 / self.rate;
@@ -80,7 +80,7 @@ impl Drum {
     }
 
     fn fill_noise(&mut self, out: &mut Tick, from: f32, to: f32) {
-        let noise = self.recipe.noise;
+        let noise = self.patch.noise;
         // At a higher rate the same noise is spread over more than can be heard.
         let mut share = (self.rate / 48_000.0).sqrt();
         if noise.metal > 0.0 {

@@ -2,7 +2,7 @@
 
 /// How to make one drum. Decays are the seconds to 60 dB down.
 #[derive(Clone, Copy)]
-pub struct Recipe {
+pub struct DrumPatch {
     /// The ringing of the head or body.
     pub(super) partials: [Partial; 2],
     /// How many times higher the partials start, and the decay of that excess.
@@ -52,7 +52,7 @@ const NO_RING: Partial = ring(100.0, 0.0, 1.0);
 const NO_NOISE: Noise = noise(Color::Band, 1_000.0, 0.0, 1.0);
 const HI_HAT: Option<u8> = Some(0);
 const TRIANGLE: Option<u8> = Some(1);
-const PLAIN: Recipe = Recipe {
+const PLAIN: DrumPatch = DrumPatch {
     partials: [NO_RING; 2],
     sweep: (1.0, 1.0),
     phase: 0.0,
@@ -62,8 +62,8 @@ const PLAIN: Recipe = Recipe {
     choke: None,
 };
 
-fn kick(hz: f32, decay: f32) -> Recipe {
-    Recipe {
+fn kick(hz: f32, decay: f32) -> DrumPatch {
+    DrumPatch {
         partials: [ring(hz, 0.66, decay), ring(hz * 2.0, 0.12, 0.12)],
         sweep: (4.2, 0.11),
         noise: noise(Color::Band, 3_000.0, 0.3, 0.025),
@@ -72,8 +72,8 @@ fn kick(hz: f32, decay: f32) -> Recipe {
     }
 }
 
-fn snare(hz: f32, decay: f32) -> Recipe {
-    Recipe {
+fn snare(hz: f32, decay: f32) -> DrumPatch {
+    DrumPatch {
         partials: [ring(hz, 0.32, 0.19), ring(hz * 1.78, 0.14, 0.11)],
         sweep: (1.5, 0.05),
         noise: noise(Color::Band, 4_200.0, 0.75, decay),
@@ -82,8 +82,8 @@ fn snare(hz: f32, decay: f32) -> Recipe {
     }
 }
 
-fn skin(hz: f32, decay: f32, pan: f32) -> Recipe {
-    Recipe {
+fn skin(hz: f32, decay: f32, pan: f32) -> DrumPatch {
+    DrumPatch {
         partials: [ring(hz, 0.42, decay), ring(hz * 1.59, 0.12, decay / 2.5)],
         sweep: (1.5, decay / 3.0),
         noise: noise(Color::Band, hz * 9.0, 0.25, 0.05),
@@ -92,25 +92,25 @@ fn skin(hz: f32, decay: f32, pan: f32) -> Recipe {
     }
 }
 
-fn cymbal(hz: f32, metal: f32, level: f32, decay: f32, pan: f32) -> Recipe {
-    Recipe { noise: Noise { metal, ..noise(Color::High, hz, level, decay) }, pan, ..PLAIN }
+fn cymbal(hz: f32, metal: f32, level: f32, decay: f32, pan: f32) -> DrumPatch {
+    DrumPatch { noise: Noise { metal, ..noise(Color::High, hz, level, decay) }, pan, ..PLAIN }
 }
 
-fn hi_hat(level: f32, decay: f32) -> Recipe {
-    Recipe { choke: HI_HAT, reverb: 0.2, ..cymbal(7_200.0, 317.0, level, decay, 0.2) }
+fn hi_hat(level: f32, decay: f32) -> DrumPatch {
+    DrumPatch { choke: HI_HAT, reverb: 0.2, ..cymbal(7_200.0, 317.0, level, decay, 0.2) }
 }
 
 /// Wood or metal, by the ratio of its overtone and how long it rings.
-fn struck(hz: f32, ratio: f32, level: f32, decay: f32, pan: f32) -> Recipe {
+fn struck(hz: f32, ratio: f32, level: f32, decay: f32, pan: f32) -> DrumPatch {
     let partials = [ring(hz, level, decay), ring(hz * ratio, level * 0.6, decay * 0.7)];
-    Recipe { partials, noise: noise(Color::Band, 3_500.0, level, 0.015), pan, ..PLAIN }
+    DrumPatch { partials, noise: noise(Color::Band, 3_500.0, level, 0.015), pan, ..PLAIN }
 }
 
-fn shaken(hz: f32, bursts: u8, level: f32, decay: f32, pan: f32) -> Recipe {
-    Recipe { noise: Noise { bursts, ..noise(Color::Band, hz, level, decay) }, pan, ..PLAIN }
+fn shaken(hz: f32, bursts: u8, level: f32, decay: f32, pan: f32) -> DrumPatch {
+    DrumPatch { noise: Noise { bursts, ..noise(Color::Band, hz, level, decay) }, pan, ..PLAIN }
 }
 
-impl Recipe {
+impl DrumPatch {
     /// The drum on a note. Notes outside the General MIDI kit are toms and blocks at their pitch.
     pub fn for_key(key: u8) -> Self {
         let hz = 440.0 * ((f32::from(key) - 69.0) / 12.0).exp2();

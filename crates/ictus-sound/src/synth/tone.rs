@@ -2,12 +2,15 @@
 
 use std::f32::consts::TAU;
 
+use ictus_midi::cc;
+
 use super::filter::Filter;
+use super::patch::Patch;
 use super::wave::Oscillator;
-use super::{Patch, decay};
 use crate::bus::SILENCE;
-use crate::channel::{Channel, cc};
-use crate::voice::{TICK, Tick, scale};
+use crate::channel::Channel;
+use crate::fade::decay;
+use crate::tick::{TICK, Tick, scale};
 
 const MIDDLE_C: f32 = 60.0;
 /// How many octaves the cutoff rises for each octave of the note.
@@ -16,13 +19,17 @@ const VIBRATO_HZ: f32 = 5.3;
 const VIBRATO_ONSET_SECONDS: f32 = 0.6;
 /// The vibrato of the modulation wheel or of pressure, in semitones.
 const WHEEL_DEPTH: f32 = 0.5;
-/// The reach of the brightness controller to each side, in octaves.
-const BRIGHTNESS_OCTAVES: f32 = 2.5;
-/// The time that the filter takes to follow that controller.
-const GLIDE_SECONDS: f32 = 0.04;
+/// The reach of the cutoff controller to each side, in octaves.
+const CUTOFF_OCTAVES: f32 = 2.5;
+/// How often the resonance controller can double the patch's resonance, or halve it.
+const RESONANCE_DOUBLINGS: f32 = 2.0;
+/// The time that the filter takes to follow those controllers.
+const SMOOTHING_SECONDS: f32 = 0.04;
+/// While they move, the filter is tuned this many frames apart. Once a tick would be heard to buzz.
+const TUNING_FRAMES: usize = 2;
 
 #[derive(Clone, Copy, PartialEq)]
-enum Stage {
+enum Envelope {
     Attack,
     Decay,
     Release,
@@ -53,12 +60,15 @@ pub struct Tone {
     vibrato_phase: f32,
     oscillators: [Oscillator; 2],
     filter: Filter,
-    brightness: Option<f32>,
+    /// How far the controllers have moved the cutoff and the resonance, in doublings.
+    controlled: Option<[f32; 2]>,
+    /// The cutoff and the resonance at the end of the last tick.
+    tuning: [f32; 2],
     second: Falling,
     sweep: Falling,
-    stage: Stage,
+    envelope: Envelope,
     level: f32,
-    /// The factors of the decay, the release and the filter's glide.
+    /// The factors of the decay, the release and the controllers' smoothing.
     factors: [f32; 3],
 }
 
@@ -67,7 +77,7 @@ impl Tone {
         let (rate, force) = (rate as f32, f32::from(velocity) / 100.0);
         let ticks = rate / TICK as f32;
         let octaves = (f32::from(key) - MIDDLE_C) / 12.0;
-        let times = [patch.decay * (-0.4 * octaves).exp2(), patch.release, GLIDE_SECONDS];
+        let times = [patch.decay * (-0.4 * octaves).exp2(), patch.release, SMOOTHING_SECONDS];
         Self {
             patch,
             pitch: 440.0 * ((f32::from(key) - 69.0) / 12.0).exp2() / rate,
@@ -78,33 +88,33 @@ impl Tone {
             vibrato_phase: f32::from(key) * 0.38,
             oscillators: Default::default(),
             filter: Filter::default(),
-            brightness: None,
+            controlled: None,
+            tuning: [0.0; 2],
             second: Falling { value: patch.second.level, factor: decay(patch.second.decay, ticks) },
             sweep: Falling { value: patch.sweep.0 * force, factor: decay(patch.sweep.1, ticks) },
-            stage: Stage::Attack,
+            envelope: Envelope::Attack,
             level: 0.0,
             factors: times.map(|seconds| decay(seconds, ticks)),
         }
     }
 
     pub fn release(&mut self) {
-        self.stage = Stage::Release;
+        self.envelope = Envelope::Release;
     }
 
-    /// Returns whether there is more to come.
-    pub fn fill(&mut self, out: &mut Tick, channel: &Channel) -> bool {
-        let pitch = self.pitch * ((channel.detune() + self.vibrato(channel)) / 12.0).exp2();
+    /// `glide` is in semitones from the key that was struck. Returns whether there is more to come.
+    pub fn fill(&mut self, out: &mut Tick, channel: &Channel, glide: f32) -> bool {
+        let pitch = self.pitch * ((channel.detune() + self.vibrato(channel) + glide) / 12.0).exp2();
         let second = &self.patch.second;
         // Not quite 0, which keeps the filter clear of denormal numbers. They are slow.
         out.fill(1e-12);
         self.oscillators[0].add(out, self.patch.wave, pitch, [1.0; 2]);
         self.oscillators[1].add(out, second.wave, pitch * second.ratio, self.second.advance());
-        self.tune_filter(channel);
-        out.iter_mut().for_each(|sample| *sample = self.filter.process(*sample).low);
+        self.apply_filter(out, channel, glide);
         let level = self.level;
         self.advance_envelope();
         scale(out, level, self.level);
-        self.stage == Stage::Attack || self.level > 10.0 * SILENCE
+        self.envelope == Envelope::Attack || self.level > 10.0 * SILENCE
     }
 
     fn vibrato(&mut self, channel: &Channel) -> f32 {
@@ -116,24 +126,44 @@ impl Tone {
         if depth == 0.0 { 0.0 } else { depth * (TAU * self.vibrato_phase).sin() }
     }
 
-    fn tune_filter(&mut self, channel: &Channel) {
-        let wanted = BRIGHTNESS_OCTAVES * channel.bipolar(cc::BRIGHTNESS);
-        let lag = self.brightness.map_or(0.0, |now| (now - wanted) * self.factors[2]);
-        let brightness = if lag.abs() < SILENCE { wanted } else { wanted + lag };
-        self.brightness = Some(brightness);
-        let cutoff = self.cutoff * (self.sweep.advance()[0] + brightness).exp2();
-        self.filter.tune(cutoff, self.patch.q * (2.0 * channel.bipolar(cc::RESONANCE)).exp2());
+    fn apply_filter(&mut self, out: &mut Tick, channel: &Channel, glide: f32) {
+        let before = self.controlled;
+        let controlled @ [cutoff, resonance] = self.follow_controllers(channel);
+        let octaves = self.sweep.advance()[0] + cutoff + KEY_TRACKING * glide / 12.0;
+        let to = [self.cutoff * octaves.exp2(), self.patch.q * resonance.exp2()];
+        let from = std::mem::replace(&mut self.tuning, to);
+        let is_moving = before.is_some_and(|before| before != controlled);
+        let frames = if is_moving { TUNING_FRAMES } else { TICK };
+        for (index, stretch) in out.chunks_exact_mut(frames).enumerate() {
+            let left = 1.0 - ((index + 1) * frames) as f32 / TICK as f32;
+            let [cutoff, q] = [0, 1].map(|it| to[it] + (from[it] - to[it]) * left);
+            self.filter.tune(cutoff, q);
+            stretch.iter_mut().for_each(|sample| *sample = self.filter.process(*sample).low);
+        }
+    }
+
+    /// A note starts where the controllers stand, and from then on lags a little behind them.
+    fn follow_controllers(&mut self, channel: &Channel) -> [f32; 2] {
+        let wanted = [
+            CUTOFF_OCTAVES * channel.bipolar(cc::CUTOFF),
+            RESONANCE_DOUBLINGS * channel.bipolar(cc::RESONANCE),
+        ];
+        let now = self.controlled.unwrap_or(wanted);
+        *self.controlled.insert([0, 1].map(|it| {
+            let lag = (now[it] - wanted[it]) * self.factors[2];
+            if lag.abs() < SILENCE { wanted[it] } else { wanted[it] + lag }
+        }))
     }
 
     fn advance_envelope(&mut self) {
         let ([decay, release, _], sustain) = (self.factors, self.patch.sustain);
-        self.level = match self.stage {
-            Stage::Attack => (self.level + self.tick_seconds / self.patch.attack).min(1.0),
-            Stage::Decay => sustain + (self.level - sustain) * decay,
-            Stage::Release => self.level * release,
+        self.level = match self.envelope {
+            Envelope::Attack => (self.level + self.tick_seconds / self.patch.attack).min(1.0),
+            Envelope::Decay => sustain + (self.level - sustain) * decay,
+            Envelope::Release => self.level * release,
         };
-        if self.stage == Stage::Attack && self.level == 1.0 {
-            self.stage = Stage::Decay;
+        if self.envelope == Envelope::Attack && self.level == 1.0 {
+            self.envelope = Envelope::Decay;
         }
     }
 }

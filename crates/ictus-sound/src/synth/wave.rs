@@ -5,7 +5,7 @@ use std::array::from_fn;
 use std::f32::consts::{PI, TAU};
 use std::sync::LazyLock;
 
-use crate::voice::{RAMP, TICK, Tick};
+use crate::tick::{RAMP, TICK, Tick};
 
 const TABLE_BITS: u32 = 11;
 const TABLE: usize = 1 << TABLE_BITS;

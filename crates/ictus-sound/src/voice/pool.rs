@@ -2,9 +2,10 @@
 
 use std::cmp::Reverse;
 
-use super::{QUICK_FADE_SECONDS, Source, Voice};
+use super::sounding::{Source, Voice};
 use crate::bus::Bus;
 use crate::channel::Channel;
+use crate::fade::QUICK_FADE_SECONDS;
 
 /// Past this many voices, one fades out for each that starts.
 const POLYPHONY: usize = 128;
@@ -38,7 +39,7 @@ impl Pool {
             let group = |voice: &Voice| {
                 (
                     voice.choke,
-                    voice.shares_channel,
+                    voice.shares_channel.then_some(voice.note.channel),
                     voice.note.track.filter(|_| !voice.shares_channel),
                 )
             };

@@ -1,10 +1,10 @@
-use std::thread;
 use std::time::Duration;
+use std::{fs, thread};
 
-use ictus_sound::{Backing, Format, Instrument, Mixer, Part, Streaming, TrackId};
+use ictus_sound::{Backing, Format, Instrument, Mixer, Part, SharedStream, Streaming, TrackId};
 use ictus_time::Nanos;
 
-use crate::fixtures::{Folder, flac, floats, noise, sine, wav};
+use crate::fixtures::{Folder, LOSSY, SWEEP_FRAMES, aiff, flac, floats, noise, sine, wav};
 use crate::listen::*;
 
 /// The frames over which a jump is smoothed.
@@ -20,7 +20,7 @@ fn time_of(frame: usize) -> Nanos {
 
 fn live(instrument: Instrument) -> Mixer {
     let mut mixer = Mixer::new(Format::new(RATE, 2));
-    drop(mixer.install(rack(&[Part::new(instrument)], RATE, Streaming::Live)));
+    drop(mixer.install(prepared(&[Part::new(instrument)], RATE, Streaming::Live)));
     mixer
 }
 
@@ -40,7 +40,7 @@ fn wait_until(mut is_done: impl FnMut() -> bool) {
 fn it_follows_seeks_pauses_and_loops_to_the_sample() {
     let (folder, frames) = (Folder::new(), noise(10 * SECOND));
     let file = floats(&frames);
-    for bytes in [wav(RATE, &frames), flac(RATE, &frames)] {
+    for bytes in [wav(RATE, &frames), aiff(None, &frames), flac(RATE, &frames)] {
         let mut mixer = mixer([from_the_top(&folder, &bytes)]);
         assert_eq!(peak(&left(&mut mixer, 100)), 0.0);
         mixer.locate(Some(Nanos::ZERO));
@@ -118,13 +118,13 @@ fn it_keeps_step_with_a_song_that_runs_by_another_clock() {
 }
 
 #[test]
-fn live_it_starts_at_once_and_plays_on_through_a_new_rack() {
+fn live_it_starts_at_once_and_plays_on_through_a_new_band() {
     let (folder, file) = (Folder::new(), floats(&noise(SECOND)));
     let backing = from_the_top(&folder, &wav(RATE, &noise(SECOND)));
     let mut mixer = live(backing.clone());
     mixer.locate(Some(Nanos::ZERO));
     assert_eq!(left(&mut mixer, 2_000), file[..2_000]);
-    drop(mixer.install(rack(&[Part::new(backing)], RATE, Streaming::Live)));
+    drop(mixer.install(prepared(&[Part::new(backing)], RATE, Streaming::Live)));
     mixer.locate(Some(time_of(2_000)));
     assert_eq!(left(&mut mixer, 2_000), file[2_000..4_000]);
 }
@@ -152,4 +152,60 @@ fn a_file_cut_short_in_mid_song_is_silence_and_one_error() {
     });
     left(&mut mixer, SECOND);
     assert!(mixer.take_error().is_none());
+}
+
+#[test]
+fn a_jump_into_ogg_or_mp3_gives_the_samples_of_playing_through() {
+    for (name, bytes) in LOSSY {
+        let folder = Folder::new();
+        // Quiet enough for a jump to stay clear of the limiter.
+        let quiet = [Part::new(from_the_top(&folder, bytes)).with_gain(-6.0)];
+        let [mut through, mut jumping] = [(); 2].map(|()| mixer_in(Format::new(RATE, 2), &quiet));
+        through.locate(Some(Nanos::ZERO));
+        let file = left(&mut through, SWEEP_FRAMES);
+        assert!(peak(&file[SWEEP_FRAMES - 1_000..]) > 0.2, "{name}");
+        for frame in [70_900, 45_001, 9_000, 60_000, 30_000] {
+            assert!(lands_at_once(&mut jumping, frame, &file), "{name} at {frame}");
+        }
+    }
+}
+
+#[test]
+fn a_file_written_over_in_place_is_silent_and_never_noise() {
+    let (folder, old) = (Folder::new(), sine(100.0, RATE, 10 * SECOND));
+    let mut mixer = mixer([from_the_top(&folder, &wav(RATE, &old))]);
+    assert!(lands_at_once(&mut mixer, 0, &floats(&old)));
+    let mut shifted = wav(RATE, &old);
+    shifted.insert(44, 0);
+    folder.write("backing", &shifted);
+    mixer.locate(Some(time_of(1_000)));
+    let sound = left(&mut mixer, 5 * SECOND);
+    assert!(steepest(&sound) < 0.01 && peak(&sound[SECOND..]) == 0.0);
+    assert!(mixer.take_error().unwrap().to_string().contains("written over"));
+}
+
+#[test]
+fn a_file_that_another_takes_the_name_of_plays_on() {
+    let (folder, old) = (Folder::new(), noise(3 * SECOND));
+    let mut mixer = mixer([from_the_top(&folder, &wav(RATE, &old))]);
+    let new = folder.write("new", &wav(RATE, &[0; 100]));
+    fs::rename(&new, new.with_file_name("backing")).unwrap();
+    assert!(lands_at_once(&mut mixer, 2 * SECOND, &floats(&old)));
+}
+
+#[test]
+fn versions_of_a_song_that_share_a_stream_take_no_memory_for_it_and_play_on() {
+    let (folder, file) = (Folder::new(), floats(&noise(SECOND)));
+    let backing = Backing::new(folder.open("a", &wav(RATE, &noise(SECOND))), vec![Nanos::ZERO]);
+    let stem = Instrument::Backing(backing.with_stream(SharedStream::default()));
+    let mut mixer = live(stem.clone());
+    assert!(lands_at_once(&mut mixer, 0, &file));
+    let mut versions = Vec::new();
+    let heap = allocation_counter::measure(|| {
+        let faded = |step: i8| [Part::new(stem.clone()).with_gain(step.into())];
+        versions.extend((-30..=0).map(|step| prepared(&faded(step), RATE, Streaming::Live)));
+    });
+    assert!(heap.bytes_total < 200_000, "{}", heap.bytes_total);
+    drop(mixer.install(versions.pop().unwrap()));
+    assert_eq!(left(&mut mixer, 2_000), file[1_000..3_000]);
 }

@@ -10,6 +10,20 @@ use tempfile::TempDir;
 
 use crate::listen::RATE;
 
+/// The files that `tests/files/make` encodes. The first two say how long they are.
+pub const LOSSY: [(&str, &[u8]); 3] = [
+    ("ogg", include_bytes!("../files/sweep.ogg")),
+    ("mp3", include_bytes!("../files/sweep.mp3")),
+    ("mp3 with no header", include_bytes!("../files/sweep-with-no-header.mp3")),
+];
+pub const SWEEP_FRAMES: usize = 72_000;
+
+/// A frame of the sound in those, at full scale.
+pub fn sweep(frame: usize) -> f32 {
+    let seconds = frame as f64 / f64::from(RATE);
+    (TAU * (200.0 * seconds + 600.0 * seconds * seconds).fract() as f32).sin()
+}
+
 pub struct Folder(TempDir);
 
 impl Folder {
@@ -70,6 +84,20 @@ pub fn wav_format(encoding: i16, channels: i16, rate: u32, bits: i16) -> Vec<u8>
 
 pub fn wav(rate: u32, frames: &[i16]) -> Vec<u8> {
     chunk(b"RIFF", &[b"WAVE", &wav_format(1, 1, rate, 16), &chunk(b"data", &[&words(frames)])])
+}
+
+/// Mono AIFF at 48 kHz, or AIFF-C in an encoding.
+pub fn aiff(encoding: Option<&[u8; 4]>, frames: &[i16]) -> Vec<u8> {
+    let chunk = |name: &[u8; 4], parts: &[&[u8]]| {
+        [name, &(parts.concat().len() as u32).to_be_bytes()[..], &parts.concat()].concat()
+    };
+    let order = if encoding == Some(b"sowt") { i16::to_le_bytes } else { i16::to_be_bytes };
+    let sound: Vec<u8> = frames.iter().copied().flat_map(order).collect();
+    let (count, rate) = ((frames.len() as u32).to_be_bytes(), b"\x40\x0E\xBB\x80\0\0\0\0\0\0");
+    let named = encoding.map_or(Vec::new(), |name| [&name[..], b"\x01x"].concat());
+    let common = chunk(b"COMM", &[&[0, 1], &count, &[0, 16], rate, &named]);
+    let kind = if encoding.is_some() { b"AIFC" } else { b"AIFF" };
+    chunk(b"FORM", &[kind, &common, &chunk(b"SSND", &[&[0; 8], &sound])])
 }
 
 /// Mono FLAC with its samples stored as they are.

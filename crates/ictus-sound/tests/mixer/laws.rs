@@ -1,6 +1,8 @@
 //! What holds for every performance.
 
-use ictus_sound::{Backing, Format, Instrument, Mixer, Pad, Part, Rack, Route, Streaming, TrackId};
+use ictus_sound::{
+    Backing, Format, Instrument, Mixer, Pad, Part, PreparedBand, Route, Streaming, TrackId,
+};
 use ictus_time::Nanos;
 use proptest::prelude::*;
 use proptest::test_runner::RngSeed;
@@ -8,7 +10,7 @@ use proptest::test_runner::RngSeed;
 use crate::fixtures::{Folder, font, noise, sample, wav};
 use crate::listen::*;
 
-const TRACKS: u64 = 7;
+const TRACKS: u64 = 8;
 
 #[derive(Clone, Debug)]
 enum Action {
@@ -43,39 +45,40 @@ fn parts(folder: &Folder) -> Vec<Part> {
         Backing::new(folder.open("backing", &wav(44_100, &noise(60_000))), vec![Nanos(12_345)]);
     vec![
         Part::default(),
+        Part::default().with_mono(true),
         Part::new(Instrument::Click).with_route(Route::new(2, 2)),
         Part::new(Instrument::Pulse).with_route(Route::new(9, 9)),
         Part::new(Instrument::Kit(
             (0..128).map(|key| Pad::new(key, hit.clone(), Some(key % 3))).collect(),
         )),
-        Part::new(Instrument::Pitched { sample: hit, root: 60 }).with_gain(24.0),
+        Part::new(Instrument::Pitched { sample: hit, root: 60 }).with_gain(24.0).with_mono(true),
         Part::new(Instrument::SoundFont(font())),
         Part::new(Instrument::Backing(backing)),
     ]
 }
 
 /// A mixer with all that a performance needs made beforehand.
-struct Stage {
+struct Performer {
     mixer: Mixer,
-    /// Racks to come, and then spent ones.
-    racks: [Vec<Option<Box<Rack>>>; 2],
+    /// Bands to come, and then spent ones.
+    bands: [Vec<Option<Box<PreparedBand>>>; 2],
     out: Vec<f32>,
     _folders: Vec<Folder>,
 }
 
-impl Stage {
+impl Performer {
     fn new(actions: &[(Action, usize)], streaming: Streaming) -> Self {
         let installs =
             actions.iter().filter(|(action, _)| matches!(action, Action::Install)).count();
         let folders: Vec<_> = (0..=installs).map(|_| Folder::new()).collect();
-        let mut racks: Vec<_> =
-            folders.iter().map(|folder| Some(rack(&parts(folder), RATE, streaming))).collect();
+        let mut bands: Vec<_> =
+            folders.iter().map(|folder| Some(prepared(&parts(folder), RATE, streaming))).collect();
         let mut mixer = Mixer::new(Format::new(RATE, 3));
-        drop(mixer.install(racks.pop().flatten().unwrap()));
+        drop(mixer.install(bands.pop().flatten().unwrap()));
         let out = vec![0.0; 3 * actions.iter().map(|(_, frames)| frames).sum::<usize>()];
         Self {
             mixer,
-            racks: [racks, Vec::with_capacity(2 * actions.len())],
+            bands: [bands, Vec::with_capacity(2 * actions.len())],
             out,
             _folders: folders,
         }
@@ -83,7 +86,7 @@ impl Stage {
 
     fn perform(&mut self, actions: &[(Action, usize)], buffer: usize) {
         let (mixer, [fresh, spent], mut out) =
-            (&mut self.mixer, &mut self.racks, &mut self.out[..]);
+            (&mut self.mixer, &mut self.bands, &mut self.out[..]);
         for (action, frames) in actions {
             match action {
                 Action::Midi(bytes, track) => mixer.midi(bytes, *track),
@@ -106,9 +109,9 @@ proptest! {
     #[test]
     fn the_output_is_in_range_and_the_same_whatever_the_buffer(actions in performance(), buffer in 1..300_usize) {
         let [cut, whole] = [buffer, 1_000].map(|buffer| {
-            let mut stage = Stage::new(&actions, Streaming::Offline);
-            stage.perform(&actions, buffer);
-            stage.out
+            let mut performer = Performer::new(&actions, Streaming::Offline);
+            performer.perform(&actions, buffer);
+            performer.out
         });
         prop_assert!(whole.iter().all(|sample| sample.abs() < 1.0));
         prop_assert!(cut == whole);
@@ -116,8 +119,8 @@ proptest! {
 
     #[test]
     fn playing_live_neither_allocates_nor_frees(actions in performance()) {
-        let mut stage = Stage::new(&actions, Streaming::Live);
-        let heap = allocation_counter::measure(|| stage.perform(&actions, 128));
+        let mut performer = Performer::new(&actions, Streaming::Live);
+        let heap = allocation_counter::measure(|| performer.perform(&actions, 128));
         prop_assert_eq!((heap.count_total, heap.count_current), (0, 0));
     }
 }

@@ -3,22 +3,22 @@
 use std::f64::consts::TAU;
 use std::sync::Arc;
 
-use ictus_sound::{Band, Format, Instrument, Mixer, Part, Rack, Streaming, TrackId};
+use ictus_sound::{Band, Format, Instrument, Mixer, Part, PreparedBand, Streaming, TrackId};
 
 pub const RATE: u32 = 48_000;
 pub const SECOND: usize = RATE as usize;
 pub const A: Option<TrackId> = Some(TrackId(0));
 pub const B: Option<TrackId> = Some(TrackId(1));
 
-/// A rack whose tracks are numbered from 0.
-pub fn rack(parts: &[Part], rate: u32, streaming: Streaming) -> Box<Rack> {
+/// A band whose tracks are numbered from 0.
+pub fn prepared(parts: &[Part], rate: u32, streaming: Streaming) -> Box<PreparedBand> {
     let band = Band::new((0..).map(TrackId).zip(parts.to_vec()), Part::default());
-    Rack::new(Arc::new(band), rate, streaming).unwrap()
+    PreparedBand::new(Arc::new(band), rate, streaming).unwrap()
 }
 
 pub fn mixer_in(format: Format, parts: &[Part]) -> Mixer {
     let mut mixer = Mixer::new(format);
-    drop(mixer.install(rack(parts, format.rate(), Streaming::Offline)));
+    drop(mixer.install(prepared(parts, format.rate(), Streaming::Offline)));
     mixer
 }
 

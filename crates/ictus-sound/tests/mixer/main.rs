@@ -3,8 +3,10 @@
 mod backing;
 mod files;
 mod fixtures;
+mod glides;
 mod laws;
 mod listen;
 mod samples;
+mod setup;
 mod soundfont;
 mod synth;

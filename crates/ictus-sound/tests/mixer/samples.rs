@@ -86,14 +86,14 @@ fn a_sample_follows_its_own_controllers_and_not_its_neighbours() {
 }
 
 #[test]
-fn a_sample_rings_through_a_new_rack_that_has_it_and_fades_in_one_that_has_not() {
+fn a_sample_rings_through_a_new_band_that_has_it_and_fades_in_one_that_has_not() {
     let part = Part::new(pitched(RATE, &[16_384; SECOND]));
     let mut mixer = mixer_in(Format::new(RATE, 2), std::slice::from_ref(&part));
     mixer.midi(C4, A);
     left(&mut mixer, 10);
-    drop(mixer.install(rack(&[part], RATE, Streaming::Offline)));
+    drop(mixer.install(prepared(&[part], RATE, Streaming::Offline)));
     assert_eq!(left(&mut mixer, 2_000), [0.5; 2_000]);
-    drop(mixer.install(rack(&[], RATE, Streaming::Offline)));
+    drop(mixer.install(prepared(&[], RATE, Streaming::Offline)));
     assert!(mixer.take_spent().is_none());
     let fading = left(&mut mixer, 2_000);
     assert!(fading[0] == 0.5 && steepest(&fading) < 0.001 && fading[1_999] == 0.0);

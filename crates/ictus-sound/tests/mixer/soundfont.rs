@@ -2,7 +2,7 @@ use std::sync::Arc;
 
 use ictus_sound::{Format, Instrument, Part, SoundFont, Streaming};
 
-use crate::fixtures::{Folder, font, sf2};
+use crate::fixtures::{Folder, chunk, font, sf2};
 use crate::listen::*;
 
 const A4: &[u8] = &[0x90, 69, 127];
@@ -34,12 +34,12 @@ fn it_is_in_tune_at_any_rate() {
 }
 
 #[test]
-fn a_note_sounds_on_through_a_new_rack_and_still_ends() {
+fn a_note_sounds_on_through_a_new_band_and_still_ends() {
     let part = Part::new(Instrument::SoundFont(font()));
     let mut mixer = mixer_in(Format::new(RATE, 2), &[part.clone(), part.clone()]);
     mixer.midi(A4, A);
     left(&mut mixer, 1_000);
-    drop(mixer.install(rack(&[Part::new(Instrument::Click), part], RATE, Streaming::Offline)));
+    drop(mixer.install(prepared(&[Part::new(Instrument::Click), part], RATE, Streaming::Offline)));
     assert_note(&left(&mut mixer, SECOND / 4), RATE, 69);
     mixer.midi(&[0x80, 69, 0], A);
     left(&mut mixer, 3 * SECOND);
@@ -77,6 +77,7 @@ fn a_bad_font_is_named_with_its_fault() {
         (b"just some text".to_vec(), "not a SoundFont"),
         (sf2()[..200].to_vec(), "too early"),
         (compressed, "SF3"),
+        (b"RIFF\0\0\0\0sfpk".to_vec(), "SFPack"),
     ];
     for (bytes, fault) in cases {
         let message =
@@ -99,4 +100,56 @@ fn no_damaged_byte_causes_a_panic_at_load_or_in_play() {
         }
     }
     assert!(played > 1_000);
+}
+
+#[test]
+fn a_loop_that_ends_on_or_past_the_last_frame_loads_and_plays() {
+    for (end, loop_start, loop_end) in
+        [(150, 100, 150), (150, 100, 151), (149, 100, 150), (9_000, u32::MAX, u32::MAX)]
+    {
+        let mut bytes = sf2();
+        let fields = bytes.windows(4).position(|name| name == b"shdr").unwrap() + 28;
+        let sample = [0, end, loop_start, loop_end].map(u32::to_le_bytes).concat();
+        bytes[fields..fields + 16].copy_from_slice(&sample);
+        let font = SoundFont::load(&Folder::new().write("font.sf2", &bytes)).unwrap();
+        let mut mixer = mixer([Instrument::SoundFont(Arc::new(font))]);
+        mixer.midi(A4, A);
+        assert_note(&left(&mut mixer, SECOND / 2)[SECOND / 4..], RATE, 69);
+    }
+}
+
+#[test]
+fn chunks_that_an_editor_has_added_are_passed_over() {
+    let whole = sf2();
+    let sound = whole.windows(4).position(|name| name == b"sdta").unwrap() - 8;
+    let info = chunk(b"LIST", &[b"INFO", &chunk(b"INAM", &[b"odd"]), &chunk(b"IART", &[b"me"])]);
+    let bytes = chunk(b"RIFF", &[b"sfbk", &info, &whole[sound..]]);
+    let font = SoundFont::load(&Folder::new().write("font.sf2", &bytes)).unwrap();
+    let mut mixer = mixer([Instrument::SoundFont(Arc::new(font))]);
+    mixer.midi(A4, A);
+    assert_note(&left(&mut mixer, SECOND / 4), RATE, 69);
+}
+
+#[test]
+fn a_fader_turns_a_sounding_note_down_and_does_not_cut_it() {
+    let part = Part::new(Instrument::SoundFont(font()));
+    let mut mixer = mixer_in(Format::new(RATE, 2), std::slice::from_ref(&part));
+    mixer.midi(&[0xB0, 91, 0], A);
+    mixer.midi(A4, A);
+    let before = left(&mut mixer, SECOND / 4);
+    drop(mixer.install(prepared(&[part.with_gain(-6.0206)], RATE, Streaming::Offline)));
+    let after = left(&mut mixer, SECOND / 2);
+    assert!((peak(&after[SECOND / 4..]) / peak(&before[SECOND / 8..]) - 0.5).abs() < 0.01);
+    assert!(steepest(&[&before[SECOND / 8..], &after].concat()) < 1.1 * steepest(&before));
+}
+
+#[test]
+fn a_pedal_that_went_down_while_it_slept_holds_the_next_note() {
+    let mut mixer = mixer([Instrument::SoundFont(font())]);
+    mixer.midi(A4, A);
+    mixer.hush(None);
+    mixer.midi(&[0xB0, 64, 127], A);
+    left(&mut mixer, SECOND);
+    [A4, &[0x80, 69, 0]].iter().for_each(|message| mixer.midi(message, A));
+    assert_note(&left(&mut mixer, SECOND)[SECOND / 2..], RATE, 69);
 }

@@ -106,10 +106,10 @@ fn tracks_on_one_channel_keep_their_programs_and_the_rest_follow_the_channel() {
 }
 
 #[test]
-fn programs_outlast_a_new_rack_but_nothing_outlasts_a_reset() {
+fn programs_outlast_a_new_band_but_nothing_outlasts_a_reset() {
     let mut mixer = playing(&[ORGAN]);
     mixer.midi(&[0xC0, 40], B);
-    drop(mixer.install(rack(&[Part::default()], RATE, Streaming::Offline)));
+    drop(mixer.install(prepared(&[Part::default()], RATE, Streaming::Offline)));
     mixer.midi(A4, A);
     assert_eq!(left(&mut mixer, 500), left(&mut playing(&[ORGAN, A4]), 500));
 

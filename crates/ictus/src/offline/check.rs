@@ -53,9 +53,13 @@ impl Check {
     pub fn run(self) -> anyhow::Result<()> {
         let song = Arc::new(load(&self.song)?);
         let soundfont = self.common.config()?.audio.soundfont;
-        Library::new(soundfont).load(&song, WavOptions::default().rate)?;
+        let mut library = Library::new(soundfont);
+        library.load(&song, WavOptions::default().rate)?;
+        let damaged = library.take_warnings();
+        damaged.iter().for_each(|warning| tracing::warn!("{warning}"));
+        let warnings = [song.warnings(), &damaged].concat();
 
-        let summary = Summary::of(&song);
+        let summary = Summary { warnings: &warnings, ..Summary::of(&song) };
         let mut out = Printer::new();
         if self.common.json {
             out.json(&summary)?;

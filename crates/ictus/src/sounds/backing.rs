@@ -3,8 +3,9 @@
 use std::ops::Range;
 use std::sync::Arc;
 
+use ictus_engine::{Command, Verb};
 use ictus_song::{Message, Pass, Song, Sound, SoundSource};
-use ictus_sound::{Backing, SoundFile};
+use ictus_sound::{Backing, Band, SoundFile};
 use ictus_time::{Frac, Nanos, Span};
 
 /// A shorter file is a sample, unless the song says otherwise.
@@ -14,6 +15,18 @@ const HORIZON: Nanos = Nanos::from_secs(12 * 3_600);
 const MAX_STARTS: usize = 50_000;
 /// The whole notes asked for at once.
 const STRIDE: i64 = 4;
+
+/// What to tell the performer if `command` takes the tempo away from a backing track's.
+pub fn tempo_warning(band: &Band, command: &Command) -> Option<&'static str> {
+    let changes_tempo = match command.verb {
+        Verb::Tempo(_) | Verb::Ramp { .. } | Verb::Tap => true,
+        Verb::Speed(factor) => factor != Frac::ONE,
+        _ => false,
+    };
+    (changes_tempo && band.has_backing()).then_some(
+        "a backing track keeps the written tempo, so it will drift from the other tracks",
+    )
+}
 
 /// The file of one of a track's sounds as a backing track, or `None` if it is to be a sample.
 pub fn of(song: &Song, index: usize, sound: &Sound, file: Arc<SoundFile>) -> Option<Backing> {

@@ -1,66 +1,75 @@
-//! A song's sound files, read once and kept from one version of it to the next.
+//! From a song to its band, reading only the files that are new or have changed.
 
-use std::collections::HashMap;
-use std::fs;
+use std::collections::{HashMap, HashSet};
+use std::mem;
 use std::path::{Path, PathBuf};
 use std::sync::Arc;
-use std::time::SystemTime;
 
 use anyhow::anyhow;
 use ictus_io::audio::track_id;
 use ictus_song::text::printable;
-use ictus_song::{KitPiece, Song, Sound, SoundSource};
-use ictus_sound::{Band, Instrument, Pad, Part, Route, Sample, SoundError, SoundFile, SoundFont};
+use ictus_song::{KitPiece, Song, Sound, SoundSource, TrackKey};
+use ictus_sound::{Band, Instrument, Pad, Part, Route, Sample, SharedStream, SoundFile};
 
 use super::backing;
+use super::cache::Cache;
 
-/// Makes bands. A file that has not changed is not read again, and its sound plays on unbroken.
-#[derive(Default)]
+/// Makes bands. A sound whose file has not changed plays on unbroken from one to the next.
 pub struct Library {
     soundfont: Option<PathBuf>,
-    /// The rate of `samples`.
-    rate: u32,
-    files: Cache<SoundFile>,
-    samples: Cache<Sample>,
-    fonts: Cache<SoundFont>,
+    cache: Arc<Cache>,
+    /// By track and source. Every version of a song streams a backing track through the same one.
+    streams: HashMap<(TrackKey, PathBuf, u8), SharedStream>,
+    /// What the last load read, so that it is still there if that load failed and is tried again.
+    held: Vec<Instrument>,
+    warned: HashSet<String>,
+    warnings: Vec<String>,
 }
 
 impl Library {
     /// With the SoundFont for tracks that name no sound of their own.
     pub fn new(soundfont: Option<PathBuf>) -> Self {
-        Self { soundfont, ..Self::default() }
+        Self {
+            soundfont,
+            cache: Arc::default(),
+            streams: HashMap::new(),
+            held: Vec::new(),
+            warned: HashSet::new(),
+            warnings: Vec::new(),
+        }
     }
 
     /// The song's instruments, with samples at `rate`. An error names the track and the file.
     pub fn load(&mut self, song: &Arc<Song>, rate: u32) -> anyhow::Result<Arc<Band>> {
-        if rate != self.rate {
-            (self.rate, self.samples) = (rate, Cache::default());
-        }
+        let _held_meanwhile = mem::take(&mut self.held);
         let plain = self.plain().map_err(|error| anyhow!("the configured soundfont {error}"))?;
+        self.held.push(plain.clone());
         let mut parts = Vec::new();
         for (index, track) in song.tracks().iter().enumerate() {
             let blame = |error| anyhow!("track \"{}\": {error}", printable(track.name()));
             for sound in track.sounds() {
+                let instrument = self.instrument(song, index, sound, rate).map_err(blame)?;
+                self.held.push(instrument.clone());
                 let route =
                     sound.channels.map_or(Route::MAIN, |(left, right)| Route::new(left, right));
-                let part = Part::new(self.instrument(song, index, sound).map_err(blame)?)
+                let part = Part::new(instrument)
                     .with_route(route)
                     .with_gain(sound.gain)
                     .with_release(sound.release);
                 parts.push((track_id(track.key()), part));
             }
         }
-        let mut used = song.sound_files();
-        used.extend(self.soundfont.as_deref());
-        self.files.keep_only(&used);
-        self.samples.keep_only(&used);
-        self.fonts.keep_only(&used);
         Ok(Arc::new(Band::new(parts, Part::new(plain))))
     }
 
+    /// What is wrong with files that play only in part, each once.
+    pub fn take_warnings(&mut self) -> Vec<String> {
+        mem::take(&mut self.warnings)
+    }
+
     /// The instrument of a track that names none.
-    fn plain(&mut self) -> Result<Instrument, SoundError> {
-        let font = self.soundfont.as_ref().map(|path| self.fonts.get(path, SoundFont::load));
+    fn plain(&self) -> anyhow::Result<Instrument> {
+        let font = self.soundfont.as_ref().map(|path| self.cache.font(path));
         Ok(font.transpose()?.map_or(Instrument::Synth, Instrument::SoundFont))
     }
 
@@ -69,62 +78,41 @@ impl Library {
         song: &Song,
         track: usize,
         sound: &Sound,
-    ) -> Result<Instrument, SoundError> {
+        rate: u32,
+    ) -> anyhow::Result<Instrument> {
         Ok(match &sound.source {
-            SoundSource::SoundFont(path) => {
-                Instrument::SoundFont(self.fonts.get(path, SoundFont::load)?)
-            }
+            SoundSource::SoundFont(path) => Instrument::SoundFont(self.cache.font(path)?),
             SoundSource::Click => Instrument::Click,
             SoundSource::Pulse => Instrument::Pulse,
             &SoundSource::Sample { ref path, root, .. } => {
-                match backing::of(song, track, sound, self.files.get(path, SoundFile::open)?) {
-                    Some(backing) => Instrument::Backing(backing),
-                    None => Instrument::Pitched { sample: self.sample(path)?, root },
+                match backing::of(song, track, sound, self.file(path)?) {
+                    Some(backing) => {
+                        let key = (song.tracks()[track].key(), path.clone(), root);
+                        let stream = self.streams.entry(key).or_default();
+                        Instrument::Backing(backing.with_stream(stream.clone()))
+                    }
+                    None => Instrument::Pitched { sample: self.sample(path, rate)?, root },
                 }
             }
             SoundSource::Kit(pieces) => {
                 let pad = |piece: &KitPiece| {
-                    Ok(Pad::new(piece.key, self.sample(&piece.path)?, piece.choke))
+                    Ok(Pad::new(piece.key, self.sample(&piece.path, rate)?, piece.choke))
                 };
-                Instrument::Kit(pieces.iter().map(pad).collect::<Result<_, _>>()?)
+                Instrument::Kit(pieces.iter().map(pad).collect::<anyhow::Result<_>>()?)
             }
             _ => self.plain()?,
         })
     }
 
-    fn sample(&mut self, path: &Path) -> Result<Arc<Sample>, SoundError> {
-        self.samples
-            .get(path, |path| Sample::load(&*self.files.get(path, SoundFile::open)?, self.rate))
-    }
-}
-
-/// A file's length and the time of its last change.
-type Stamp = (u64, SystemTime);
-
-struct Cache<T>(HashMap<PathBuf, (Stamp, Arc<T>)>);
-
-impl<T> Default for Cache<T> {
-    fn default() -> Self {
-        Self(HashMap::new())
-    }
-}
-
-impl<T> Cache<T> {
-    fn get(
-        &mut self,
-        path: &Path,
-        read: impl FnOnce(&Path) -> Result<T, SoundError>,
-    ) -> Result<Arc<T>, SoundError> {
-        let stamp = fs::metadata(path).and_then(|file| Ok((file.len(), file.modified()?))).ok();
-        if let Some((_, kept)) = self.0.get(path).filter(|(known, _)| Some(*known) == stamp) {
-            return Ok(Arc::clone(kept));
-        }
-        let fresh = Arc::new(read(path)?);
-        self.0.extend(stamp.map(|stamp| (path.to_owned(), (stamp, Arc::clone(&fresh)))));
-        Ok(fresh)
+    fn file(&mut self, path: &Path) -> anyhow::Result<Arc<SoundFile>> {
+        let file = self.cache.file(path)?;
+        let warning = file.warning().map(|warning| warning.to_string());
+        self.warnings.extend(warning.filter(|warning| self.warned.insert(warning.clone())));
+        Ok(file)
     }
 
-    fn keep_only(&mut self, paths: &[&Path]) {
-        self.0.retain(|path, _| paths.contains(&path.as_path()));
+    fn sample(&mut self, path: &Path, rate: u32) -> anyhow::Result<Arc<Sample>> {
+        self.file(path)?;
+        Ok(self.cache.sample(path, rate)?)
     }
 }

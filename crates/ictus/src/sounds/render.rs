@@ -1,20 +1,19 @@
-//! The engine on its virtual clock, into the mixer.
+//! From a performance, through the mixer, to WAV files.
 
-use std::collections::{BTreeMap, HashSet};
-use std::ops::ControlFlow::{self, Break, Continue};
+use std::collections::BTreeMap;
 use std::path::{Path, PathBuf};
 use std::sync::Arc;
 
 use anyhow::{bail, ensure};
-use ictus_engine::{
-    Notice, OutputSettings, Record, Settings, Signal, SongVersion, Step, Verb, simulate,
-};
-use ictus_song::{Song, Track, TrackKey};
+use ictus_engine::{Notice, OutputSettings, Record, Signal, SongVersion};
+use ictus_song::Song;
 use ictus_sound::{Band, Format};
 use ictus_time::Nanos;
 
+use super::backing::tempo_warning;
+use super::library::Library;
+use super::simulation::{DryRun, Performance, Simulation};
 use super::wav::{self, Recorder};
-use super::{Library, tempo_warning};
 use crate::progress::Progress;
 
 /// The most frames recorded at once. It has no effect on the samples.
@@ -39,14 +38,6 @@ impl Default for WavOptions {
     }
 }
 
-/// What to render.
-pub enum Performance {
-    /// The song as written, from the top for this long.
-    Through(Nanos),
-    /// A take.
-    Take { settings: Settings, rig: Vec<OutputSettings>, steps: Vec<(Nanos, Step)> },
-}
-
 /// Writes `path`, or for a split the file that `stem` names for each track, and keeps all or none.
 /// Every track is heard, whatever its output. Returns the files written.
 pub fn render_wav(
@@ -56,31 +47,32 @@ pub fn render_wav(
     stem: &dyn Fn(&str) -> anyhow::Result<PathBuf>,
     options: &WavOptions,
 ) -> anyhow::Result<Vec<PathBuf>> {
-    let script = Script::new(song, performance);
-    script.check_length(Format::new(options.rate, 2))?;
-    let cast = Cast::gather(&script)?;
+    let simulation = Simulation::new(song, performance);
+    check_length(simulation.length(), Format::new(options.rate, 2))?;
+    let dry_run = DryRun::of(&simulation)?;
     let mut library = Library::new(options.soundfont.clone());
-    let first = library.load(&script.song, options.rate)?;
-    let later = cast.songs.iter().filter(|(_, song)| !Arc::ptr_eq(song, &script.song));
+    let first = library.load(&simulation.song, options.rate)?;
+    let later = dry_run.songs.iter().filter(|(_, song)| !Arc::ptr_eq(song, &simulation.song));
     let bands = later.map(|(&version, song)| Ok((version, library.load(song, options.rate)?)));
     let bands: BTreeMap<_, _> = bands.collect::<anyhow::Result<_>>()?;
+    library.take_warnings().iter().for_each(|warning| tracing::warn!("{warning}"));
     let format = Format::new(
         options.rate,
         bands.values().map(|band| band.channels()).fold(first.channels(), u16::max),
     );
-    script.check_length(format)?;
+    check_length(simulation.length(), format)?;
 
     let mut recorders = Vec::new();
     if options.split {
-        for track in cast.tracks(&script.song) {
+        for track in dry_run.tracks(&simulation.song) {
             recorders.push(Recorder::create(stem(track.name())?, format, Some(track.key()))?);
         }
         ensure!(!recorders.is_empty(), "there is no track to write: none is heard");
     } else {
         recorders.push(Recorder::create(path.to_owned(), format, None)?);
     }
-    let end = format.frame_at(script.length());
-    let mut studio = Studio {
+    let end = format.frame_at(simulation.length());
+    let mut renderer = Renderer {
         recorders,
         format,
         first_out: None,
@@ -90,123 +82,24 @@ pub fn render_wav(
         end,
         progress: Progress::new(),
     };
-    studio.install()?;
-    script.run(&cast.outputs, |at, record| studio.take(at, record))?;
-    studio.finish()
+    renderer.install()?;
+    simulation.run(&dry_run.outputs, |at, record| renderer.take(at, record))?;
+    renderer.finish()
 }
 
-/// A performance as the engine takes it.
-struct Script {
-    song: Arc<Song>,
-    settings: Settings,
-    rig: Vec<OutputSettings>,
-    steps: Vec<(Nanos, Step)>,
-}
-
-impl Script {
-    fn new(song: Arc<Song>, performance: Performance) -> Self {
-        match performance {
-            Performance::Take { settings, rig, steps } => Self { song, settings, rig, steps },
-            Performance::Through(length) => {
-                let mut settings = Settings::default();
-                settings.as_written = true;
-                let steps = [(Nanos::ZERO, Verb::Start), (length, Verb::Stop)];
-                let steps = steps.map(|(at, verb)| (at, Step::Command(verb.into()))).into();
-                Self { song, settings, rig: Vec::new(), steps }
-            }
-        }
+fn check_length(length: Nanos, format: Format) -> anyhow::Result<()> {
+    let [length, longest] =
+        [length, wav::longest(format) - MAX_TAIL].map(|time| time.as_secs_f64() / 60.0);
+    if length > longest {
+        bail!(
+            "that is {length:.0} minutes, and a WAV file of this rate and channels holds {longest:.0}"
+        );
     }
-
-    fn length(&self) -> Nanos {
-        self.steps.last().map_or(Nanos::ZERO, |(at, _)| *at)
-    }
-
-    fn check_length(&self, format: Format) -> anyhow::Result<()> {
-        let [length, longest] =
-            [self.length(), wav::longest(format) - MAX_TAIL].map(|time| time.as_secs_f64() / 60.0);
-        if length > longest {
-            bail!(
-                "that is {length:.0} minutes, and a WAV file of this rate and channels holds {longest:.0}"
-            );
-        }
-        Ok(())
-    }
-
-    fn run(
-        &self,
-        rig: &[OutputSettings],
-        mut take: impl FnMut(Nanos, Record<'_>) -> anyhow::Result<()>,
-    ) -> anyhow::Result<()> {
-        let mut outcome = Ok(());
-        let record = |at, record: Record<'_>| -> ControlFlow<()> {
-            outcome = take(at, record);
-            if outcome.is_ok() { Continue(()) } else { Break(()) }
-        };
-        simulate(
-            self.settings.clone(),
-            rig,
-            Arc::clone(&self.song),
-            self.steps.iter().cloned(),
-            record,
-        )?;
-        outcome
-    }
-}
-
-/// What a dry run shows: a take may bring in other songs, with other tracks and outputs.
-#[derive(Default)]
-struct Cast {
-    songs: BTreeMap<SongVersion, Arc<Song>>,
-    /// Each made to behave as the built-in sound does, with no latency and no clock.
-    outputs: Vec<OutputSettings>,
-    struck: HashSet<TrackKey>,
-}
-
-impl Cast {
-    fn gather(script: &Script) -> anyhow::Result<Self> {
-        let mut cast = Self::default();
-        script.run(&script.rig, |_, record| {
-            match record {
-                Record::Notice(Notice::Acted { song, .. }) => cast.songs.extend(song),
-                Record::Signal {
-                    signal: Signal::Midi { bytes: [0x90..=0x9F, ..], track }, ..
-                } => cast.struck.extend(track),
-                _ => {}
-            }
-            Ok(())
-        })?;
-        let named = cast
-            .songs
-            .values()
-            .chain([&script.song])
-            .flat_map(|song| song.outputs().iter().flatten());
-        for name in named.chain([&script.settings.default_out]) {
-            if !cast.outputs.iter().any(|known| known.name.to_lowercase() == name.to_lowercase()) {
-                let mut output = OutputSettings::new(name);
-                output.audio = true;
-                cast.outputs.push(output);
-            }
-        }
-        Ok(cast)
-    }
-
-    /// Each track once, leaving out those that are muted throughout.
-    fn tracks<'a>(&'a self, first: &'a Arc<Song>) -> Vec<&'a Track> {
-        let is_heard = |song: &Song, track: &Track| {
-            let mut starts = song.form().sections().iter().map(|section| section.span().start);
-            self.struck.contains(&track.key())
-                || !track.is_count_in() && starts.any(|at| !track.muted_at(at))
-        };
-        let mut seen = HashSet::new();
-        let songs = [first].into_iter().chain(self.songs.values());
-        let tracks =
-            songs.flat_map(|song| song.tracks().iter().filter(move |track| is_heard(song, track)));
-        tracks.filter(|track| seen.insert(track.key())).collect()
-    }
+    Ok(())
 }
 
 /// The recorders, kept level with the engine's time.
-struct Studio {
+struct Renderer {
     recorders: Vec<Recorder>,
     format: Format,
     first_out: Option<String>,
@@ -219,7 +112,7 @@ struct Studio {
     progress: Progress,
 }
 
-impl Studio {
+impl Renderer {
     fn install(&mut self) -> anyhow::Result<()> {
         self.recorders.iter_mut().try_for_each(|recorder| recorder.install(&self.band))
     }

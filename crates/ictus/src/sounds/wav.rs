@@ -9,8 +9,9 @@ use anyhow::Context;
 use hound::{SampleFormat, WavSpec, WavWriter};
 use ictus_engine::Signal;
 use ictus_io::audio::{perform, track_id};
+use ictus_midi::Note;
 use ictus_song::TrackKey;
-use ictus_sound::{Band, Format, Mixer, Rack, Streaming};
+use ictus_sound::{Band, Format, Mixer, PreparedBand, Streaming};
 use ictus_time::Nanos;
 
 use crate::whole_file::{WholeFile, cannot_write};
@@ -53,7 +54,11 @@ impl Recorder {
     pub fn install(&mut self, band: &Arc<Band>) -> anyhow::Result<()> {
         let band =
             self.solo.map_or_else(|| Arc::clone(band), |key| Arc::new(band.solo(track_id(key))));
-        drop(self.mixer.install(Rack::new(band, self.mixer.format().rate(), Streaming::Offline)?));
+        drop(self.mixer.install(PreparedBand::new(
+            band,
+            self.mixer.format().rate(),
+            Streaming::Offline,
+        )?));
         Ok(())
     }
 
@@ -64,8 +69,10 @@ impl Recorder {
     /// A stem leaves out the notes of other tracks, but not what they do to a shared channel.
     pub fn perform(&mut self, signal: Signal<'_>) {
         match signal {
-            Signal::Midi { bytes: [0x90..=0x9F, ..], track }
-                if self.solo.is_some() && track != self.solo => {}
+            Signal::Midi { bytes, track }
+                if self.solo.is_some()
+                    && track != self.solo
+                    && Note::of(bytes).is_some_and(|note| note.is_on) => {}
             _ => perform(&mut self.mixer, signal),
         }
     }

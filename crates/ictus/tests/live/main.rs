@@ -9,6 +9,7 @@ mod reload;
 mod replay;
 mod service;
 mod socket;
+mod sounds;
 mod stage;
 mod takes;
 mod terminal;

@@ -73,3 +73,13 @@ fn a_section_can_turn_it_down_or_put_a_file_of_its_own_in_its_place() {
     let mut quiet = (2 * RATE + SEAM..4 * RATE).map(|frame| sound[frame] - file[frame] / 2);
     assert!(quiet.all(|error| error.abs() <= 1));
 }
+
+#[test]
+fn a_file_that_is_cut_short_plays_what_is_there_with_one_warning() {
+    let (studio, file) = with_long_file("");
+    let whole = std::fs::File::options().write(true).open(studio.0.path().join("band.wav"));
+    whole.unwrap().set_len(44 + 2 * RATE as u64).unwrap();
+    let messages = studio.try_render("--bars 1").unwrap();
+    assert_eq!(messages.matches("band.wav: it is damaged: it ends after").count(), 1, "{messages}");
+    assert_seconds(&studio.channel("out.wav", 0), &file, &[Some(0), None]);
+}

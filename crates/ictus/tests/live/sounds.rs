@@ -1,0 +1,65 @@
+//! What the daemon reads and keeps open for a song's sounds, as Linux counts it.
+
+use std::fs;
+use std::path::PathBuf;
+
+use hound::{SampleFormat, WavSpec, WavWriter};
+
+use crate::stage::{Running, Stage, wait_for};
+
+const ENDLESS: &str = "[[section]]\nname = 'all'\nbars = 1000\nhold = true";
+/// The least in each sound file.
+const SOUND_BYTES: u64 = 2 * 2 * 48_000;
+
+fn write_wav(stage: &Stage, name: &str, seconds: u32) {
+    let sample_format = SampleFormat::Int;
+    let spec = WavSpec { channels: 1, sample_rate: 48_000, bits_per_sample: 16, sample_format };
+    let mut writer = WavWriter::create(stage.path(name), spec).unwrap();
+    (0..seconds * 48_000).for_each(|_| writer.write_sample(0).unwrap());
+}
+
+/// Writes `NAME.toml`, with a kit of one file and this many stems.
+fn write_song(stage: &Stage, name: &str, stems: usize) {
+    let mut song = format!("title = '{name}'\n[[track]]\nnotes = 'bd'\nkit.bd = '{name}.wav'\n");
+    write_wav(stage, &format!("{name}.wav"), 2);
+    for stem in 0..stems {
+        song += &format!("[[track]]\nname = 'stem{stem}'\nsample = '{name}{stem}.wav'\n");
+        write_wav(stage, &format!("{name}{stem}.wav"), 2);
+    }
+    stage.write(&format!("{name}.toml"), song + ENDLESS);
+}
+
+/// The folder of each of the daemon's threads that has this name.
+fn threads(daemon: &Running, name: &str) -> Vec<PathBuf> {
+    let tasks = fs::read_dir(format!("/proc/{}/task", daemon.0.id())).unwrap();
+    let is_named = |task: &PathBuf| {
+        fs::read_to_string(task.join("comm")).is_ok_and(|comm| comm.trim() == name)
+    };
+    let mut tasks: Vec<_> = tasks.map(|task| task.unwrap().path()).filter(is_named).collect();
+    tasks.sort();
+    tasks
+}
+
+fn bytes_read_by(daemon: &Running, thread: &str) -> u64 {
+    let io = fs::read_to_string(threads(daemon, thread)[0].join("io")).unwrap();
+    io.lines().find_map(|line| line.strip_prefix("rchar: ")).unwrap().parse().unwrap()
+}
+
+#[test]
+fn a_fader_on_a_stem_reads_no_file_and_opens_no_stream_even_while_another_song_waits() {
+    let stage = Stage::new();
+    write_song(&stage, "band", 4);
+    write_song(&stage, "other", 0);
+    let daemon = stage.start(&["daemon", "band.toml"]);
+    stage.order("start");
+    stage.order("load other.toml at section");
+    let streams = wait_for("four streams", || {
+        Some(threads(&daemon, "ictus-disk")).filter(|streams| streams.len() == 4)
+    });
+    let read = bytes_read_by(&daemon, "loader");
+    for gain in -30..0 {
+        stage.order(&format!("set stem1 gain {gain}"));
+        assert_eq!(threads(&daemon, "ictus-disk"), streams);
+    }
+    assert!(bytes_read_by(&daemon, "loader") - read < SOUND_BYTES / 10);
+}
