@@ -189,6 +189,12 @@ impl Song {
         self.compiled.peak_rate
     }
 
+    /// The scale and the chord that the song or its section has at `position`, as they are written.
+    /// Real-time safe.
+    pub fn harmony_at(&self, position: Frac, pass: Pass) -> (Option<&str>, Option<&str>) {
+        play::stages::written_at(&self.compiled.common.layout, pass.number, position).into()
+    }
+
     /// Gives every event of a track whose onset is in `span`, not in time order. Real-time safe.
     ///
     /// Cutting the span anywhere gives the same events, and those with one onset always come in the

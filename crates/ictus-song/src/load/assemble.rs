@@ -6,6 +6,7 @@ use ictus_time::Nanos;
 use ictus_time::rhythm::MeterMap;
 
 use super::draft::{Arrangement, Draft, plays};
+use super::harmony_checks;
 use super::limits::{Busiest, Limits, MAX_EVENT_RATE};
 use super::resources::{Resources, Tables};
 use super::track_meters::TrackMeters;
@@ -21,11 +22,14 @@ const MAX_PAIRS: usize = 4_000_000;
 const MAX_SETTINGS: usize = 512;
 
 /// The keys that set how many events a track has and where they fall, likeliest first.
-const TIMING_KEYS: [&str; 11] = [
+const TIMING_KEYS: [&str; 14] = [
+    "arp_step",
     "speed",
     "step",
     "cycle",
     "notes",
+    "degrees",
+    "tones",
     "polymetric",
     "file",
     "pulse",
@@ -90,7 +94,13 @@ fn assemble(draft: Draft, resources: &mut Resources<'_>) -> Result<Compiled, Son
         title: draft.title,
         loops: draft.loops,
         count_in_bars: draft.count_in_bars,
-        layout: Arc::new(Layout::new(draft.form, draft.divisions, draft.seed, draft.tempo_map)),
+        layout: Arc::new(Layout::new(
+            draft.form,
+            draft.divisions,
+            draft.shared,
+            draft.seed,
+            draft.tempo_map,
+        )),
         tables: Arc::clone(&resources.tables),
         arrangement: draft.arrangement,
         written: draft.written,
@@ -106,7 +116,7 @@ fn assemble(draft: Draft, resources: &mut Resources<'_>) -> Result<Compiled, Son
         })?;
         let compiled = compile(track, index, bars, &common);
         resources.attempt(|resources| {
-            let busiest = check(&limits, track, &compiled, resources)?;
+            let busiest = check(&limits, track, (index, &compiled), resources)?;
             let with_track = draft.counted_rate.unwrap_or(total + busiest.rate);
             check_rate(with_track, track, &busiest, resources)?;
             total = with_track;
@@ -147,7 +157,7 @@ pub fn one_track(
     }
     let track = compile(&draft, index, old.own_meters.clone(), common);
     let limits = Limits::new(&common.layout);
-    let busiest = check(&limits, &draft, &track, &resources)?;
+    let busiest = check(&limits, &draft, (index, &track), &mut resources)?;
     let (mut tracks, mut rates) = (before.tracks.clone(), before.rates.clone());
     (tracks[index], rates[index]) = (track, busiest.rate);
     let total = rates.iter().sum();
@@ -209,9 +219,13 @@ fn compile(
 fn check(
     limits: &Limits<'_>,
     draft: &TrackDraft,
-    track: &Track,
-    resources: &Resources<'_>,
+    (index, track): (usize, &Track),
+    resources: &mut Resources<'_>,
 ) -> Result<Busiest, SongError> {
+    resources.track = Some(index);
+    let harmony = harmony_checks::check(draft, track, resources);
+    resources.track = None;
+    harmony?;
     if track.schedule.settings().len() > MAX_SETTINGS {
         let message = format!("it uses more than {MAX_SETTINGS} controllers over all its channels");
         let error = draft.error(0, &[], message, resources);

@@ -6,6 +6,7 @@ use ictus_time::TempoMap;
 use ictus_time::rhythm::{Divisions, Form};
 
 use super::tracks::{TrackDraft, WrittenTracks};
+use crate::play::SharedKeys;
 
 pub struct Draft {
     pub title: Option<String>,
@@ -17,6 +18,8 @@ pub struct Draft {
     pub arrangement: Arrangement,
     /// For each section as played.
     pub divisions: Vec<Arc<Divisions>>,
+    /// For each section as played.
+    pub shared: Vec<Arc<SharedKeys>>,
     pub meter_changes: usize,
     pub written: WrittenTracks,
     pub tracks: Vec<TrackDraft>,

@@ -1,6 +1,6 @@
 //! Which keys belong where.
 
-use super::{part, sound};
+use super::{harmony, part, sound};
 use crate::SongError;
 use crate::text::{Mistakes, Table, quoted};
 
@@ -14,6 +14,10 @@ const OF_SONG: &[&str] = &[
     "loop",
     "phrase",
     "divisions",
+    "scale",
+    "chords",
+    "swing",
+    "swing_step",
     "order",
     "seed",
     "count_in",
@@ -25,12 +29,12 @@ const OF_SONG: &[&str] = &[
 ];
 
 pub fn of_track() -> Vec<&'static str> {
-    [&["name"][..], part::KEYS, &sound::KEYS].concat()
+    [&["name"][..], part::KEYS, &harmony::SHARED_KEYS, &harmony::KEYS, &sound::KEYS].concat()
 }
 
 /// Refuses the keys at the top of the file that are not the song's.
 pub fn check_top(root: &Table) -> Result<(), SongError> {
-    let strays = part::KEYS.iter().filter(|key| !OF_SONG.contains(key));
+    let strays = part::KEYS.iter().chain(&harmony::KEYS).filter(|key| !OF_SONG.contains(key));
     let strays = strays.filter_map(|key| root.get(key)).map(|stray| {
         let error = stray.key_error(format!("{} is a key of a track", quoted(stray.key())));
         Err(error.with_hint("put it below a line `[[track]]`"))

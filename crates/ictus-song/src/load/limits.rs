@@ -1,16 +1,17 @@
 //! Showing that a track can be played: that every position in a year of it is a fraction that can
 //! be held exactly, and how many events a second it comes to. Nothing is unrolled for this.
 
-use ictus_time::rhythm::{Form, Level, RhythmError};
+use std::collections::HashMap;
 use std::sync::Arc;
 
 use ictus_time::Frac;
+use ictus_time::rhythm::{Form, Level, RhythmError};
 
 use crate::notation::Pattern;
 use crate::play::stages::{MAX_SAMPLE_RATE, SAMPLE_PARTS};
 use crate::play::{
     Blend, Controller, CycleMap, GateValue, Lane, Layout, Music, Pace, Part, SHARE_PARTS,
-    SectionPart, Source,
+    SectionPart, Source, Swing,
 };
 use crate::{Pass, Track};
 
@@ -68,14 +69,15 @@ impl<'a> Limits<'a> {
     }
 
     pub fn check(&self, track: &Track) -> Result<Busiest, Problem> {
-        let demands: Vec<Vec<Demand>> = track.schedule.parts().iter().map(demands).collect();
+        let mut known = HashMap::new();
         let mut busiest = Busiest::default();
         let section_parts = (0..self.form.sections().len())
             .map(|section| track.section_part(section, Pass::default()));
         for here in section_parts.filter(|here| here.range.plays) {
             let part = here.range.part as usize;
             let mut rate = 0.0;
-            for demand in &demands[part] {
+            let setting = (part, Arc::as_ptr(&here.layout.shared[here.section]));
+            for demand in known.entry(setting).or_insert_with(|| demands(&here)).iter() {
                 let unit =
                     demand.pace.level.map_or(1.0, |level| here.grid().shortest(level).to_f64());
                 rate +=
@@ -128,7 +130,7 @@ impl Problem {
         };
         Self {
             part,
-            key: finest_key(here.part),
+            key: finest_key(here),
             message: format!("its times from bar {bar} on cannot be held exactly"),
             hint: "write fractions such as \"2/3\" for long decimals, use fewer unlike tuplets and \
                    speeds, or give the song `bars`",
@@ -137,13 +139,15 @@ impl Problem {
 }
 
 /// Which of a part's keys divides time most finely.
-fn finest_key(part: &Part) -> Option<&'static str> {
+fn finest_key(here: &SectionPart<'_>) -> Option<&'static str> {
+    let part = here.part;
     let notes = notes_demand(part).map(|demand| demand.cycle_parts);
     let grains = [
         (notes, "notes"),
         (part.speed.map(|speed| speed.numer().max(speed.denom())), "speed"),
         (gate_shares(part).map(Frac::denom).max(), "gate"),
-        (Some(part.swing.ratio.denom()), "swing"),
+        (Some(here.swing().ratio.denom()), "swing"),
+        (part.harmony.arp.as_ref().map(|_| part.harmony.arp_step.denom()), "arp_step"),
     ];
     grains.into_iter().max().filter(|&(grain, _)| grain > Some(100)).map(|(_, key)| key)
 }
@@ -167,11 +171,13 @@ fn lcm(left: i64, right: i64) -> Option<i64> {
 }
 
 /// What a part's notes ask, and then its lanes. A lane that asks nothing new is only counted.
-fn demands(part: &Part) -> Vec<Demand> {
+fn demands(here: &SectionPart<'_>) -> Vec<Demand> {
+    let part = here.part;
     let mut demands: Vec<Demand> = Vec::new();
     let lanes = part.controllers.iter().map(|controller| Demand::of_controller(controller, part));
-    for demand in notes_demand(part).map(|demand| demand.gated(part)).into_iter().chain(lanes) {
-        let demand = demand.swung(part);
+    let notes = notes_demand(part).into_iter().flat_map(|demand| demand.in_harmony(here));
+    for demand in notes.map(|demand| demand.gated(part)).chain(lanes) {
+        let demand = demand.swung(here.swing());
         match demands.iter_mut().find(|known| known.covers(&demand)) {
             Some(known) => known.events_a_unit += demand.events_a_unit,
             None => demands.push(demand),
@@ -184,6 +190,11 @@ fn demands(part: &Part) -> Vec<Demand> {
         Demand::of_own_time(&part.gate),
         Demand::of_own_time(&part.when),
         Demand::of_own_time(&part.delay),
+        Demand::of_own_time(&part.harmony.octave),
+        Demand::of_own_time(&part.harmony.top),
+        Demand::of_own_time(&part.harmony.voicing),
+        Demand::of_own_time(&part.harmony.arp),
+        Demand::of_own_time(&part.harmony.arp_octaves),
     ];
     demands.extend(own_times.into_iter().flatten());
     // The other patterns of a click or a pulse are still read along the part's own cycle.
@@ -280,8 +291,23 @@ impl Demand {
         Self { parts, overhang: self.overhang * longest.to_f64(), ..self }
     }
 
-    fn swung(self, part: &Part) -> Self {
-        let both = self.parts.zip(part.swing.shift());
+    /// What these notes ask once whole chords are spelled out, and then what their arpeggio adds.
+    fn in_harmony(self, here: &SectionPart<'_>) -> impl Iterator<Item = Self> {
+        let (harmony, keys) = (&here.part.harmony, here.keys_a_step() as f64);
+        let spelled = Self { events_a_unit: self.events_a_unit * keys, ..self };
+        let (Some(_), Music::Notes(notes)) = (&harmony.arp, &here.part.music) else {
+            return [Some(spelled), None].into_iter().flatten();
+        };
+        let parts = self.parts.and_then(|parts| lcm(parts, harmony.arp_step.denom()));
+        // Each chord that is under way has an arpeggio of its own.
+        let held = (notes.most_events() as f64 * notes.longest().to_f64()).ceil();
+        let pace = Pace { level: None, rate: harmony.arp_step.recip() };
+        let turns = Self::new(pace, 1, 1.0, held.max(notes.voices() as f64));
+        [Some(Self { parts, ..spelled }), Some(turns)].into_iter().flatten()
+    }
+
+    fn swung(self, swing: Swing) -> Self {
+        let both = self.parts.zip(swing.shift());
         Self { parts: both.and_then(|(parts, shift)| lcm(parts, shift.denom())), ..self }
     }
 }

@@ -50,6 +50,7 @@ pub fn read(
         tempo_map: file.tempo_map().clone(),
         arrangement: Arrangement { order: vec![0], only: vec![None] },
         divisions: vec![Arc::default()],
+        shared: vec![Arc::default()],
         meter_changes: file.meters().len(),
         written,
         tracks,

@@ -6,18 +6,19 @@ use ictus_time::{Frac, Nanos};
 
 use super::lane::Reader;
 use super::resources::Resources;
-use super::values::{self, OrHint};
-use super::{controls, divisions, timeline};
+use super::{controls, divisions, harmony, pitches, timeline, values};
 use crate::SongError;
-use crate::notation::{Pattern, Polymetric, drum_key, pitches, pitches_among_drums};
+use crate::notation::Polymetric;
 use crate::play::{Humanize, Measure, Music, Pace, Part, PatternLength, Sequence, Target};
 use crate::text::{Table, Value};
 
-/// The keys of a track, but for its name and its sound.
+/// The keys of a track, but for its name, its harmony, its swing and its sound.
 pub const KEYS: &[&str] = &[
     "out",
     "channel",
     "notes",
+    "degrees",
+    "tones",
     "polymetric",
     "file",
     "click",
@@ -33,8 +34,6 @@ pub const KEYS: &[&str] = &[
     "transpose",
     "chance",
     "when",
-    "swing",
-    "swing_step",
     "delay",
     "humanize",
     "mute",
@@ -47,14 +46,14 @@ pub const KEYS: &[&str] = &[
     "pressure",
     "sysex",
 ];
-const MUSIC_KEYS: [&str; 5] = ["notes", "polymetric", "file", "click", "pulse"];
+const MUSIC_KEYS: [&str; 7] = ["notes", "degrees", "tones", "polymetric", "file", "click", "pulse"];
 
 /// The largest `delay` either way, and the earliest program change.
 const MAX_DELAY: Nanos = Nanos::from_secs(5);
 const MAX_HUMANIZED_TIME: Nanos = Nanos::from_millis(500);
 const MAX_PULSES: Frac = Frac::int(96);
 
-/// Lays the keys of `table` over `part`. Keys that are not in [`KEYS`] are passed over.
+/// Lays the keys of `table` over `part`. Those of its name and sound are passed over.
 pub fn apply(part: &mut Part, table: &Table, resources: &mut Resources<'_>) {
     let before = resources.mistakes.count();
     for (keys, hint) in [
@@ -66,6 +65,7 @@ pub fn apply(part: &mut Part, table: &Table, resources: &mut Resources<'_>) {
     for (key, value) in table.entries() {
         resources.attempt(|resources| apply_key(part, &key.to_ascii_lowercase(), value, resources));
     }
+    harmony::apply_shared(&mut part.shared, table, resources);
     let meter = resources.attempt(|_| timeline::meter(table, part.meter.as_ref()));
     part.meter = meter.flatten().or(part.meter.take());
     if resources.mistakes.count() == before {
@@ -99,7 +99,9 @@ fn apply_key(
     match key {
         "out" => part.out = resources.output(Some(values::name(value)?))?,
         "channel" => part.written_channel = Some(value.integer(1..=16)? as u8 - 1),
-        "notes" => part.set_music(notes(value)?),
+        "notes" => part.set_music(pitches::notes(value, resources)?),
+        "degrees" => part.set_music(pitches::degrees(value)?),
+        "tones" => part.set_music(pitches::tones(value)?),
         "polymetric" => part.set_music(polymetric(value)?),
         "file" => part.set_music(Music::Sequence(resources.sequence(value)?)),
         "click" if value.boolean()? => part.set_music(Music::Click),
@@ -113,8 +115,6 @@ fn apply_key(
             note_lane(part, key, value)?;
         }
         "humanize" => part.humanize = humanize(value, part.humanize)?,
-        "swing" => part.swing.ratio = swing(value)?,
-        "swing_step" => part.swing.step = swing_step(value)?,
         "mute" => part.muted = value.boolean()?,
         "program" => part.patch.program = Some(controls::seven_bits(value)?),
         "bank" => controls::bank(&mut part.patch, value)?,
@@ -124,7 +124,7 @@ fn apply_key(
         "bend" => controls::lane(part, Target::Bend, value)?,
         "pressure" => controls::lane(part, Target::Pressure, value)?,
         "sysex" => part.sysex = controls::sysex(value, resources)?,
-        _ => {}
+        _ => harmony::apply_key(&mut part.harmony, key, value)?,
     }
     Ok(())
 }
@@ -168,25 +168,6 @@ fn humanize(value: &Value, before: Humanize) -> Result<Humanize, SongError> {
     Ok(humanize)
 }
 
-fn notes(value: &Value) -> Result<Music, SongError> {
-    let text = value
-        .text()
-        .map_err(|error| error.with_hint("a pattern is one text: notes = \"c4 e4 g4\""))?;
-    let (mut has_two_readings, mut has_notes) = (false, false);
-    let mut pattern = Pattern::read(text, values::syntax(value), |atom| {
-        let keys = pitches_among_drums(atom)?;
-        let is_drum = keys.iter().all(|pitch| pitch.is_drum);
-        has_notes |= !is_drum;
-        has_two_readings |= is_drum && drum_key(atom).is_none();
-        Ok(keys)
-    });
-    if has_two_readings && has_notes {
-        pattern = Pattern::read(text, values::syntax(value), pitches);
-    }
-    let pattern = pattern.map_err(|error| values::notation_error(value, error))?;
-    Ok(Music::Notes(Arc::new(pattern)))
-}
-
 fn polymetric(value: &Value) -> Result<Music, SongError> {
     let expression =
         Polymetric::parse(value.text()?).map_err(|error| values::notation_error(value, error))?;
@@ -200,23 +181,6 @@ fn pulse(value: &Value) -> Result<Music, SongError> {
         return Err(error.with_hint("Volcas and Pocket Operators take 2, DIN sync 24"));
     }
     Ok(Music::Pulse(per_quarter))
-}
-
-fn swing(value: &Value) -> Result<Frac, SongError> {
-    const HINT: &str = "0.5 is straight, and \"2/3\" a triplet feel";
-    match value.number().or_hint(HINT)? {
-        ratio if ratio.is_positive() && ratio < Frac::ONE => Ok(ratio),
-        _ => Err(value.error("`swing` lies between 0 and 1").with_hint(HINT)),
-    }
-}
-
-fn swing_step(value: &Value) -> Result<Frac, SongError> {
-    match values::positive(value, "\"1/8\"")? {
-        step if step <= Frac::ONE => Ok(step),
-        _ => Err(value
-            .error("`swing_step` is a whole note at most")
-            .with_hint("it is a length: eighth notes are \"1/8\"")),
-    }
 }
 
 /// How fast the part's patterns go by, if that can be held exactly.

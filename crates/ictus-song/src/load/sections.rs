@@ -9,11 +9,12 @@ use super::names::Names;
 use super::resources::Resources;
 use super::timeline::MeterAndTempo;
 use super::tracks::{SectionChanges, TrackDraft};
-use super::{divisions, keys};
+use super::{divisions, harmony, keys};
 use crate::SongError;
+use crate::play::SharedKeys;
 use crate::text::{Table, Value};
 
-const KEYS: [&str; 12] = [
+const KEYS: [&str; 16] = [
     "name",
     "bars",
     "only",
@@ -26,6 +27,10 @@ const KEYS: [&str; 12] = [
     "ramp",
     "phrase",
     "divisions",
+    "scale",
+    "chords",
+    "swing",
+    "swing_step",
 ];
 
 pub struct Section<'a> {
@@ -33,6 +38,7 @@ pub struct Section<'a> {
     pub plan: SectionPlan,
     pub marks: MeterAndTempo,
     pub divisions: Arc<Divisions>,
+    pub shared: Arc<SharedKeys>,
     /// The tracks that play, sorted. `None` is all of them.
     pub only: Option<Vec<usize>>,
     pub changes: SectionChanges,
@@ -50,6 +56,7 @@ impl<'a> Section<'a> {
             },
             marks: MeterAndTempo::default(),
             divisions: resources.key(root, "divisions", divisions::read).unwrap_or_default(),
+            shared: shared(root, &Arc::default(), resources),
             only: None,
             changes: SectionChanges::default(),
         }
@@ -81,6 +88,7 @@ impl<'a> Section<'a> {
             plan,
             marks: MeterAndTempo::read(table, None, resources),
             divisions: divisions.unwrap_or_else(|| Arc::clone(&song.divisions)),
+            shared: shared(table, &song.shared, resources),
             only,
             changes: changes(table, tracks, resources),
         }
@@ -97,6 +105,15 @@ impl<'a> Section<'a> {
         lengths.sort_unstable();
         lengths.dedup();
     }
+}
+
+/// The keys that `table` gives its tracks, laid over those of the `song`.
+fn shared(table: &Table, song: &Arc<SharedKeys>, resources: &mut Resources<'_>) -> Arc<SharedKeys> {
+    let mut keys = Arc::clone(song);
+    if harmony::SHARED_KEYS.iter().any(|key| table.get(key).is_some()) {
+        harmony::apply_shared(Arc::make_mut(&mut keys), table, resources);
+    }
+    keys
 }
 
 /// The tracks that a section's `track.NAME` keys change.

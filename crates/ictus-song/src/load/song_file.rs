@@ -74,6 +74,7 @@ pub fn read(
         tempo_map: timeline.tempo_map(form.meters()),
         form,
         divisions: order.iter().map(|&written| Arc::clone(&sections[written].divisions)).collect(),
+        shared: order.iter().map(|&written| Arc::clone(&sections[written].shared)).collect(),
         meter_changes: timeline.meter_changes().count(),
         arrangement: Arrangement {
             order,

@@ -218,6 +218,13 @@ impl TrackDraft {
         self.changed_in.binary_search(&section).map_or(0, |found| found + 1)
     }
 
+    /// The value of the first of `keys` that one of its parts has, from the table that counts.
+    pub fn value(&self, part: usize, keys: &[&str]) -> Option<&Value> {
+        let changes = part.checked_sub(1).map(|index| &self.overrides[index]);
+        let mut tables = changes.into_iter().chain(self.layers.iter().rev());
+        tables.find_map(|table| keys.iter().find_map(|key| table.get(key)))
+    }
+
     /// A mistake in one of its parts. It points at the first of `keys` that the part has.
     pub fn error(
         &self,
@@ -227,9 +234,7 @@ impl TrackDraft {
         resources: &Resources<'_>,
     ) -> SongError {
         let message = format!("track {}: {message}", quoted(&self.name));
-        let changes = part.checked_sub(1).map(|index| &self.overrides[index]);
-        let mut tables = changes.into_iter().chain(self.layers.iter().rev());
-        match tables.find_map(|table| keys.iter().find_map(|key| table.get(key))) {
+        match self.value(part, keys) {
             Some(value) => value.error(message),
             None => self
                 .layers

@@ -23,6 +23,7 @@ pub(crate) use drums::drum_key;
 pub use error::{AtomError, NotationError};
 pub use mini::Pattern;
 pub(crate) use mini::Sizes;
+pub(crate) use mini::ends_word;
 #[doc(hidden)]
 pub use mini::{MarkGroup, Origin, PatternEvent, Syntax, Transform, WrittenMark};
 pub(crate) use pitch::pitches_among_drums;

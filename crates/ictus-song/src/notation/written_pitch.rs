@@ -32,6 +32,13 @@ pub enum PitchKind {
     Bass,
 }
 
+impl PitchKind {
+    /// Whether `top` and `voicing` move it.
+    pub fn is_voiced(self) -> bool {
+        !matches!(self, Self::Drum | Self::Bass)
+    }
+}
+
 impl From<Pitch> for WrittenPitch {
     fn from(pitch: Pitch) -> Self {
         let kind = if pitch.is_drum { PitchKind::Drum } else { PitchKind::Key };

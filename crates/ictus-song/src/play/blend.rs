@@ -67,7 +67,12 @@ impl Blend for GateValue {
     }
 }
 
-impl Blend for Condition {
+/// A value that is one of several, with nothing between them.
+pub trait Choice: Copy {}
+
+impl Choice for Condition {}
+
+impl<T: Choice> Blend for T {
     fn blend(self, _other: Self, _progress: f64) -> Self {
         self
     }

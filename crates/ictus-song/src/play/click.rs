@@ -6,6 +6,7 @@ use ictus_time::Nanos;
 use ictus_time::rhythm::{Accent, Meter};
 
 use super::{Lane, Music, Part};
+use crate::notation::{PitchKind, WrittenPitch};
 use crate::{Event, Gate, Message};
 
 /// General MIDI's high and low wood blocks.
@@ -52,12 +53,14 @@ pub fn count_in(part: &Part, meter: &Meter, bars: i64, mut emit: impl FnMut(Even
 }
 
 impl Music {
-    /// The lowest and highest key that `transpose` acts on.
+    /// The lowest and highest key that `transpose` acts on, where keys are written.
     pub fn key_range(&self) -> Option<(u8, u8)> {
         match self {
             Self::Rest => None,
             Self::Notes(notes) => {
-                let keys = || notes.values().iter().map(|pitch| pitch.key);
+                let is_key =
+                    |pitch: &&WrittenPitch| matches!(pitch.kind, PitchKind::Key | PitchKind::Drum);
+                let keys = || notes.values().iter().filter(is_key).map(|pitch| pitch.number as u8);
                 keys().min().zip(keys().max())
             }
             Self::Sequence(sequence) => sequence.bounds.pitched,

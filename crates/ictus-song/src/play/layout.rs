@@ -5,6 +5,8 @@ use std::sync::Arc;
 use ictus_time::rhythm::{Divisions, Form};
 use ictus_time::{Span, TempoMap, TempoMark};
 
+use super::SharedKeys;
+
 /// A search through more tempo marks than this would cost more than its answer is worth.
 const MOST_MARKS_SEARCHED: usize = 16;
 
@@ -14,6 +16,8 @@ pub struct Layout {
     pub form: Form,
     /// For each section as played.
     pub divisions: Vec<Arc<Divisions>>,
+    /// The same for the keys that its tracks inherit, from it or from the song.
+    pub shared: Vec<Arc<SharedKeys>>,
     pub seed: u64,
     pub tempo_map: TempoMap,
     /// In quarter notes a minute.
@@ -21,9 +25,15 @@ pub struct Layout {
 }
 
 impl Layout {
-    pub fn new(form: Form, divisions: Vec<Arc<Divisions>>, seed: u64, tempo_map: TempoMap) -> Self {
+    pub fn new(
+        form: Form,
+        divisions: Vec<Arc<Divisions>>,
+        shared: Vec<Arc<SharedKeys>>,
+        seed: u64,
+        tempo_map: TempoMap,
+    ) -> Self {
         let fastest_tempo = fastest(tempo_map.marks());
-        Self { form, divisions, seed, tempo_map, fastest_tempo }
+        Self { form, divisions, shared, seed, tempo_map, fastest_tempo }
     }
 
     /// A tempo that is not passed in `span`, in quarter notes a minute. Real-time safe.

@@ -8,8 +8,10 @@ use ictus_time::rhythm::{Divisions, Meter};
 use ictus_time::{Frac, Nanos, Span};
 
 use super::parameter::{DATA_LSB, DATA_MSB, SELECTORS, control, nrpn};
-use super::{Blend, Condition, GateValue, Lane, Pace, PatternLength, Sequence};
-use crate::notation::{Pattern, Pitch};
+use super::{
+    Blend, Condition, GateValue, Harmony, Lane, Pace, PatternLength, Sequence, SharedKeys,
+};
+use crate::notation::{Pattern, PitchKind, WrittenPitch};
 use crate::{Message, SysExId};
 
 /// What a track plays and how: its own table, or that with one section's keys laid over it.
@@ -39,7 +41,9 @@ pub struct Part {
     /// How long before their place `patch` and `sysex` go out.
     pub program_early: Nanos,
     pub sysex: Arc<[SysExId]>,
-    pub swing: Swing,
+    /// Those of its own. See [`SectionPart`](super::SectionPart) for the ones in force.
+    pub shared: SharedKeys,
+    pub harmony: Harmony,
     pub delay: Option<Arc<Lane<Nanos>>>,
     pub humanize: Humanize,
     /// The delay of all but the notes, which is that of the earliest note. Worked out from `delay`
@@ -55,7 +59,7 @@ pub struct Part {
 pub enum Music {
     #[default]
     Rest,
-    Notes(Arc<Pattern<Pitch>>),
+    Notes(Arc<Pattern<WrittenPitch>>),
     Sequence(Arc<Sequence>),
     Click,
     /// So many pulses a quarter note.
@@ -140,7 +144,8 @@ impl Part {
         self.default_channel = match &music {
             Music::Notes(notes) => {
                 let pitches = notes.values();
-                let are_drums = !pitches.is_empty() && pitches.iter().all(|pitch| pitch.is_drum);
+                let are_drums = !pitches.is_empty()
+                    && pitches.iter().all(|pitch| pitch.kind == PitchKind::Drum);
                 if are_drums { DRUM_CHANNEL } else { 0 }
             }
             Music::Sequence(sequence) => sequence.first_channel().unwrap_or(0),

@@ -3,6 +3,7 @@
 use ictus_time::Frac;
 
 use crate::Pass;
+use crate::notation::harmony::Scale;
 
 /// Everything besides the span that a track's events depend on.
 ///
@@ -16,6 +17,8 @@ pub struct Query {
     /// Where the track's patterns are at their top. They count on from there through the sections
     /// that follow, and nothing plays before it. With `None` they begin afresh in each section.
     pub origin: Option<Frac>,
+    /// A scale in place of every one that is written.
+    pub scale: Option<Scale>,
     /// How much faster than written the song is played, in percent. Curves are sent more sparsely
     /// by that much, to stay within their messages a second.
     pub percent_faster: u32,

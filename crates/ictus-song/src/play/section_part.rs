@@ -6,8 +6,9 @@ use ictus_time::{Frac, Span};
 
 use super::part::Swing;
 use super::schedule::SectionRange;
-use super::{Blend, CycleMap, Lane, Layout, Music, Pace, Part, Query};
-use crate::notation::mix;
+use super::{Blend, CycleMap, Lane, Layout, Music, Pace, Part, Progression, Query, SharedKeys};
+use crate::notation::harmony::{Chord, Scale};
+use crate::notation::{PitchKind, mix};
 use crate::{Event, Message};
 
 /// A part as it plays in one section, under one query: all that the stages need to know.
@@ -44,10 +45,43 @@ impl<'a> SectionPart<'a> {
         Grid::new(&self.layout.form, section, self.meters, divisions)
     }
 
-    /// The swing in force.
+    /// The keys that the section or the song gives its tracks.
+    #[inline]
+    pub fn shared(&self) -> &'a SharedKeys {
+        &self.layout.shared[self.section]
+    }
+
+    /// The swing in force. Clicks and pulses keep time for others, so they swing only if told to.
     #[inline]
     pub fn swing(&self) -> Swing {
-        self.part.swing
+        let (own, shared, plain) = (&self.part.shared, self.shared(), Swing::default());
+        let inherits = !matches!(self.part.music, Music::Click | Music::Pulse(_));
+        match own.swing.or(shared.swing.filter(|_| inherits)) {
+            Some(ratio) => {
+                Swing { ratio, step: own.swing_step.or(shared.swing_step).unwrap_or(plain.step) }
+            }
+            None => plain,
+        }
+    }
+
+    /// The `scale` that is written for the part here.
+    pub fn scale(&self) -> Option<&'a Progression<Scale>> {
+        self.part.shared.scale.as_deref().or(self.shared().scale.as_deref())
+    }
+
+    /// The `chords` that are written for the part here.
+    pub fn chords(&self) -> Option<&'a Progression<Chord>> {
+        self.part.shared.chords.as_deref().or(self.shared().chords.as_deref())
+    }
+
+    /// The most keys that one value of the part's pattern stands for. It takes O(n) in the pattern.
+    pub fn keys_a_step(&self) -> u64 {
+        let (Music::Notes(notes), Some(chords)) = (&self.part.music, self.chords()) else {
+            return 1;
+        };
+        let has_chords = notes.values().iter().any(|pitch| pitch.kind == PitchKind::WholeChord);
+        let sizes = chords.words().iter().filter(|_| has_chords).map(|(_, chord)| chord.size());
+        sizes.fold(1, i32::max) as u64
     }
 
     /// Where the cycles of the part's notes lie.

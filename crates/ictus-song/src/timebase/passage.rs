@@ -2,11 +2,13 @@
 
 use std::sync::Arc;
 
-use ictus_time::rhythm::{Divisions, Form};
+use ictus_time::rhythm::{Divisions, Form, MeterMap};
 use ictus_time::{Frac, Span, TempoMap};
 
 use super::error::TimebaseError;
-use crate::play::{Blend, Lane, Music, Pace, Part, SectionPart, stages};
+use crate::notation::PitchKind;
+use crate::notation::harmony::ArpOrder;
+use crate::play::{Blend, Lane, Music, Pace, Part, Progression, SectionPart, stages};
 use crate::{Event, Gate, Message, Pass, Song, Track};
 
 /// The most notes, and the most cycles, in one passage.
@@ -48,8 +50,12 @@ impl Passage {
         let cycles = period(here.part)
             .ok_or_else(|| irregular("it uses chance, `when` or a lane with its own time"))?;
         let mut length = cycle.checked_mul(cycles);
-        if !here.part.swing.is_straight() {
-            let bar = steady_bar(&here).ok_or_else(|| irregular("it swings in changing bars"))?;
+        if let Some(harmony) = harmony_period(&here).map_err(irregular)? {
+            length = length.and_then(|length| length.checked_lcm(harmony));
+        }
+        if !here.swing().is_straight() {
+            let bar =
+                steady_bar(here.meters).ok_or_else(|| irregular("it swings in changing bars"))?;
             length = length.and_then(|length| length.checked_lcm(bar));
         }
 
@@ -113,19 +119,39 @@ impl Note {
 }
 
 /// The length of every bar, if there is only one.
-fn steady_bar(here: &SectionPart) -> Option<Frac> {
-    here.meters.like_bars(0).is_none().then(|| here.meters.bar(0).length)
+fn steady_bar(meters: &MeterMap) -> Option<Frac> {
+    meters.like_bars(0).is_none().then(|| meters.bar(0).length)
 }
 
 /// The length of every cycle, if there is only one.
 fn steady_cycle(here: &SectionPart) -> Option<Frac> {
     let Pace { level, rate } = here.part.pace;
     let Some(level) = level else { return Some(rate.recip()) };
-    steady_bar(here)?;
+    steady_bar(here.meters)?;
     let units = here.grid().units(level, here.span).take(Divisions::MAX_PERIOD);
     let mut lengths = units.map(|unit| unit.whole.length());
     let first = lengths.next()?;
     lengths.all(|length| length == first).then(|| first / rate)
+}
+
+/// The length after which the scales or chords that a part follows repeat, if they change at all.
+fn harmony_period(here: &SectionPart) -> Result<Option<Frac>, &'static str> {
+    fn of<T: Copy>(progression: Option<&Progression<T>>) -> Option<Option<u64>> {
+        progression
+            .filter(|it| !it.is_constant())
+            .map(|it| it.period().filter(|_| it.has_opening()))
+    }
+    let (Music::Notes(notes), own) = (&here.part.music, &here.part.shared) else { return Ok(None) };
+    let (bars, is_own) = match notes.values().first().map(|pitch| pitch.kind) {
+        None | Some(PitchKind::Key | PitchKind::Drum) => return Ok(None),
+        Some(PitchKind::Degree { .. }) => (of(here.scale()), own.scale.is_some()),
+        Some(_) => (of(here.chords()), own.chords.is_some()),
+    };
+    let Some(bars) = bars else { return Ok(None) };
+    let bars = bars.ok_or("its harmony is left to chance, or opens with a rest")?;
+    let meters = if is_own { here.meters } else { here.layout.form.meters() };
+    let bar = steady_bar(meters).ok_or("its harmony follows bars that change in length")?;
+    Ok(Some(bar * bars as i64))
 }
 
 /// The cycles after which the notes and all that shapes them repeat.
@@ -136,12 +162,16 @@ fn period(part: &Part) -> Option<Frac> {
     }
     let Music::Notes(notes) = &part.music else { return None };
     let mut chances = part.chance.iter().flat_map(|chance| chance.values());
+    let harmony = &part.harmony;
     let wanders = part.humanize.velocity > 0
+        || harmony.arp.iter().any(|arp| arp.values().contains(&Some(ArpOrder::Random)))
         || part.chance.as_ref().is_some_and(|chance| chance.stepped().is_none());
     if wanders || part.when.is_some() || !chances.all(|chance| chance.is_integer()) {
         return None;
     }
     [notes.period(), of(&part.velocity), of(&part.transpose), of(&part.gate), of(&part.chance)]
         .into_iter()
+        .chain([&harmony.octave, &harmony.top, &harmony.arp_octaves].map(of))
+        .chain([of(&harmony.voicing), of(&harmony.arp)])
         .try_fold(Frac::ONE, |all, period| all.checked_lcm(Frac::int(period?.try_into().ok()?)))
 }

@@ -14,6 +14,8 @@ const FILE: &[u8] = &[0, 0x90, 60, 90, 7, 0xb0, 2, 5, 9, 0x80, 60, 0, 5, 0xb0, 2
 
 const SONG_KEYS: &[&[&str]] = &[
     &["", "meter = '7/11'", "meter = '2/4+3/8'", "meter = '2.5/4'"],
+    &["", "scale = '<C:minor [~ F:dorian]>'\nchords = '<Cm7 [Ab|Bb G7/B] ~ N.C. [~ F6/9]>'"],
+    &["", "swing = 0.6"],
     &["", "phrase = 2", "phrase = 'align'"],
     &["", "divisions = ['<4 3>', 2, 1]"],
     &["", "change = [{ bar = 1, meter = '1/8', once = true }, { bar = 4, meter = '4/3' }]"],
@@ -24,6 +26,8 @@ const TRACK_KEYS: &[&[&str]] = &[
         "notes = 'c*16'",
         "notes = \"c'min7 [d e f]? <g a@2>, b(3,8)\"",
         "notes = '{c d e}%4 | [c d]/3'",
+        "degrees = '0 [2,4,6] <7 -1>/2 3#?'",
+        "tones = '<x [bass x]>@2 x/3 1, 0(3,8)'",
         "polymetric = '{C4 D4, E3 F3 G3} 1/3'",
         "file = 'a.mid'",
         "click = true",
@@ -38,6 +42,8 @@ const TRACK_KEYS: &[&[&str]] = &[
         "step = 'division'",
         "step = '1/16'",
     ],
+    &["", "top = '<c5 g4> ~'", "voicing = 'drop2'\noctave = '3 4'\nchords = '<D9 Eø>'"],
+    &["", "", "arp = 'updown'", "arp = '<down off> random'\narp_step = '1/12'\narp_octaves = 2"],
     &["", "speed = '3/2'", "speed = '1/3'"],
     &["", "meter = '5/8'"],
     &["", "swing = '2/3'", "swing = 0.2\nswing_step = '1/8'"],

@@ -1,8 +1,10 @@
 //! Songs, from the text of a file to their events.
 
+mod arpeggios;
 mod controls;
 mod edits;
 mod files_as_saved;
+mod harmony;
 mod laws;
 mod layers;
 mod limits;

@@ -60,6 +60,33 @@ fn an_unknown_name_gets_the_nearest() {
 }
 
 #[test]
+fn a_mistake_in_harmony_is_underlined_inside_its_string() {
+    refused("scale = 'c ‹minr'", "`minor`");
+    refused("scale = '‹minor'", "begins with its root");
+    refused("scale = 'c 0 3 ‹2'", "rise within an octave");
+    refused("scale = '<C:minor ‹F:dorain>'", "`dorian`");
+    refused("scale = '<‹c minor f dorian>'", "C:minor");
+    refused("chords = '<Cm7 ‹Fmja7>'", "`Fmaj7`");
+    refused("chords = '<CΔ ‹cm7>'", "`Cm7`");
+    refused("chords = '‹| C | F |'", "a bar to each step");
+    refused("chords = '<C ‹% F>'", "a bar to each step");
+    refused("chords = 'C‹, F'", "one value at a time");
+    refused("‹arp = 'up'", "[[track]]");
+    refused_in_track("degrees = '0 ‹#3'", "`3#`");
+    refused_in_track("degrees = '0 ‹c4'", "`notes`");
+    refused_in_track("degrees = '0 ‹60 2'", "note 151");
+    refused_in_track("degrees = '‹-9'\noctave = 0", "out of range");
+    refused_in_track("chords = '<C D>'\ntones = '0 ‹bass'\noctave = -1", "out of range");
+    refused_in_track("tones = '0 ‹bas'", "`bass`");
+    refused_in_track("notes = 'c4 ‹Fm7'", "`chords`");
+    refused_in_track("notes = 'c'\n‹tones = 'x'", "one source of notes");
+    refused_in_track("arp = 'up ‹dwon'", "`down`");
+    refused_in_track("voicing = '‹drop3'", "`drop2`");
+    refused_in_track("top = 'c5 ‹bd'", "one note");
+    refused_in_track("arp_octaves = ‹0", "1 to 8");
+}
+
+#[test]
 fn a_value_out_of_range_never_wraps() {
     for (keys, said) in [
         ("channel = ‹17", "1 to 16"),

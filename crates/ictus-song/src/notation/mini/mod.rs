@@ -28,5 +28,6 @@ mod walk;
 pub use atoms::{MarkGroup, Origin, WrittenMark};
 pub(crate) use names::Sizes;
 pub use pattern::{Pattern, PatternEvent};
+pub use scan::ends_word;
 pub use syntax::Syntax;
 pub use transform::Transform;

@@ -10,6 +10,11 @@ use crate::text::PlacedText;
 /// The signs that end a word. `.`, `_` and `-` are signs only when they stand alone.
 const SIGNS: &str = "[]<>{}(),|*/!@?%~";
 
+/// Whether a word ends before this letter, in any pattern.
+pub fn ends_word(letter: char) -> bool {
+    is_space(letter) || SIGNS.contains(letter)
+}
+
 /// Offsets count as those of the [`PlacedText`] do.
 #[derive(Clone, Copy)]
 pub(super) struct Scanner<'a> {
@@ -124,12 +129,12 @@ impl<'a> Scanner<'a> {
     }
 
     fn word_length(self, text: &str) -> usize {
-        let ends_word = |&(at, letter): &(usize, char)| match letter {
+        let is_end = |&(at, letter): &(usize, char)| match letter {
             ':' => self.has_marks,
             '!' => !self.negates(&text[at..]),
-            _ => is_space(letter) || SIGNS.contains(letter),
+            _ => ends_word(letter),
         };
-        text.char_indices().find(ends_word).map_or(text.len(), |(at, _)| at)
+        text.char_indices().find(is_end).map_or(text.len(), |(at, _)| at)
     }
 
     /// Whether `text` begins with a `!` that negates what follows, and repeats no step.

@@ -54,7 +54,7 @@ fn event(
     let transposes = entry.channel != Some(DRUM_CHANNEL);
     let event = match entry.content {
         Content::Other(Message::KeyPressure { key, value }) => {
-            let key = lanes::transposed(here, key, step, transposes)?;
+            let key = lanes::transposed(here, key.into(), step, transposes)?;
             here.event(played.start, Frac::ZERO, Message::KeyPressure { key, value })
         }
         Content::Other(message) if here.part.replaces(channel?, message) => return None,
@@ -66,7 +66,12 @@ fn event(
             };
             let full = Given::Default(GateValue::Share(Frac::ONE));
             let gate = gate.map_or(full, |share| Given::Fixed(GateValue::Share(share)));
-            lanes::strike(here, played, step, Note { key, velocity, gate, transposes })?
+            lanes::strike(
+                here,
+                played,
+                step,
+                Note { key: key.into(), is_voiced: false, velocity, gate, transposes },
+            )?
         }
     };
     Some(Event { channel: channel.unwrap_or(0), ..event })

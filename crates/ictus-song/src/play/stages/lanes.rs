@@ -20,6 +20,14 @@ pub enum DiceOf {
     Gate = 5,
     When = 6,
     Delay = 8,
+    Scale = 20,
+    Chords = 21,
+    Octave = 22,
+    Top = 23,
+    Voicing = 24,
+    Arp = 25,
+    ArpOctaves = 26,
+    ArpNote = 27,
 }
 
 /// The event for a note that is written on `step` and `played` there, unless a condition or chance
@@ -54,14 +62,14 @@ pub fn velocity_at(here: &SectionPart<'_>, step: Step) -> Option<u8> {
 }
 
 #[inline]
-pub fn transposed(here: &SectionPart<'_>, key: u8, step: Step, transposes: bool) -> Option<u8> {
+pub fn transposed(here: &SectionPart<'_>, key: i16, step: Step, transposes: bool) -> Option<u8> {
     let shift = read(here, &here.part.transpose, DiceOf::Transpose, step).filter(|_| transposes);
-    u8::try_from(i16::from(key) + shift.unwrap_or(0)).ok().filter(|&key| key < 128)
+    u8::try_from(key + shift.unwrap_or(0)).ok().filter(|&key| key < 128)
 }
 
 /// What one of the part's lanes says for a step. In a rest it says nothing.
 #[inline]
-fn read<T: Blend>(
+pub fn read<T: Blend>(
     here: &SectionPart<'_>,
     lane: &Option<Arc<Lane<T>>>,
     dice: DiceOf,

@@ -3,17 +3,22 @@
 //! Each is a function from a span to whatever begins in it. A stage is handed the one before it, and
 //! may ask that about any span. None keeps anything between calls, so a span can be cut anywhere.
 
+mod arpeggio;
 mod controllers;
 mod curve;
 mod entries;
+mod harmony;
 mod humanize;
 mod lanes;
 mod note;
 mod pattern;
 mod swing;
+mod together;
+mod voicing;
 
 pub use curve::{MAX_SAMPLE_RATE, SAMPLE_PARTS};
 pub use entries::finish_file;
+pub use harmony::written_at;
 use ictus_time::Span;
 use note::{Emit, Note, Step};
 
@@ -33,7 +38,9 @@ pub fn play(here: &SectionPart<'_>, span: Span, emit: &mut impl FnMut(Event)) {
 /// The stages of a note, in their order.
 fn play_notes(here: &SectionPart<'_>, span: Span, emit: &mut impl FnMut(Event)) {
     let notes = |span, emit: Emit<'_, (Step, Note)>| pattern::notes(here, span, emit);
-    swing::play(here, span, notes, |played, step, note| {
+    let voiced = |span, emit: Emit<'_, (Step, Note)>| voicing::play(here, span, notes, emit);
+    let in_turn = |span, emit: Emit<'_, (Step, Note)>| arpeggio::play(here, span, voiced, emit);
+    swing::play(here, span, in_turn, |played, step, note| {
         lanes::strike(here, played, step, note).into_iter().for_each(&mut *emit);
     });
 }

@@ -20,7 +20,10 @@ pub struct Step {
 /// A note, before the lanes have had their say.
 #[derive(Clone, Copy)]
 pub struct Note {
-    pub key: u8,
+    /// It may lie outside MIDI's range until it is transposed.
+    pub key: i16,
+    /// Whether `top` and `voicing` move it.
+    pub is_voiced: bool,
     pub velocity: Given<u8>,
     pub gate: Given<GateValue>,
     pub transposes: bool,

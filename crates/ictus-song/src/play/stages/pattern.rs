@@ -3,9 +3,9 @@
 use ictus_time::rhythm::Level;
 use ictus_time::{Frac, Span};
 
-use super::lanes;
 use super::note::{DEFAULT_VELOCITY, Emit, Given, Note, Step};
-use crate::notation::{Pattern, Pitch};
+use super::{harmony, lanes};
+use crate::notation::{Pattern, WrittenPitch};
 use crate::play::click::{self, CLICK_GATE, PULSE_GATE, PULSE_KEY};
 use crate::play::{CycleMap, GateValue, Music, Part, SectionPart};
 
@@ -38,7 +38,7 @@ pub fn steps<T: Copy>(
 
 fn pitches(
     here: &SectionPart<'_>,
-    notes: &Pattern<Pitch>,
+    notes: &Pattern<WrittenPitch>,
     span: Span,
     emit: Emit<'_, (Step, Note)>,
 ) {
@@ -46,7 +46,10 @@ fn pitches(
     let gate = Given::Default(GateValue::Share(Part::default_gate()));
     let velocity = Given::Default(DEFAULT_VELOCITY);
     steps(&here.cycles(), (notes, dice), span, |step, pitch| {
-        emit((step, Note { key: pitch.key, velocity, gate, transposes: true }));
+        let is_voiced = pitch.kind.is_voiced();
+        harmony::keys(here, step, pitch, |key| {
+            emit((step, Note { key, is_voiced, velocity, gate, transposes: true }));
+        });
     });
 }
 
@@ -57,7 +60,8 @@ fn clicks(here: &SectionPart<'_>, span: Span, emit: Emit<'_, (Step, Note)>) {
         let accent = here.meters.accent_at(beat.span.start);
         let (key, velocity) = click::voice(accent, lanes::velocity_at(here, step));
         let gate = Given::Default(GateValue::Time(CLICK_GATE));
-        emit((step, Note { key, velocity: Given::Fixed(velocity), gate, transposes: true }));
+        let (key, velocity) = (key.into(), Given::Fixed(velocity));
+        emit((step, Note { key, is_voiced: false, velocity, gate, transposes: true }));
     }
 }
 
@@ -69,6 +73,9 @@ fn pulses(here: &SectionPart<'_>, per_quarter: Frac, span: Span, emit: Emit<'_, 
     for index in span.start.div_ceil(period)..span.end.div_ceil(period) {
         let start = period * index;
         let step = Step { span: Span::new(start, start + period), cycle: cycles.count_at(start) };
-        emit((step, Note { key: PULSE_KEY, velocity, gate, transposes: true }));
+        emit((
+            step,
+            Note { key: PULSE_KEY.into(), is_voiced: false, velocity, gate, transposes: true },
+        ));
     }
 }

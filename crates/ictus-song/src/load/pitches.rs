@@ -1,0 +1,66 @@
+//! The patterns that give a track its pitches: `notes`, `degrees` and `tones`.
+
+use std::sync::Arc;
+
+use super::resources::Resources;
+use super::values;
+use crate::SongError;
+use crate::notation::harmony::{self, chord_symbol};
+use crate::notation::{AtomError, Pattern, Pitch, WrittenPitch};
+use crate::notation::{drum_key, pitches, pitches_among_drums};
+use crate::play::Music;
+use crate::text::Value;
+
+pub const KEYS: [&str; 3] = ["notes", "degrees", "tones"];
+const CHORDS_HINT: &str = "chord symbols go in `chords`, and tones = \"x\" plays them";
+
+pub fn notes(value: &Value, resources: &mut Resources<'_>) -> Result<Music, SongError> {
+    let (mut has_two_readings, mut has_notes) = (false, false);
+    let (mut are_symbols, mut has_figure) = (true, false);
+    let mut music = read(value, "c4 e4 g4", |word| {
+        let keys = pitches_among_drums(word).map_err(|error| match chord_symbol(word) {
+            Ok(_) => error.with_hint(CHORDS_HINT),
+            Err(_) => error,
+        })?;
+        let is_drum = keys.iter().all(|pitch| pitch.is_drum);
+        has_notes |= !is_drum;
+        has_two_readings |= is_drum && drum_key(word).is_none();
+        // Hardly a tune lies in octaves 7 and 9 alone, but many a progression has those figures.
+        let figure = word.trim_start_matches(|letter: char| !letter.is_ascii_digit());
+        are_symbols = are_symbols && matches!(figure, "" | "7" | "9") && chord_symbol(word).is_ok();
+        has_figure |= !figure.is_empty();
+        Ok(written(keys))
+    });
+    if has_two_readings && has_notes {
+        music = read(value, "c4 e4 g4", |word| pitches(word).map(written));
+    }
+    if are_symbols && has_figure && music.is_ok() {
+        let warning = format!("these are single notes, and very high ones; {CHORDS_HINT}");
+        resources.warn(value.error(warning).summary());
+    }
+    music
+}
+
+pub fn degrees(value: &Value) -> Result<Music, SongError> {
+    read(value, "0 2 4", |word| harmony::degree(word).map(|degree| [degree]))
+}
+
+pub fn tones(value: &Value) -> Result<Music, SongError> {
+    read(value, "bass x", |word| harmony::tone(word).map(|tone| [tone]))
+}
+
+fn written(keys: Vec<Pitch>) -> impl Iterator<Item = WrittenPitch> {
+    keys.into_iter().map(WrittenPitch::from)
+}
+
+fn read<V: IntoIterator<Item = WrittenPitch>>(
+    value: &Value,
+    example: &str,
+    atom: impl FnMut(&str) -> Result<V, AtomError>,
+) -> Result<Music, SongError> {
+    let hint = || format!("a pattern is one text: {} = \"{example}\"", value.key());
+    let text = value.text().map_err(|error| error.with_hint(hint()))?;
+    let pattern = Pattern::read(text, values::syntax(value), atom)
+        .map_err(|error| values::notation_error(value, error))?;
+    Ok(Music::Notes(Arc::new(pattern)))
+}
