@@ -7,10 +7,15 @@ use std::sync::Arc;
 use crate::smf::MAX_FILE_BYTES;
 use crate::text::read_limited;
 
-/// A way to read a song and the MIDI files that it names: the disk, or copies kept elsewhere.
+/// A way to read a song and the MIDI files and instruments that it names: the disk, or copies kept elsewhere.
 pub trait Files: Send + Sync {
     /// The whole content of a file.
     fn read(&self, path: &Path) -> io::Result<Vec<u8>>;
+
+    /// The instrument files that a song can name without a path. By default there are none.
+    fn instruments(&self) -> Vec<PathBuf> {
+        Vec::new()
+    }
 }
 
 /// The file system. It refuses files of more than 16 MiB without reading them.

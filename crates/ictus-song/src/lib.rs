@@ -22,6 +22,8 @@ mod edit;
 mod event;
 pub mod export;
 mod files;
+#[doc(hidden)]
+pub mod instrument;
 mod load;
 pub mod notation;
 mod play;

@@ -23,6 +23,7 @@ mod progress;
 mod request;
 mod setlist;
 mod socket;
+mod song_files;
 mod sounds;
 mod status;
 mod take;

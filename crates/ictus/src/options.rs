@@ -5,6 +5,7 @@ use std::path::PathBuf;
 use clap::Args;
 
 use crate::config::Config;
+use crate::song_files::SongFiles;
 
 /// The options that every subcommand takes.
 #[derive(Args, Clone, Debug, Default)]
@@ -25,6 +26,11 @@ impl Common {
     /// The configuration that was asked for, else the first one found, else the defaults.
     pub fn config(&self) -> anyhow::Result<Config> {
         Config::find(self.config.as_deref())
+    }
+
+    /// Where songs are read from.
+    pub fn files(&self) -> SongFiles {
+        Config::song_files(self.config.as_deref())
     }
 }
 

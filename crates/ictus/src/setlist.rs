@@ -1,19 +1,21 @@
 //! Finding out before the gig which songs of the set list will not play.
 
-use std::path::{Path, PathBuf};
+use std::path::Path;
 use std::thread;
 
 use anyhow::{Context, ensure};
-use ictus_song::Song;
 use ictus_song::text::printable;
 
+use crate::config::Config;
 use crate::fault;
+use crate::song_files::SongFiles;
 
 /// Logs each song that has a mistake or lacks a sound. The first song need not wait for that.
-pub fn warn_of_mistakes(setlist: Vec<PathBuf>) {
+pub fn warn_of_mistakes(config: &Config) {
+    let (setlist, files) = (config.setlist.clone(), config.files.clone());
     let check = move || {
         for (number, song) in (1..).zip(&setlist) {
-            if let Err(error) = check_files(song) {
+            if let Err(error) = check_files(song, &files) {
                 tracing::warn!("{} will not play: {error:#}", describe(number, song));
             }
         }
@@ -30,8 +32,8 @@ pub fn describe(number: usize, song: &Path) -> String {
 }
 
 /// Sounds are only opened: reading them would take memory and the disk from the song that plays.
-fn check_files(song: &Path) -> anyhow::Result<()> {
-    for sound in Song::load(song)?.sound_files() {
+fn check_files(song: &Path, files: &SongFiles) -> anyhow::Result<()> {
+    for sound in files.load(song)?.sound_files() {
         let cannot_read = || format!("cannot read {}", printable(&sound.to_string_lossy()));
         // Opening a pipe could wait for ever.
         let is_file = sound.metadata().with_context(cannot_read)?.is_file();

@@ -1,6 +1,7 @@
 //! Note names, polymetric expressions and the MIDI file reader.
 
 mod harmony;
+mod instrument;
 #[path = "../midi_examples/mod.rs"]
 mod midi_examples;
 mod pitch;

@@ -43,6 +43,7 @@ impl Config {
         let inputs = named(&table, "input", |name, value| input(name, value, &outputs))?;
         let mut config = Self {
             path: None,
+            files: defaults.files,
             song: optional(&table, "song", |value| value.path(folder))?,
             setlist: each(&table, "setlist", |value| value.path(folder))?,
             autoplay: flag(&table, "autoplay")?,

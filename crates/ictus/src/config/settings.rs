@@ -9,6 +9,7 @@ use ictus_io::midi::{Endpoint, Pacing};
 use ictus_time::Nanos;
 
 use crate::maps::{Map, Mapper};
+use crate::song_files::SongFiles;
 
 /// The name of the sound card as an output.
 pub const AUDIO: &str = OutputSettings::AUDIO;
@@ -18,6 +19,8 @@ pub const AUDIO: &str = OutputSettings::AUDIO;
 pub struct Config {
     /// The file that it was read from, if any.
     pub path: Option<PathBuf>,
+    /// Where songs are read from.
+    pub files: SongFiles,
     /// The song to begin with, if that is not the first of the set list.
     pub song: Option<PathBuf>,
     pub setlist: Vec<PathBuf>,
@@ -86,6 +89,7 @@ impl Default for Config {
     fn default() -> Self {
         Self {
             path: None,
+            files: SongFiles::default(),
             song: None,
             setlist: Vec::new(),
             autoplay: false,

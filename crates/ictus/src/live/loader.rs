@@ -7,7 +7,7 @@ use std::{io, mem, thread};
 
 use crossbeam_channel::{Sender, unbounded};
 use ictus_engine::{CommandError, Job, Loaded, SongVersion};
-use ictus_song::{Disk, Files, text};
+use ictus_song::{Files, text};
 use ictus_sound::Band;
 use parking_lot::Mutex;
 
@@ -15,6 +15,7 @@ use super::handle::{Event, Handle};
 use super::watcher::Watcher;
 use crate::fault;
 use crate::fault_injection;
+use crate::song_files::SongFiles;
 use crate::sounds::Library;
 
 /// A song that is ready, and the sounds of each of its versions.
@@ -30,17 +31,18 @@ pub struct Outcome {
 /// The disk, as the loader reads it. Each file that is asked for, even one that is missing, is
 /// noted, and is watched before it is read so that no save slips between the two.
 pub struct WatchedFiles {
+    disk: SongFiles,
     noted: Mutex<Vec<PathBuf>>,
     watcher: Option<Watcher>,
 }
 
 impl WatchedFiles {
     /// Each save is reported with [`Event::Saved`].
-    pub fn new(session: Handle) -> Self {
+    pub fn new(disk: SongFiles, session: Handle) -> Self {
         let watcher = Watcher::spawn(move |files| session.post(Event::Saved(files)))
             .inspect_err(|error| tracing::warn!("saves will not be noticed; use `reload`: {error}"))
             .ok();
-        Self { noted: Mutex::default(), watcher }
+        Self { disk, noted: Mutex::default(), watcher }
     }
 
     /// Ceases to watch any file but these.
@@ -61,12 +63,16 @@ impl WatchedFiles {
 impl Files for WatchedFiles {
     fn read(&self, path: &Path) -> io::Result<Vec<u8>> {
         self.note(vec![path.to_owned()]);
-        let bytes = Disk.read(path)?;
+        let bytes = self.disk.read(path)?;
         // More likely a save that went wrong than a wish for silence.
         if text::decode(&bytes).is_ok_and(|text| text.trim().is_empty()) {
             return Err(io::Error::new(io::ErrorKind::InvalidData, "the file is empty"));
         }
         Ok(bytes)
+    }
+
+    fn instruments(&self) -> Vec<PathBuf> {
+        self.disk.instruments()
     }
 }
 

@@ -166,6 +166,6 @@ fn attach(
         listener.ok()
     });
     session.begin_take()?;
-    setlist::warn_of_mistakes(config.setlist.clone());
+    setlist::warn_of_mistakes(config);
     Ok(osc)
 }

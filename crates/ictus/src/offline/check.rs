@@ -51,7 +51,7 @@ struct TrackSummary<'a> {
 
 impl Check {
     pub fn run(self) -> anyhow::Result<()> {
-        let song = Arc::new(load(&self.song)?);
+        let song = Arc::new(load(&self.song, &self.common)?);
         let soundfont = self.common.config()?.audio.soundfont;
         let mut library = Library::new(soundfont);
         library.load(&song, WavOptions::default().rate)?;

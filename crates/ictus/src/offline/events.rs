@@ -65,7 +65,7 @@ enum Data<'a> {
 
 impl Events {
     pub fn run(self) -> anyhow::Result<()> {
-        let song = load(&self.song)?;
+        let song = load(&self.song, &self.common)?;
         let excerpt = excerpt(&song, self.bars)?;
         let widths = song.tracks().iter().map(|track| track.name().width());
         let name_width = widths.max().unwrap_or(0).clamp("track".len(), WIDEST_NAME);

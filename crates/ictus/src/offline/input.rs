@@ -8,9 +8,11 @@ use ictus_song::Song;
 use ictus_song::export::{Excerpt, ExportError};
 use ictus_time::rhythm::MAX_BARS;
 
+use crate::options::Common;
+
 /// Loads a song and passes its warnings on.
-pub fn load(path: &Path) -> anyhow::Result<Song> {
-    let song = Song::load(path)?;
+pub fn load(path: &Path, common: &Common) -> anyhow::Result<Song> {
+    let song = common.files().load(path)?;
     song.warnings().iter().for_each(|warning| tracing::warn!("{warning}"));
     Ok(song)
 }

@@ -1,8 +1,9 @@
-//! The commands that open no device: `new`, `check`, `events`, `meter`, `timebase` and `render`.
+//! The commands that open no device, such as `check`, `events` and `render`.
 
 mod check;
 mod events;
 mod input;
+mod instrument;
 mod meter;
 mod new;
 mod numbers;
@@ -27,6 +28,8 @@ pub enum Command {
     Meter(meter::Describe),
     /// Print a song's step tracks as one Bol Processor expression
     Timebase(timebase::Timebase),
+    /// List the names of an instrument's parameters, programs and drums
+    Instrument(instrument::Instrument),
 }
 
 impl Command {
@@ -39,6 +42,7 @@ impl Command {
             Self::Render(command) => &command.common,
             Self::Meter(command) => &command.common,
             Self::Timebase(command) => &command.common,
+            Self::Instrument(command) => &command.common,
         }
     }
 
@@ -51,6 +55,7 @@ impl Command {
             Self::Render(command) => command.run(),
             Self::Meter(command) => command.run(),
             Self::Timebase(command) => command.run(),
+            Self::Instrument(command) => command.run(),
         }
     }
 }

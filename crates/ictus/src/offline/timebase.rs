@@ -17,7 +17,7 @@ pub struct Timebase {
 
 impl Timebase {
     pub fn run(self) -> anyhow::Result<()> {
-        let expression = ictus_song::notation::timebase(&load(&self.song)?)?;
+        let expression = ictus_song::notation::timebase(&load(&self.song, &self.common)?)?;
         let mut out = Printer::new();
         if self.common.json {
             out.json(&serde_json::json!({ "expression": expression }))?;

@@ -10,6 +10,7 @@ use ictus_song::{Disk, Files, Song, SourceFile};
 use parking_lot::Mutex;
 
 use crate::paths::normal;
+use crate::song_files::{INSTRUMENTS, SongFiles, instruments_in};
 
 /// The files of one version of a song.
 pub struct Version {
@@ -95,6 +96,7 @@ impl Mirror {
 #[derive(Default)]
 pub struct Copies {
     pub mirrors: Vec<Mirror>,
+    pub disk: SongFiles,
     /// The one that was read from last.
     current: Mutex<Option<Mirror>>,
 }
@@ -114,5 +116,16 @@ impl Files for Copies {
         }
         let copy = current.as_ref().and_then(|mirror| mirror.of(path)).filter(|copy| copy.exists());
         Disk.read(copy.as_deref().unwrap_or(path))
+    }
+
+    /// A copied song gets the instruments that were copied with it, wherever the take has gone. They
+    /// lie as far down in its folder as they lay below what they had in common with the song.
+    fn instruments(&self) -> Vec<PathBuf> {
+        const DEEPEST: usize = 64;
+        let Some(mirror) = self.current.lock().clone() else { return self.disk.instruments() };
+        let was_in_the_folder = |copy: &PathBuf| {
+            mirror.original_of(copy).is_some_and(|path| path.iter().any(|it| it == INSTRUMENTS))
+        };
+        instruments_in(&mirror.copy, DEEPEST).into_iter().filter(was_in_the_folder).collect()
     }
 }

@@ -5,10 +5,10 @@ use std::path::Path;
 use std::sync::Arc;
 
 use ictus_engine::{Command, OutputSettings, Record, Settings, Step, Verb};
-use ictus_song::{Files, Song};
+use ictus_song::Song;
 use ictus_time::Nanos;
 
-use super::copies::Mirror;
+use super::copies::{Copies, Mirror};
 use super::read::Take;
 use super::steps;
 use crate::options::Common;
@@ -36,15 +36,16 @@ impl Performance {
     pub fn read(song: &Path, take: &Path, common: &Common) -> anyhow::Result<Self> {
         let mut take = Take::read(take)?;
         let config = take.config.take().map_or_else(|| common.config(), Ok)?;
+        take.copies.disk = common.files();
         let files = Arc::new(std::mem::take(&mut take.copies));
         let mut settings = config.settings();
         settings.files = files.clone();
         settings.default_out = take.default_out.take().unwrap_or(settings.default_out);
 
         let song = match take.first_command().filter(|_| take.recorded) {
-            Some(Command { verb: Verb::Load(copy), .. }) => first_song(copy, song, &*files)?,
+            Some(Command { verb: Verb::Load(copy), .. }) => first_song(copy, song, &files)?,
             _ if take.recorded => Song::empty(),
-            _ => Song::load(as_listed(song, &config.setlist))?,
+            _ => files.disk.load(as_listed(song, &config.setlist))?,
         };
         let steps = steps::resolve(&take, &config, &song)?;
         let mut rig = config.rig();
@@ -66,10 +67,10 @@ impl Performance {
     }
 }
 
-fn first_song(copy: &Path, song: &Path, files: &dyn Files) -> anyhow::Result<Song> {
+fn first_song(copy: &Path, song: &Path, files: &Copies) -> anyhow::Result<Song> {
     if copy.exists() {
         return Ok(Song::load_with(copy, files)?);
     }
     tracing::warn!("the take's copy of the song is missing, so {} stands in", song.display());
-    Ok(Song::load(song)?)
+    Ok(files.disk.load(song)?)
 }

@@ -2,6 +2,7 @@
 
 mod check;
 mod events;
+mod instrument;
 mod meter;
 #[path = "../../../ictus-song/tests/midi_examples/mod.rs"]
 mod midi_examples;

@@ -29,7 +29,7 @@ pub fn check(config: &Config) -> (Vec<Finding>, u16) {
     let first = config.song.iter().map(|song| ("song".to_owned(), song));
     let listed = (1..).zip(&config.setlist).map(|(at, song)| (setlist::describe(at, song), song));
     for (name, song) in first.chain(listed) {
-        findings.push(match load(song, &mut library) {
+        findings.push(match load(song, config, &mut library) {
             Ok(used) => {
                 channels = channels.max(used);
                 Finding::ok(&name, "loads")
@@ -40,8 +40,8 @@ pub fn check(config: &Config) -> (Vec<Finding>, u16) {
     (findings, channels)
 }
 
-fn load(path: &Path, library: &mut Library) -> anyhow::Result<u16> {
-    let song = Arc::new(Song::load(path)?);
+fn load(path: &Path, config: &Config, library: &mut Library) -> anyhow::Result<u16> {
+    let song = Arc::new(config.files.load(path)?);
     let band = library.load(&song, RATE)?;
     let is_card = |out: &Option<String>| out.as_deref().is_none_or(|out| same_name(out, AUDIO));
     Ok(if song.outputs().iter().any(is_card) { band.channels() } else { 0 })

@@ -97,7 +97,7 @@ impl Session {
         options: Options,
         (handle, inbox): (Handle, Receiver<Event>),
     ) -> anyhow::Result<Self> {
-        let files = Arc::new(WatchedFiles::new(handle.clone()));
+        let files = Arc::new(WatchedFiles::new(config.files.clone(), handle.clone()));
         let mut settings = config.settings();
         settings.files = files.clone();
         settings.default_out = options.default_out.clone().unwrap_or(settings.default_out);

@@ -68,4 +68,8 @@ impl Files for NotingFiles {
         self.inputs.add(path);
         self.files.read(path)
     }
+
+    fn instruments(&self) -> Vec<PathBuf> {
+        self.files.instruments()
+    }
 }

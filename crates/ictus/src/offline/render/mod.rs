@@ -133,7 +133,7 @@ impl Render {
     }
 
     fn render_song(&self, format: Format, inputs: &Inputs) -> anyhow::Result<Vec<PathBuf>> {
-        let song = load(&self.song)?;
+        let song = load(&self.song, &self.common)?;
         inputs.add_song(&song);
         let whole = excerpt(&song, self.bars)?;
         let mut options = MidiOptions::default();
@@ -173,7 +173,7 @@ impl Render {
                 (song, sounds::Performance::Take { settings, rig, steps })
             }
             None => {
-                let song = load(&self.song)?;
+                let song = load(&self.song, &self.common)?;
                 inputs.add_song(&song);
                 let length = time_to_hear(&excerpt(&song, self.bars)?);
                 (Arc::new(song), sounds::Performance::Through(length))
