@@ -53,5 +53,6 @@ pub use sample::Sample;
 #[doc(hidden)]
 pub use stamp::FileStamp;
 
-/// Another name for [`PreparedBand`].
+/// An older name for [`PreparedBand`].
+#[deprecated = "use `PreparedBand`"]
 pub type Rack = PreparedBand;

@@ -116,7 +116,7 @@ impl Mixer {
 
     /// Like [`Self::locate`], for an output whose clock drifts against the song's: call it for each
     /// buffer, and backing tracks keep in step by running a little fast or slow.
-    pub fn steer(&mut self, time: Nanos) {
+    pub fn follow_time(&mut self, time: Nanos) {
         let (wanted, rate) = (self.frames_in(time), f64::from(self.format.rate()));
         self.playhead = Some(match self.playhead.map(Playhead::position) {
             Some(at) if (wanted - at).abs() < MAX_SLIP_SECONDS * rate => {
@@ -127,10 +127,22 @@ impl Mixer {
     }
 
     /// Has backing tracks ready for a jump to this time in the song.
-    pub fn expect(&mut self, time: Nanos) {
+    pub fn prefetch(&mut self, time: Nanos) {
         let known = self.jump_targets.iter().position(|&target| target == time);
         self.jump_targets[..=known.unwrap_or(JUMP_TARGETS - 1)].rotate_right(1);
         self.jump_targets[0] = time;
+    }
+
+    /// An older name for [`Self::follow_time`].
+    #[deprecated = "use `follow_time`"]
+    pub fn steer(&mut self, time: Nanos) {
+        self.follow_time(time);
+    }
+
+    /// An older name for [`Self::prefetch`].
+    #[deprecated = "use `prefetch`"]
+    pub fn expect(&mut self, time: Nanos) {
+        self.prefetch(time);
     }
 
     /// Mutes or unmutes a backing track. Each is audible when its band is installed.

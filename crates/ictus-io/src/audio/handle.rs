@@ -96,13 +96,13 @@ impl Audio {
     /// earlier versions are freed once it does.
     pub fn install(&self, version: SongVersion, band: Arc<Band>) {
         self.shared.channels_wanted.fetch_max(band.channels(), Relaxed);
-        self.shared.racks.lock().push(version, band);
+        self.shared.bands.lock().push(version, band);
         self.shared.bell.ring();
     }
 
     /// The rate to load samples at. They still play in tune on a later card with another rate.
     pub fn rate(&self) -> u32 {
-        self.shared.racks.lock().rate()
+        self.shared.bands.lock().rate()
     }
 
     /// Whether the first attempt to open a card is still under way, and worth waiting for.

@@ -4,13 +4,13 @@
 //! card, the supervisor drains the output itself, so nothing piles up.
 
 mod alsa_info;
+mod bands;
 mod callback;
 mod card;
 mod choice;
 mod clock;
 mod handle;
 mod pacing;
-mod racks;
 mod renderer;
 mod settings;
 mod shared;

@@ -7,8 +7,8 @@ use ictus_song::TrackKey;
 use ictus_sound::{Format, Mixer, Streaming, TrackId};
 use ictus_time::Nanos;
 
+use super::bands::{BandReceiver, BandSender};
 use super::clock::BufferTimes;
-use super::racks::{RackReceiver, RackSender};
 
 /// The mixer's name for a track.
 pub fn track_id(key: TrackKey) -> TrackId {
@@ -16,7 +16,7 @@ pub fn track_id(key: TrackKey) -> TrackId {
 }
 
 /// Does to a mixer what a signal says, if it is about notes, controllers or mutes. A change of
-/// song or of place is left to the caller, who has the racks and the clock. Real-time safe.
+/// song or of place is left to the caller, who has the bands and the clock. Real-time safe.
 pub fn perform(mixer: &mut Mixer, signal: Signal<'_>) {
     match signal {
         Signal::Midi { bytes, track } => mixer.midi(bytes, track.map(track_id)),
@@ -41,14 +41,14 @@ pub struct Renderer {
 
 struct SongMixer {
     mixer: Mixer,
-    racks: RackReceiver,
+    bands: BandReceiver,
     /// What to add to the clock to get the song's written time, while it plays.
     song_offset: Option<Nanos>,
 }
 
 impl Renderer {
-    pub fn new(output: Output, racks: RackReceiver, format: Format) -> Self {
-        let song = SongMixer { mixer: Mixer::new(format), racks, song_offset: None };
+    pub fn new(output: Output, bands: BandReceiver, format: Format) -> Self {
+        let song = SongMixer { mixer: Mixer::new(format), bands, song_offset: None };
         Self { stats: output.stats(), output, song }
     }
 
@@ -57,8 +57,8 @@ impl Renderer {
     }
 
     /// Gets ready for a card, from silence.
-    pub fn reformat(&mut self, format: Format, sender: &mut RackSender) {
-        self.song.racks.remake(sender, format.rate());
+    pub fn reformat(&mut self, format: Format, sender: &mut BandSender) {
+        self.song.bands.remake(sender, format.rate());
         if let Err(error) = self.song.mixer.reformat(format, Streaming::Live) {
             tracing::warn!("{error}");
         }
@@ -68,8 +68,8 @@ impl Renderer {
     pub fn fill(&mut self, times: BufferTimes, out: &mut [f32]) {
         let channels = usize::from(self.format().channels());
         let (song, frames, mut done) = (&mut self.song, out.len() / channels, 0);
-        song.racks.exchange(&mut song.mixer);
-        song.steer(times.time_of(0.0));
+        song.bands.exchange(&mut song.mixer);
+        song.follow_time(times.time_of(0.0));
         // Whatever is nearer to a frame of this buffer than to one of the next.
         let until = times.time_of(frames as f64 - 0.5) - Nanos(1);
         self.output.drain(times.time_of(0.0), until, |due, signal| {
@@ -81,13 +81,13 @@ impl Renderer {
             let heard = times.time_of(frame as f64);
             song.take(due, signal);
             if let Signal::Locate(_) = signal {
-                song.steer(heard);
+                song.follow_time(heard);
             } else if is_note_on(signal) {
                 self.stats.record_lateness((heard - due).max(Nanos::ZERO));
             }
         });
         if let Some(time) = self.output.next_locate() {
-            song.mixer.expect(time);
+            song.mixer.prefetch(time);
         }
         song.mixer.render(&mut out[done * channels..]);
     }
@@ -95,7 +95,7 @@ impl Renderer {
     /// With no card: keeps up with all but the notes. Returns when to come again.
     pub fn idle(&mut self, now: Nanos) -> Option<Nanos> {
         let song = &mut self.song;
-        song.racks.exchange(&mut song.mixer);
+        song.bands.exchange(&mut song.mixer);
         // What nobody hears is not late, so the output is not told the time.
         self.output.drain(Nanos::ZERO, now, |due, signal| {
             if !is_note_on(signal) {
@@ -118,16 +118,16 @@ impl Renderer {
 impl SongMixer {
     fn take(&mut self, due: Nanos, signal: Signal<'_>) {
         match signal {
-            Signal::Song(version) => self.racks.swap(version, &mut self.mixer),
+            Signal::Song(version) => self.bands.swap(version, &mut self.mixer),
             Signal::Locate(time) => self.song_offset = time.map(|time| time - due),
             _ => perform(&mut self.mixer, signal),
         }
     }
 
     /// Keeps backing tracks where the song is at `time`, through drift, underruns and lost cards.
-    fn steer(&mut self, time: Nanos) {
+    fn follow_time(&mut self, time: Nanos) {
         match self.song_offset {
-            Some(offset) => self.mixer.steer(time + offset),
+            Some(offset) => self.mixer.follow_time(time + offset),
             None => self.mixer.locate(None),
         }
     }

@@ -5,7 +5,7 @@ use std::sync::atomic::{AtomicBool, AtomicU16, AtomicU32, AtomicU64};
 
 use parking_lot::Mutex;
 
-use super::racks::RackSender;
+use super::bands::BandSender;
 use super::settings::AudioHealth;
 use crate::Doorbell;
 
@@ -14,7 +14,7 @@ use crate::Doorbell;
 pub struct Shared {
     /// Wakes the supervisor.
     pub bell: Doorbell,
-    pub racks: Mutex<RackSender>,
+    pub bands: Mutex<BandSender>,
     pub health: Mutex<AudioHealth>,
     pub channels_wanted: AtomicU16,
     /// Warnings are not logged, as the caller reports on the card itself.
@@ -45,7 +45,7 @@ pub struct Shared {
 impl Shared {
     pub fn new(rate: u32) -> Self {
         Self {
-            racks: Mutex::new(RackSender::new(rate)),
+            bands: Mutex::new(BandSender::new(rate)),
             channels_wanted: 2.into(),
             ..Self::default()
         }

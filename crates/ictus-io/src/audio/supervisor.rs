@@ -56,7 +56,7 @@ impl<B: Backend> Supervisor<B> {
         output: Output,
         first_try: Sender<Infallible>,
     ) -> Self {
-        let mut sender = shared.racks.lock();
+        let mut sender = shared.bands.lock();
         let renderer = Renderer::new(
             output,
             sender.connect(shared.bell.clone()),
@@ -97,7 +97,7 @@ impl<B: Backend> Supervisor<B> {
             && deadline.is_none_or(|deadline| now() < deadline)
         {
             let due = self.renderer.as_mut().and_then(|renderer| renderer.idle(now()));
-            self.shared.racks.lock().exchange();
+            self.shared.bands.lock().exchange();
             self.shared.bell.wait(due.into_iter().chain(deadline).min());
         }
     }
@@ -140,7 +140,7 @@ impl<B: Backend> Supervisor<B> {
     ) -> Result<End, String> {
         let shared = Arc::clone(&self.shared);
         let mut renderer = self.renderer.take().ok_or("the sound card's driver has hung")?;
-        renderer.reformat(card.format, &mut shared.racks.lock());
+        renderer.reformat(card.format, &mut shared.bands.lock());
         // A card that comes back joins at the present. At first, a late note is better than none.
         if self.first_try.is_none() {
             renderer.idle(now());
@@ -173,7 +173,7 @@ impl<B: Backend> Supervisor<B> {
         let mut rounds = RecentRounds::new(&shared);
         let (mut next_round, mut is_announced) = (now() + ROUND, false);
         loop {
-            shared.racks.lock().exchange();
+            shared.bands.lock().exchange();
             let has_settled = shared.has_settled.load(SeqCst);
             if !is_announced && shared.began_strained.load(SeqCst) && self.grow_buffer() {
                 return End::NeedsLargerBuffer;

@@ -110,7 +110,7 @@ fn it_keeps_step_with_a_song_that_runs_by_another_clock() {
     let mut mixer = mixer([from_the_top(&folder, &wav(RATE, &frames))]);
     let mut sound = Vec::new();
     while sound.len() < 21 * SECOND {
-        mixer.steer(Nanos::from_secs_f64(sound.len() as f64 / f64::from(RATE) / 1.000_1));
+        mixer.follow_time(Nanos::from_secs_f64(sound.len() as f64 / f64::from(RATE) / 1.000_1));
         sound.extend(left(&mut mixer, 480));
     }
     let hit = sound.iter().position(|&sample| sample > 0.25).unwrap();
@@ -133,7 +133,7 @@ fn live_it_starts_at_once_and_plays_on_through_a_new_band() {
 fn live_it_keeps_an_expected_place_ready_however_much_else_is_played() {
     let (folder, file) = (Folder::new(), floats(&noise(20 * SECOND)));
     let mut mixer = live(from_the_top(&folder, &wav(RATE, &noise(20 * SECOND))));
-    mixer.expect(time_of(100_000));
+    mixer.prefetch(time_of(100_000));
     for second in 5..18 {
         wait_until(|| lands_at_once(&mut mixer, second * SECOND, &file));
     }

@@ -1,11 +1,13 @@
 //! Whether a track's file is a backing track, and when it is heard.
 
+use std::collections::HashMap;
 use std::ops::Range;
+use std::path::PathBuf;
 use std::sync::Arc;
 
 use ictus_engine::{Command, Verb};
-use ictus_song::{Message, Pass, Song, Sound, SoundSource};
-use ictus_sound::{Backing, Band, SoundFile};
+use ictus_song::{Message, Pass, Song, Sound, SoundSource, Track, TrackKey};
+use ictus_sound::{Backing, Band, SharedStream, SoundFile};
 use ictus_time::{Frac, Nanos, Span};
 
 /// A shorter file is a sample, unless the song says otherwise.
@@ -28,10 +30,55 @@ pub fn tempo_warning(band: &Band, command: &Command) -> Option<&'static str> {
     )
 }
 
-/// The file of one of a track's sounds as a backing track, or `None` if it is to be a sample.
-pub fn of(song: &Song, index: usize, sound: &Sound, file: Arc<SoundFile>) -> Option<Backing> {
-    let starts = starts(song, index, sound, file.duration())?;
-    Some(Backing::new(file, starts).with_gaps(gaps(song, index, sound)))
+/// What is known of backing tracks from one version of a song to the next.
+#[derive(Default)]
+pub struct Backings {
+    /// By track, file and root. Every version streams a backing track through the same one.
+    streams: HashMap<(TrackKey, PathBuf, u8), SharedStream>,
+    /// Finding the starts means playing a track through, which an edit of another must not cost.
+    found: Vec<Found>,
+}
+
+struct Found {
+    track: Track,
+    sound: Sound,
+    file: Arc<SoundFile>,
+    backing: Option<Backing>,
+}
+
+impl Backings {
+    /// The file of one of a track's sounds as a backing track, or `None` if it is to be a sample.
+    pub fn of(
+        &mut self,
+        song: &Song,
+        index: usize,
+        sound: &Sound,
+        file: Arc<SoundFile>,
+    ) -> Option<Backing> {
+        let SoundSource::Sample { root, .. } = sound.source else { return None };
+        let track = &song.tracks()[index];
+        let is_this = |found: &&Found| {
+            found.track.is_same_as(track)
+                && found.sound == *sound
+                && Arc::ptr_eq(&found.file, &file)
+        };
+        if let Some(found) = self.found.iter().find(is_this) {
+            return found.backing.clone();
+        }
+        let backing = starts(song, index, sound, file.duration()).map(|starts| {
+            let stream = self.streams.entry((track.key(), file.path().into(), root)).or_default();
+            let backing = Backing::new(Arc::clone(&file), starts);
+            backing.with_gaps(gaps(song, index, sound)).with_stream(stream.clone())
+        });
+        let (track, sound) = (track.clone(), sound.clone());
+        self.found.push(Found { track, sound, file, backing: backing.clone() });
+        backing
+    }
+
+    /// Forgets the starts of every track that `song` does not have.
+    pub fn keep_only(&mut self, song: &Song) {
+        self.found.retain(|found| song.tracks().iter().any(|track| track.is_same_as(&found.track)));
+    }
 }
 
 /// The written times at which the track starts the file, if that is a backing track.

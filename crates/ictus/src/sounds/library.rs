@@ -1,6 +1,6 @@
 //! From a song to its band, reading only the files that are new or have changed.
 
-use std::collections::{HashMap, HashSet};
+use std::collections::HashSet;
 use std::mem;
 use std::path::{Path, PathBuf};
 use std::sync::Arc;
@@ -8,18 +8,17 @@ use std::sync::Arc;
 use anyhow::anyhow;
 use ictus_io::audio::track_id;
 use ictus_song::text::printable;
-use ictus_song::{KitPiece, Song, Sound, SoundSource, TrackKey};
-use ictus_sound::{Band, Instrument, Pad, Part, Route, Sample, SharedStream, SoundFile};
+use ictus_song::{KitPiece, Song, Sound, SoundSource};
+use ictus_sound::{Band, Instrument, Pad, Part, Route, Sample, SoundFile};
 
-use super::backing;
+use super::backing::Backings;
 use super::cache::Cache;
 
 /// Makes bands. A sound whose file has not changed plays on unbroken from one to the next.
 pub struct Library {
     soundfont: Option<PathBuf>,
     cache: Arc<Cache>,
-    /// By track and source. Every version of a song streams a backing track through the same one.
-    streams: HashMap<(TrackKey, PathBuf, u8), SharedStream>,
+    backings: Backings,
     /// What the last load read, so that it is still there if that load failed and is tried again.
     held: Vec<Instrument>,
     warned: HashSet<String>,
@@ -32,7 +31,7 @@ impl Library {
         Self {
             soundfont,
             cache: Arc::default(),
-            streams: HashMap::new(),
+            backings: Backings::default(),
             held: Vec::new(),
             warned: HashSet::new(),
             warnings: Vec::new(),
@@ -42,6 +41,7 @@ impl Library {
     /// The song's instruments, with samples at `rate`. An error names the track and the file.
     pub fn load(&mut self, song: &Arc<Song>, rate: u32) -> anyhow::Result<Arc<Band>> {
         let _held_meanwhile = mem::take(&mut self.held);
+        self.backings.keep_only(song);
         let plain = self.plain().map_err(|error| anyhow!("the configured soundfont {error}"))?;
         self.held.push(plain.clone());
         let mut parts = Vec::new();
@@ -85,12 +85,9 @@ impl Library {
             SoundSource::Click => Instrument::Click,
             SoundSource::Pulse => Instrument::Pulse,
             &SoundSource::Sample { ref path, root, .. } => {
-                match backing::of(song, track, sound, self.file(path)?) {
-                    Some(backing) => {
-                        let key = (song.tracks()[track].key(), path.clone(), root);
-                        let stream = self.streams.entry(key).or_default();
-                        Instrument::Backing(backing.with_stream(stream.clone()))
-                    }
+                let file = self.file(path)?;
+                match self.backings.of(song, track, sound, file) {
+                    Some(backing) => Instrument::Backing(backing),
                     None => Instrument::Pitched { sample: self.sample(path, rate)?, root },
                 }
             }

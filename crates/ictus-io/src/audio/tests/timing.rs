@@ -99,8 +99,8 @@ impl Fixture {
         let audio =
             Audio::new(AudioSettings { rate: Some(format.rate()), ..AudioSettings::default() });
         let (mut sequencer, output) = Sequencer::new(-Self::QUEUED);
-        let racks = audio.shared.racks.lock().connect(audio.shared.bell.clone());
-        let renderer = Box::new(Renderer::new(output, racks, format));
+        let bands = audio.shared.bands.lock().connect(audio.shared.bell.clone());
+        let renderer = Box::new(Renderer::new(output, bands, format));
         let callback =
             Callback::new(renderer, crossbeam_channel::bounded(1).0, Arc::clone(&audio.shared));
         sequencer.load(&audio, notes, Part::new(Instrument::Click));
@@ -189,7 +189,7 @@ fn instruments_are_swapped_with_their_song_and_freed_off_the_callback() {
     fixture.onsets::<f32>(80, 3.2);
     fixture.play(&mut out);
     assert!(out.iter().all(|&sample| sample > 0.5), "{out:?}");
-    fixture.audio.shared.racks.lock().exchange();
+    fixture.audio.shared.bands.lock().exchange();
     assert_eq!(bands.iter().position(|band| band.strong_count() > 0), Some(49));
 }
 
