@@ -58,6 +58,10 @@ pub const ALL_SOUND_OFF: u8 = 120;
 pub const RESET_CONTROLLERS: u8 = 121;
 /// Lets go of every key. Notes that a pedal holds ring on.
 pub const ALL_NOTES_OFF: u8 = 123;
+/// The channel plays one note at a time.
+pub const MONO: u8 = 126;
+/// The channel plays chords, as it does at power-on.
+pub const POLY: u8 = 127;
 /// Lets go of every key, and from then on plays one note at a time.
 pub const MONO_MODE: u8 = 126;
 /// Lets go of every key, and from then on plays chords.

@@ -93,6 +93,18 @@ impl Setup {
     }
 }
 
+/// The first bytes of a message, which say what it sets: a later one as long and with the same
+/// address replaces it. Where the format is not known, that is the whole message.
+pub fn address(message: &[u8]) -> &[u8] {
+    match message {
+        [SYSEX, ROLAND, _, GS, GS_SET, _, _, _, ..] => &message[..8],
+        [SYSEX, YAMAHA, 0x10..=0x1F, XG, _, _, _, ..] => &message[..7],
+        // Master volume, balance, and fine and coarse tuning.
+        [SYSEX, REAL_TIME, _, 0x04, 0x01..=0x04, ..] => &message[..5],
+        _ => message,
+    }
+}
+
 /// Whether a program in this bank, by its coarse byte, is a drum kit on any channel: 120 in General
 /// MIDI 2, and 126 and 127 in XG. That does not hold after a GS reset.
 pub const fn is_drum_bank(coarse: u8) -> bool {

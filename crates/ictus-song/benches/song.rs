@@ -66,6 +66,15 @@ fn restore_in_ten_thousand_bars(bencher: Bencher, track_count: usize) {
     });
 }
 
+/// One track with 128 lanes, whose last values lie far back.
+#[divan::bench(args = ["<5 ~!60000>", "5 ~!4000", "[~!63 <5 ~!999>]*4", "5?0.99", "[5?0.99999]*16"])]
+fn restore_lanes_that_are_nearly_all_rests(bencher: Bencher, pattern: &str) {
+    let lanes: String = (0..128).map(|number| format!("nrpn.{number} = '{pattern}'\n")).collect();
+    let song = Song::parse(&tracks(1, &lanes)).unwrap();
+    let position = Frac::new(179_999, 3);
+    bencher.bench(|| song.restore(0, position, Pass::default(), |event| _ = black_box(event)));
+}
+
 #[divan::bench(args = [(1_000, 64), (10_000, 6), (10_000, 64)], sample_count = 5)]
 fn load_bars_by_tracks(bencher: Bencher, (bars, track_count): (usize, usize)) {
     let text = long_song(bars, track_count);

@@ -1,7 +1,12 @@
 //! What a song is made of, and what a query for it carries.
 
+use ictus_midi::sysex::Setup;
 use ictus_midi::{Thinning, cc};
 use ictus_time::{Frac, Nanos, Span};
+
+/// How long before its place a reset goes out: the 50 ms that a synth needs for it, and its own time
+/// on a cable.
+pub const RESET_TIME: Nanos = Nanos::from_millis(55);
 
 /// One thing that a track does. Plain data, so that real-time threads can pass it around.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -24,6 +29,82 @@ pub struct Event {
     /// Whether it may give way on a full cable.
     #[doc(hidden)]
     pub thinning: Thinning,
+    /// For a MIDI file's event, its order on its tick, and that of a note's note-off.
+    pub(crate) file_order: Option<(Order, Option<Order>)>,
+    /// For a lock, the value that its controller goes back to if the track is interrupted.
+    #[doc(hidden)]
+    pub returns_to: Option<i16>,
+}
+
+impl Event {
+    /// One with no length and no delay.
+    pub(crate) fn new(at: Frac, out: u16, channel: u8, message: Message) -> Self {
+        let (length, delay) = (Frac::ZERO, Nanos::ZERO);
+        Self {
+            at,
+            length,
+            delay,
+            out,
+            channel,
+            sound: 0,
+            message,
+            thinning: Thinning::Auto,
+            file_order: None,
+            returns_to: None,
+        }
+    }
+
+    /// Its turn among the events of its instant.
+    #[doc(hidden)]
+    pub fn order(&self) -> Order {
+        self.file_order.map_or(Order::of(self.message), |(order, _)| order)
+    }
+
+    /// The turn of a note's note-off, where a MIDI file has given it one.
+    #[doc(hidden)]
+    pub fn end_order(&self) -> Option<Order> {
+        self.file_order?.1
+    }
+
+    /// Whether it is from a MIDI file, whose messages are sent as they stand.
+    #[doc(hidden)]
+    pub fn is_from_file(&self) -> bool {
+        self.file_order.is_some()
+    }
+}
+
+/// A turn on one instant. Messages go out by its rank, then by their track, then by its index.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
+pub struct Order(u32);
+
+impl Order {
+    const INDEX_BITS: u32 = 28;
+    /// The usual turn of a note-off, before all else.
+    pub const NOTE_OFF: Self = Self(0);
+    /// The usual turn of SysEx.
+    pub const SYSEX: Self = Self::of(Message::SysEx(SysExId { index: 0, is_reset: false }));
+    /// The usual turn of controllers other than the bank, which is the last before notes.
+    pub const CONTROLLER: Self = Self::of(Message::Bend(0));
+
+    /// The usual turn of a message.
+    pub const fn of(message: Message) -> Self {
+        Self((message.rank() as u32 + 1) << Self::INDEX_BITS)
+    }
+
+    /// The turn of a file's message with this index. The largest file has far fewer than fit.
+    pub(crate) fn in_file(rank: u8, index: u32) -> Self {
+        Self(u32::from(rank) << Self::INDEX_BITS | (index + 1))
+    }
+
+    /// 0 for note-offs, and one more than [`Message::rank`] for the rest.
+    pub const fn rank(self) -> u8 {
+        (self.0 >> Self::INDEX_BITS) as u8
+    }
+
+    /// Rises along a MIDI file, and is 0 for what is not from one.
+    pub const fn index(self) -> u32 {
+        self.0 & ((1 << Self::INDEX_BITS) - 1)
+    }
 }
 
 /// The content of an [`Event`]. Values are in MIDI's ranges.
@@ -49,7 +130,8 @@ pub enum Message {
 
 impl Message {
     /// Messages on one instant go out in rising order of this, after any note-offs: SysEx, bank,
-    /// program, controllers, notes. Those of equal rank keep their order.
+    /// program, controllers, notes. Those of equal rank keep their order, and so does all that one
+    /// track of a MIDI file has on one tick.
     pub const fn rank(self) -> u8 {
         match self {
             Self::SysEx(_) => 0,
@@ -74,7 +156,26 @@ pub enum Gate {
 
 /// Names one SysEx message of a song.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
-pub struct SysExId(pub(crate) u32);
+pub struct SysExId {
+    index: u32,
+    is_reset: bool,
+}
+
+impl SysExId {
+    pub(crate) fn new(index: usize, bytes: &[u8]) -> Self {
+        Self { index: index as u32, is_reset: matches!(Setup::of(bytes), Some(Setup::Reset(_))) }
+    }
+
+    pub(crate) fn index(self) -> usize {
+        self.index as usize
+    }
+
+    /// Whether it is a General MIDI, GS or XG reset.
+    #[doc(hidden)]
+    pub fn is_reset(self) -> bool {
+        self.is_reset
+    }
+}
 
 /// A track's identity: a fixed hash of its name, so that it stays the same through edits.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]

@@ -7,7 +7,7 @@ use ictus_time::{Frac, Nanos, Span, TempoMap};
 
 use crate::document::Document;
 use crate::load::{self, Compiled};
-use crate::play::{self, Music};
+use crate::play::{self, Music, Setting};
 use crate::text::{quoted, suggestion};
 use crate::{Disk, Edit, Event, Files, Pass, Query, SongError, SourceFile, SysExId, Track};
 
@@ -181,7 +181,7 @@ impl Song {
 
     /// A whole SysEx message, from `F0` to `F7`. It is empty if `id` is not of this song.
     pub fn sysex(&self, id: SysExId) -> &[u8] {
-        self.compiled.common.tables.sysex.get(id.0 as usize).map_or(&[], Vec::as_slice)
+        self.compiled.common.tables.sysex.get(id.index()).map_or(&[], Vec::as_slice)
     }
 
     /// A bound on the events a second at the written tempo, averaged over each pattern's cycle.
@@ -217,10 +217,39 @@ impl Song {
     /// What an event exactly at `position` is about to set is left out, unless it is an early
     /// program change, whose own time has passed.
     pub fn restore(&self, track: usize, position: Frac, pass: Pass, emit: impl FnMut(Event)) {
-        if let (Some(track), Some(section)) =
-            (self.tracks().get(track), self.form().section_at(position))
-        {
-            play::restore(track, section, position, pass, emit);
+        if let Some(track) = self.tracks().get(track) {
+            play::restore(track, position, pass.into(), emit);
+        }
+    }
+
+    /// Gives all that a track has set before `position`, in no particular order. If it `obeys_mute`
+    /// and the song mutes it there, that is what it had set when the mute began. Real-time safe.
+    #[doc(hidden)]
+    pub fn settings(
+        &self,
+        track: usize,
+        position: Frac,
+        query: Query,
+        obeys_mute: bool,
+        emit: impl FnMut(Setting),
+    ) {
+        if let Some(track) = self.tracks().get(track) {
+            play::settings(track, position, query, obeys_mute, emit);
+        }
+    }
+
+    /// Gives what is left of the notes under way at `position`, for a track with `chase`.
+    /// Real-time safe.
+    #[doc(hidden)]
+    pub fn notes_under_way(
+        &self,
+        track: usize,
+        position: Frac,
+        query: Query,
+        emit: impl FnMut(Event),
+    ) {
+        if let Some(track) = self.tracks().get(track) {
+            play::notes_under_way(track, position, query, self.tempo_map(), emit);
         }
     }
 

@@ -28,18 +28,19 @@ pub struct TimedEvent {
     pub duration: Nanos,
 }
 
-/// An event's time, rank, track and index among those gathered, packed so as to sort in that order.
+/// An event's time, rank, track, place in a file and index among those gathered, packed so as to sort in that order.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
 struct SortKey(i128);
 
 impl SortKey {
     fn new((index, timed): (usize, &TimedEvent)) -> Self {
-        let (time, rank) = (i128::from(timed.time.0), i128::from(timed.event.message.rank()));
-        Self(time << 64 | rank << 56 | (timed.track as i128) << 32 | index as i128)
+        let (time, rank) = (i128::from(timed.time.0), i128::from(timed.event.order().rank()));
+        let (track, in_file) = (timed.track as i128, i128::from(timed.event.order().index()));
+        Self(time << 64 | rank << 60 | track << 49 | in_file << 25 | index as i128)
     }
 
     fn index(self) -> usize {
-        self.0 as u32 as usize
+        self.0 as usize & ((1 << 25) - 1)
     }
 }
 

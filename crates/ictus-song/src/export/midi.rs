@@ -14,7 +14,7 @@ use super::tempo_list::TempoList;
 use super::tick_map::TickMap;
 use super::tracks::{FileTracks, Route};
 use super::{Excerpt, ExportError, TimedEvent};
-use crate::{Gate, Message};
+use crate::{Gate, Message, Order};
 
 /// How a MIDI file is written.
 #[derive(Clone, Debug, Default, PartialEq, Eq)]
@@ -93,7 +93,7 @@ impl<'a> Writer<'a> {
 
     fn write(&mut self, timed: &TimedEvent) {
         let (song, event) = (self.excerpt.song(), timed.event);
-        if self.repeats_patch(timed) {
+        if self.repeats_patch(timed) && !event.is_from_file() {
             return;
         }
         if timed.time >= self.end_time && event.delay > Nanos::ZERO {
@@ -101,7 +101,11 @@ impl<'a> Writer<'a> {
         }
         let own_voice =
             song.tracks()[timed.track].sounds()[usize::from(event.sound)].has_own_voice();
-        let route = Route { track: self.file_track_of[timed.track], out: event.out, own_voice };
+        let turn_of =
+            |time, order: Order| (time, u64::from(order.rank()) << 32 | u64::from(order.index()));
+        let turn = turn_of(timed.time, event.order());
+        let route =
+            Route { track: self.file_track_of[timed.track], out: event.out, own_voice, turn };
         let tick = self.tick_of(timed, Some(event.at), timed.time);
         let (status, first, second) = match event.message {
             Message::SysEx(id) => return self.file.sysex(route, tick, song.sysex(id)),
@@ -111,6 +115,10 @@ impl<'a> Writer<'a> {
                     Gate::For(_) => None,
                 };
                 let off = self.tick_of(timed, end, timed.time + timed.duration);
+                let off = (
+                    off,
+                    event.end_order().map(|order| turn_of(timed.time + timed.duration, order)),
+                );
                 return self.file.note(
                     route,
                     tick,

@@ -132,8 +132,10 @@ impl Recording {
         let mut file = FileTracks::new(self.tracks(), self.outputs.len() > 1, tick_map.end());
         let mut in_order: Vec<&Sent> = self.sent.iter().collect();
         in_order.sort_by_key(|sent| sent.time);
+        // When each track last sent something other than a note-off.
+        let mut busy_at = vec![None; self.played.len()];
         for sent in in_order {
-            self.write(&mut file, sent, tempos.tick_at(sent.time));
+            self.write(&mut file, sent, tempos.tick_at(sent.time), &mut busy_at[sent.file_track]);
             file.settle()?;
         }
         let chunks = file.finish().into_iter().enumerate();
@@ -146,19 +148,33 @@ impl Recording {
         )
     }
 
-    fn write<'a>(&'a self, file: &mut FileTracks<'a>, sent: &Sent, tick: Tick) {
+    fn write<'a>(
+        &'a self,
+        file: &mut FileTracks<'a>,
+        sent: &Sent,
+        tick: Tick,
+        busy_at: &mut Option<Nanos>,
+    ) {
         let message = &self.bytes[sent.bytes.0 as usize..sent.bytes.1 as usize];
         let data = |index: usize| message.get(index).map_or(0, |byte| byte & 0x7f);
         let bytes = [message[0], data(1), data(2)];
         let own_voice =
             self.known.get(&self.played[sent.file_track].0).is_some_and(|&(_, own)| own);
-        let route = Route { track: sent.file_track, out: sent.out, own_voice };
+        let route = Route {
+            track: sent.file_track,
+            out: sent.out,
+            own_voice,
+            turn: (sent.time, sent.bytes.0.into()),
+        };
         match status::split(bytes[0]).0 {
             SYSEX => file.sysex(route, tick, message),
-            NOTE_ON if bytes[2] > 0 => file.note(route, tick, bytes, Tick::MAX),
-            NOTE_OFF | NOTE_ON => file.release(route, tick, bytes),
+            NOTE_ON if bytes[2] > 0 => file.note(route, tick, bytes, (Tick::MAX, None)),
+            NOTE_OFF | NOTE_ON => {
+                return file.release(route, tick, bytes, *busy_at == Some(sent.time));
+            }
             _ => file.message(route, tick, bytes),
         }
+        *busy_at = Some(sent.time);
     }
 }
 

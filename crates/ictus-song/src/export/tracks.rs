@@ -6,6 +6,7 @@
 use std::collections::btree_map::{BTreeMap, Entry};
 
 use ictus_midi::status::{self, NOTE_OFF};
+use ictus_time::Nanos;
 
 use super::ExportError;
 use super::chunk::{Chunk, check_size};
@@ -14,6 +15,9 @@ use crate::smf::meta;
 
 /// How many messages may gather before those that are settled are encoded.
 const BATCH: usize = 8_192;
+
+/// Orders the messages of one track that share a tick: by their time, and then by this number.
+pub(super) type Turn = (Nanos, u64);
 
 /// Where a message goes.
 #[derive(Clone, Copy, Debug)]
@@ -24,6 +28,7 @@ pub(super) struct Route {
     pub out: u16,
     /// Whether the track's notes are played by an instrument that no other track shares.
     pub own_voice: bool,
+    pub turn: Turn,
 }
 
 /// A key of one instrument: the bytes of its output, its owner if any, its channel and its number.
@@ -53,6 +58,9 @@ struct Held {
     track: usize,
     on: Tick,
     off: Tick,
+    turn: Turn,
+    /// The turn of its release, if that is not simply the first on its tick.
+    off_turn: Option<Turn>,
 }
 
 impl Held {
@@ -66,7 +74,7 @@ impl Held {
             true if self.on < on => (on - 1, on),
             true => (on, after(on).min(end)),
         };
-        (Self { off, ..self }, on)
+        (Self { off, off_turn: self.off_turn.filter(|_| self.off < on), ..self }, on)
     }
 }
 
@@ -85,6 +93,7 @@ struct Pending<'a> {
     tick: Tick,
     /// Releases go before all else on their tick, unless the note began on it too.
     goes_first: bool,
+    turn: Turn,
     out: u16,
     content: Content<'a>,
 }
@@ -127,9 +136,21 @@ impl<'a> FileTracks<'a> {
     }
 
     /// Adds a note-on, to be released on the tick `off`.
-    pub fn note(&mut self, route: Route, tick: Tick, bytes: [u8; 3], off: Tick) {
+    pub fn note(
+        &mut self,
+        route: Route,
+        tick: Tick,
+        bytes: [u8; 3],
+        (off, off_turn): (Tick, Option<Turn>),
+    ) {
         let (voice, end) = (Voice::new(route, bytes), self.end);
-        let lasting = |on: Tick| Held { track: route.track, on, off: off.max(after(on)).min(end) };
+        let lasting = |on: Tick| Held {
+            track: route.track,
+            on,
+            off: off.max(after(on)).min(end),
+            turn: route.turn,
+            off_turn,
+        };
         let mut on = self.move_to(tick);
         match self.held.entry(voice) {
             Entry::Vacant(free) => _ = free.insert(lasting(on)),
@@ -143,11 +164,13 @@ impl<'a> FileTracks<'a> {
         self.push(route, on, Content::Channel(bytes));
     }
 
-    /// Brings forward the release of the note that this note-off is for.
-    pub fn release(&mut self, route: Route, tick: Tick, bytes: [u8; 3]) {
+    /// Brings forward the release of the note that this note-off is for. It goes first on its tick,
+    /// unless it `keeps_turn`.
+    pub fn release(&mut self, route: Route, tick: Tick, bytes: [u8; 3], keeps_turn: bool) {
         let tick = self.move_to(tick);
         if let Some(held) = self.held.get_mut(&Voice::new(route, bytes)) {
             held.off = held.off.min(tick.max(after(held.on)));
+            held.off_turn = keeps_turn.then_some(route.turn);
         }
     }
 
@@ -185,7 +208,8 @@ impl<'a> FileTracks<'a> {
     }
 
     fn push(&mut self, route: Route, tick: Tick, content: Content<'a>) {
-        let pending = Pending { tick, goes_first: false, out: route.out, content };
+        let pending =
+            Pending { tick, goes_first: false, turn: route.turn, out: route.out, content };
         self.tracks[route.track].pending.push(pending);
         self.gathered += 1;
     }
@@ -193,7 +217,8 @@ impl<'a> FileTracks<'a> {
     fn write_release(&mut self, voice: Voice, held: Held) {
         self.tracks[held.track].pending.push(Pending {
             tick: held.off,
-            goes_first: held.on < held.off,
+            goes_first: held.on < held.off && held.off_turn.is_none(),
+            turn: held.off_turn.map_or(held.turn, |turn| turn.max(held.turn)),
             out: voice.out(),
             content: Content::Channel(voice.note_off()),
         });
@@ -203,7 +228,7 @@ impl<'a> FileTracks<'a> {
         let ended: Vec<_> = self.held.extract_if(.., |_, held| is_settled(held.off)).collect();
         ended.into_iter().for_each(|(voice, held)| self.write_release(voice, held));
         for FileTrack { chunk, pending, port } in &mut self.tracks {
-            pending.sort_by_key(|each| u64::from(each.tick) << 1 | u64::from(!each.goes_first));
+            pending.sort_by_key(|each| (each.tick, (!each.goes_first).then_some(each.turn)));
             let settled = pending.partition_point(|each| is_settled(each.tick));
             for Pending { tick, out, content, .. } in pending.drain(..settled) {
                 if self.has_ports && port.replace(out) != Some(out) {

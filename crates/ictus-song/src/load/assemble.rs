@@ -6,6 +6,7 @@ use ictus_time::Nanos;
 use ictus_time::rhythm::MeterMap;
 
 use super::draft::{Arrangement, Draft, plays};
+use super::file_track;
 use super::harmony_checks;
 use super::limits::{Busiest, Limits, MAX_EVENT_RATE};
 use super::resources::{Resources, Tables};
@@ -170,6 +171,7 @@ pub fn one_track(
 fn looks_alike_to_others(old: &Part, new: &Part) -> bool {
     let clicks = |part: &Part| matches!(part.music, Music::Click);
     (old.out, &old.sysex, &old.meter, clicks(old)) == (new.out, &new.sysex, &new.meter, clicks(new))
+        && old.file_keys.ports == new.file_keys.ports
         && old.file().map(Arc::as_ptr) == new.file().map(Arc::as_ptr)
 }
 
@@ -197,7 +199,7 @@ fn compile(
         let plays = !track.is_count_in && plays(only[written].as_deref(), index);
         (track.part_in(written) as u32, plays)
     });
-    let mut outputs: Vec<u16> = track.parts.iter().map(|part| part.out).collect();
+    let mut outputs: Vec<u16> = track.parts.iter().flat_map(Part::outputs).collect();
     outputs.sort_unstable();
     outputs.dedup();
     let delays = || track.parts.iter().flat_map(|part| <[_; 2]>::from(part.delays().into_inner()));
@@ -223,10 +225,11 @@ fn check(
     resources: &mut Resources<'_>,
 ) -> Result<Busiest, SongError> {
     resources.track = Some(index);
+    file_track::check_length(track, resources);
     let harmony = harmony_checks::check(draft, track, resources);
     resources.track = None;
     harmony?;
-    if track.schedule.settings().len() > MAX_SETTINGS {
+    if track.schedule.controller_count() > MAX_SETTINGS {
         let message = format!("it uses more than {MAX_SETTINGS} controllers over all its channels");
         let error = draft.error(0, &[], message, resources);
         return Err(error.with_hint("give each channel a track of its own"));

@@ -2,6 +2,7 @@
 
 use std::sync::Arc;
 
+use ictus_midi::cc;
 use ictus_midi::status::{END_OF_SYSEX, SYSEX};
 
 use super::lane::Reader;
@@ -74,7 +75,11 @@ pub fn lane(part: &mut Part, target: Target, value: &Value) -> Result<(), SongEr
     };
     let mut lanes = part.controllers.to_vec();
     let before = lanes.iter().position(|known| known.target == target).map(|at| lanes.remove(at));
-    let pattern = &|value: &Value| values::integers(value, what, low..=high);
+    let pattern = &|value: &Value| {
+        let mut pattern = values::integers(value, what, low..=high)?;
+        Arc::make_mut(&mut pattern).index_onsets();
+        Ok(pattern)
+    };
     let reader = Reader { pattern, range: Some([low, high]) };
     let lane = reader.read(value, before.as_ref().map(|before| &*before.lane))?;
     if !lane.values().is_empty() {
@@ -86,8 +91,21 @@ pub fn lane(part: &mut Part, target: Target, value: &Value) -> Result<(), SongEr
         return Err(error.with_hint("move some to another track on the same channel"));
     }
     lanes.sort_by_key(|lane| lane.target.order());
+    put_fine_after_coarse(&mut lanes);
     part.controllers = lanes.into();
     Ok(())
+}
+
+/// The coarse byte of a 14-bit pair clears the fine one.
+fn put_fine_after_coarse(lanes: &mut [Controller]) {
+    for number in 1..cc::FINE {
+        let place = |number| lanes.iter().position(|lane| lane.target == Target::Control(number));
+        if let Some((fine, coarse)) = place(number + cc::FINE).zip(place(number))
+            && fine < coarse
+        {
+            lanes[fine..=coarse].rotate_left(1);
+        }
+    }
 }
 
 /// Reads messages in hexadecimal, a `.syx` file, a list of those, or a list of bytes.

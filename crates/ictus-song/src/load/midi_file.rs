@@ -6,12 +6,11 @@ use ictus_time::Nanos;
 use ictus_time::rhythm::{Form, Meter, MeterMap};
 
 use super::draft::{Arrangement, Draft};
-use super::names::Names;
+use super::file_entries::{self, Use};
 use super::part;
 use super::resources::Resources;
 use super::tracks::{MAX_TRACKS, WrittenTrack, WrittenTracks};
-use super::values::MAX_NAME_LENGTH;
-use crate::play::{Music, Part, Sequence};
+use crate::play::{Chase, Music, Part, Sequence};
 use crate::smf::MidiFile;
 use crate::{Edit, SongError, SourceFile};
 
@@ -21,21 +20,21 @@ pub fn read(
     resources: &mut Resources<'_>,
 ) -> Result<Draft, SongError> {
     let (file, first_sysex) = resources.midi_file(source)?;
-    let sounding = || file.tracks().iter().filter(|track| !track.events().is_empty());
-    if sounding().count() > MAX_TRACKS {
+    let (facts, entries) = file_entries::read(&file, first_sysex, Use::Alone);
+    if facts.names.len() > MAX_TRACKS {
         return Err(resources.error(format!("a song has at most {MAX_TRACKS} tracks")));
     }
-    let mut names = Names::new("track");
+    let mut by_track = vec![Vec::new(); facts.names.len()];
+    for entry in entries {
+        by_track[entry.in_file.map_or(0, |place| place.track as usize)].push(entry);
+    }
     let mut written = WrittenTracks::default();
-    for (index, track) in sounding().enumerate() {
-        let numbered = format!("track{}", index + 1);
-        let name = track.name().map(str::trim).filter(|name| !name.is_empty()).unwrap_or(&numbered);
-        let name: String = name.chars().take(MAX_NAME_LENGTH).collect();
-        let sequence = Sequence::from_file(&file, track.events().iter(), file.end(), first_sysex);
-        let mut part = Part::default();
+    for (name, entries) in facts.names.iter().cloned().zip(by_track) {
+        let sequence = Sequence::from_file(Arc::clone(&facts), entries, file.end());
+        let mut part = Part { chase: Chase::SysEx, ..Part::default() };
         part.set_music(Music::Sequence(Arc::new(sequence)));
         part.pace = part::pace(&part).ok_or_else(|| resources.error("the file is too long"))?;
-        written.tracks.push(WrittenTrack { name: names.add_like(&name), base: part, table: None });
+        written.tracks.push(WrittenTrack { name, base: part, table: None });
     }
     let tracks = written.read(0..written.tracks.len(), edits, resources);
     // The first track of a file names the whole, unless it is a part like the others.

@@ -8,6 +8,8 @@ mod assemble;
 mod controls;
 mod divisions;
 mod draft;
+mod file_entries;
+mod file_track;
 mod harmony;
 mod harmony_checks;
 mod keys;

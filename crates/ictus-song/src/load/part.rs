@@ -6,10 +6,10 @@ use ictus_time::{Frac, Nanos};
 
 use super::lane::Reader;
 use super::resources::Resources;
-use super::{controls, divisions, harmony, pitches, timeline, values};
+use super::{controls, divisions, file_track, harmony, pitches, timeline, values};
 use crate::SongError;
 use crate::notation::Polymetric;
-use crate::play::{Humanize, Measure, Music, Pace, Part, PatternLength, Sequence, Target};
+use crate::play::{Chase, Humanize, Measure, Music, Pace, Part, PatternLength, Sequence, Target};
 use crate::text::{Table, Value};
 
 /// The keys of a track, but for its name, its harmony, its swing and its sound.
@@ -45,6 +45,10 @@ pub const KEYS: &[&str] = &[
     "bend",
     "pressure",
     "sysex",
+    "chase",
+    "part",
+    "length",
+    "port",
 ];
 const MUSIC_KEYS: [&str; 7] = ["notes", "degrees", "tones", "polymetric", "file", "click", "pulse"];
 
@@ -69,22 +73,27 @@ pub fn apply(part: &mut Part, table: &Table, resources: &mut Resources<'_>) {
     let meter = resources.attempt(|_| timeline::meter(table, part.meter.as_ref()));
     part.meter = meter.flatten().or(part.meter.take());
     if resources.mistakes.count() == before {
-        resources.attempt(|_| settle(part, table));
+        resources.attempt(|resources| {
+            file_track::choose(part, table, resources)?;
+            settle(part, table)
+        });
     }
 }
 
 /// Works out and checks what follows from several keys together.
 fn settle(part: &mut Part, table: &Table) -> Result<(), SongError> {
-    part.setting_delay = *part.delays().start();
+    part.setting_delay = *part.note_delays().start();
     let last_of = |keys: &[&str]| keys.iter().find_map(|key| table.get(key));
-    if let Some(cause) = last_of(&["speed", "step", "cycle"]).or(last_of(&MUSIC_KEYS)) {
+    if let Some(cause) =
+        last_of(&["speed", "step", "cycle", "length", "part"]).or(last_of(&MUSIC_KEYS))
+    {
         part.pace = pace(part).ok_or_else(|| {
             cause
                 .error("the cycle's length cannot be held exactly")
                 .with_hint("use simpler fractions")
         })?;
     }
-    match last_of(&["transpose"]).or(last_of(&MUSIC_KEYS)) {
+    match last_of(&["transpose", "part", "length"]).or(last_of(&MUSIC_KEYS)) {
         Some(cause) => check_transposition(part, cause),
         None => Ok(()),
     }
@@ -103,7 +112,16 @@ fn apply_key(
         "degrees" => part.set_music(pitches::degrees(value)?),
         "tones" => part.set_music(pitches::tones(value)?),
         "polymetric" => part.set_music(polymetric(value)?),
-        "file" => part.set_music(Music::Sequence(resources.sequence(value)?)),
+        "file" => {
+            part.set_music(Music::Sequence(resources.sequence(value)?));
+            part.file_keys.whole = None;
+        }
+        "part" => part.file_keys.part = Some(value.text()?.trim().into()),
+        "length" => part.file_keys.length = Some(file_track::length(value)?),
+        "port" => file_track::ports(part, value, resources)?,
+        "chase" => {
+            part.chase = if value.boolean()? { Chase::SysExAndNotes } else { Chase::Nothing }
+        }
         "click" if value.boolean()? => part.set_music(Music::Click),
         "click" if matches!(part.music, Music::Click) => part.set_music(Music::Rest),
         "pulse" => part.set_music(pulse(value)?),

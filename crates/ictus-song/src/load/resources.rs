@@ -5,14 +5,19 @@ use std::fmt::Display;
 use std::path::{Path, PathBuf};
 use std::sync::Arc;
 
+use ictus_time::Frac;
+
+use super::file_entries::{self, Use};
 use super::warnings::Warnings;
-use crate::play::Sequence;
+use crate::play::{Entry, Sequence};
 use crate::smf::{self, MidiFile};
 use crate::text::{Mistakes, Table, Value};
 use crate::{Files, SongError, SourceFile, SysExId};
 
 /// The size of a song and all the files that it reads, together.
 const MAX_TOTAL_BYTES: usize = 32 << 20;
+/// The events of all excerpts together, each of which is a copy.
+const MAX_EXCERPT_ENTRIES: usize = 1 << 21;
 const MAX_OUTPUTS: usize = 256;
 
 /// The name of the built-in sound, as an output.
@@ -27,6 +32,15 @@ pub struct Tables {
     pub sysex: Vec<Vec<u8>>,
     sysex_ids: HashMap<Vec<u8>, SysExId>,
     sequences: HashMap<PathBuf, Arc<Sequence>>,
+    excerpts: Vec<Excerpt>,
+}
+
+/// One track of a MIDI file, or all of it at another length.
+#[derive(Clone, Debug)]
+struct Excerpt {
+    whole: Arc<Sequence>,
+    track: Option<u32>,
+    sequence: Arc<Sequence>,
 }
 
 pub struct Resources<'a> {
@@ -70,6 +84,13 @@ impl<'a> Resources<'a> {
 
     pub fn warn(&mut self, warning: impl Display) {
         self.warnings.add(self.track, warning);
+    }
+
+    /// For what several tracks or sections may find.
+    pub fn warn_once(&mut self, warning: String) {
+        if !self.warnings.has(&warning) {
+            self.warn(warning);
+        }
     }
 
     /// What `read` gives, or else `None` with its mistake noted, so that loading can go on.
@@ -144,11 +165,48 @@ impl<'a> Resources<'a> {
             let error = value.error("this MIDI file has no length, so it cannot repeat");
             return Err(error.with_hint("export it with its End of Track on a bar line"));
         }
-        let events = file.tracks().iter().flat_map(|track| track.events());
-        let sequence = Arc::new(Sequence::from_file(&file, events, file.length(), first_sysex));
+        let (facts, entries) = file_entries::read(&file, first_sysex, Use::AsTrack);
+        let sequence = Arc::new(Sequence::from_file(facts, entries, file.length()));
         Arc::make_mut(&mut self.tables)
             .sequences
             .insert(source.path().into(), Arc::clone(&sequence));
+        Ok(sequence)
+    }
+
+    /// One `track` of a file, or all of it, cut or padded to `length`.
+    pub fn excerpt(
+        &mut self,
+        whole: &Arc<Sequence>,
+        track: Option<u32>,
+        length: Frac,
+        cause: &Value,
+    ) -> Result<Arc<Sequence>, SongError> {
+        let Some(facts) = whole.file.clone().filter(|_| track.is_some() || length != whole.length)
+        else {
+            return Ok(Arc::clone(whole));
+        };
+        let excerpts = &self.tables.excerpts;
+        let is_it = |it: &&Excerpt| {
+            Arc::ptr_eq(&it.whole, whole) && (it.track, it.sequence.length) == (track, length)
+        };
+        if let Some(known) = excerpts.iter().find(is_it) {
+            return Ok(Arc::clone(&known.sequence));
+        }
+        let is_kept = |entry: &&Entry| {
+            (entry.at < length || length >= whole.length)
+                && track.is_none_or(|track| entry.in_file.is_some_and(|it| it.track == track))
+        };
+        let entries: Vec<Entry> = whole.entries().iter().filter(is_kept).copied().collect();
+        let earlier: usize = excerpts.iter().map(|it| it.sequence.entries().len()).sum();
+        if earlier + entries.len() > MAX_EXCERPT_ENTRIES {
+            let message = format!(
+                "the parts and lengths of a song's files hold at most {MAX_EXCERPT_ENTRIES} events"
+            );
+            return Err(cause.error(message).with_hint("export shorter clips"));
+        }
+        let sequence = Arc::new(Sequence::from_file(facts, entries, length));
+        let excerpt = Excerpt { whole: Arc::clone(whole), track, sequence: Arc::clone(&sequence) };
+        Arc::make_mut(&mut self.tables).excerpts.push(excerpt);
         Ok(sequence)
     }
 
@@ -177,7 +235,7 @@ impl<'a> Resources<'a> {
             return Ok(id);
         }
         let tables = Arc::make_mut(&mut self.tables);
-        let id = SysExId(tables.sysex.len() as u32);
+        let id = SysExId::new(tables.sysex.len(), message);
         tables.sysex.push(message.to_vec());
         tables.sysex_ids.insert(message.to_vec(), id);
         Ok(id)

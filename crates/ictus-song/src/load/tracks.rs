@@ -7,7 +7,7 @@ use std::sync::Arc;
 
 use super::resources::{AUDIO, Resources};
 use super::sound::{self, Layers, Setting};
-use super::{keys, part};
+use super::{file_track, keys, part};
 use crate::play::{Music, Part};
 use crate::text::{NamedValues, Table, Value, quoted};
 use crate::{Edit, SongError, Sound, SoundSource};
@@ -263,5 +263,6 @@ fn choose_default_output(
         let needs_audio = is_backing || matches!(part.music, Music::Pulse(_));
         part.out = resources.output(needs_audio.then_some(AUDIO))?;
     }
+    file_track::route(part, resources);
     Ok(())
 }

@@ -21,6 +21,10 @@ impl Warnings {
         }
     }
 
+    pub fn has(&self, warning: &str) -> bool {
+        self.lines.iter().any(|line| line == warning)
+    }
+
     pub fn lines(&self) -> &[String] {
         &self.lines
     }

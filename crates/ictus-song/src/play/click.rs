@@ -38,16 +38,8 @@ pub fn count_in(part: &Part, meter: &Meter, bars: i64, mut emit: impl FnMut(Even
             let message =
                 Message::Note { key, velocity: velocity.max(1), gate: Gate::For(CLICK_GATE) };
             let (at, length) = (meter.length() * bar + beat.start, beat.length);
-            emit(Event {
-                sound: part.sound,
-                at,
-                length,
-                delay: part.setting_delay,
-                out: part.out,
-                channel: part.channel(),
-                message,
-                thinning: Default::default(),
-            });
+            let event = Event::new(at, part.out, part.channel(), message);
+            emit(Event { sound: part.sound, length, delay: part.setting_delay, ..event });
         }
     }
 }

@@ -5,9 +5,12 @@
 //! make its events. Nothing here allocates or keeps a cursor.
 
 mod blend;
+mod chase;
 mod click;
 mod condition;
 mod cycle_map;
+mod entry;
+mod file_keys;
 mod harmony;
 mod history;
 mod lane;
@@ -21,24 +24,29 @@ mod restore;
 mod schedule;
 mod section_part;
 mod sequence;
+mod setting;
 mod shape;
 pub mod stages;
 mod track;
 
 pub use blend::{Blend, GateValue, SHARE_PARTS};
+pub use chase::notes_under_way;
 pub use click::count_in;
 pub use condition::{Condition, Test};
 pub use cycle_map::CycleMap;
+pub use entry::{Content, Entry, InFile};
+pub use file_keys::{FileLength, PortRoute};
 pub use harmony::{Harmony, SharedKeys, Voicing};
 pub use lane::{Lane, Source};
 pub use layout::Layout;
 pub use pace::{Measure, Pace, PatternLength};
-pub use part::{Controller, Humanize, Music, Part, Patch, Swing, Target};
+pub use part::{Chase, Controller, Humanize, Music, Part, Patch, Swing, Target};
 pub use progression::Progression;
 pub use query::Query;
-pub use restore::restore;
+pub use restore::{restore, settings};
 pub use schedule::Schedule;
 pub use section_part::SectionPart;
-pub use sequence::Sequence;
+pub use sequence::{FileFacts, Sequence};
+pub use setting::{Change, Setting};
 pub use shape::Shape;
 pub use track::Track;

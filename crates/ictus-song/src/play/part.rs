@@ -3,16 +3,19 @@
 use std::ops::RangeInclusive;
 use std::sync::Arc;
 
+use ictus_midi::parameter::SELECTORS;
 use ictus_midi::{DRUM_CHANNEL, cc};
 use ictus_time::rhythm::{Divisions, Meter};
 use ictus_time::{Frac, Nanos, Span};
 
-use super::parameter::{DATA_LSB, DATA_MSB, SELECTORS, control, nrpn};
+use super::entry::Entry;
+use super::file_keys::FileKeys;
+use super::parameter::{control, nrpn};
 use super::{
     Blend, Condition, GateValue, Harmony, Lane, Pace, PatternLength, Sequence, SharedKeys,
 };
 use crate::notation::{Pattern, PitchKind, WrittenPitch};
-use crate::{Message, SysExId};
+use crate::{Message, RESET_TIME, SysExId};
 
 /// What a track plays and how: its own table, or that with one section's keys laid over it.
 /// Patterns are shared between the parts of a track.
@@ -44,6 +47,8 @@ pub struct Part {
     /// Those of its own. See [`SectionPart`](super::SectionPart) for the ones in force.
     pub shared: SharedKeys,
     pub harmony: Harmony,
+    pub chase: Chase,
+    pub file_keys: FileKeys,
     pub delay: Option<Arc<Lane<Nanos>>>,
     pub humanize: Humanize,
     /// The delay of all but the notes, which is that of the earliest note. Worked out from `delay`
@@ -52,6 +57,26 @@ pub struct Part {
     pub muted: bool,
     /// An index into the track's sounds.
     pub sound: u8,
+}
+
+/// What a track catches up on when play begins in the middle of it, besides its controllers.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+pub enum Chase {
+    #[default]
+    Nothing,
+    /// As a MIDI file played alone does.
+    SysEx,
+    SysExAndNotes,
+}
+
+impl Chase {
+    pub fn sends_sysex(self) -> bool {
+        self != Self::Nothing
+    }
+
+    pub fn strikes_notes(self) -> bool {
+        self == Self::SysExAndNotes
+    }
 }
 
 /// Where a part's notes come from.
@@ -148,7 +173,9 @@ impl Part {
                     && pitches.iter().all(|pitch| pitch.kind == PitchKind::Drum);
                 if are_drums { DRUM_CHANNEL } else { 0 }
             }
-            Music::Sequence(sequence) => sequence.first_channel().unwrap_or(0),
+            Music::Sequence(sequence) => {
+                sequence.first_note().and_then(|it| it.channel).unwrap_or(0)
+            }
             Music::Click => DRUM_CHANNEL,
             Music::Rest | Music::Pulse(_) => 0,
         };
@@ -162,8 +189,8 @@ impl Part {
         if opens { self.program_early + early } else { early }
     }
 
-    /// Bounds on the delay of its events, before `program_early`.
-    pub fn delays(&self) -> RangeInclusive<Nanos> {
+    /// Bounds on the delay of its notes.
+    pub fn note_delays(&self) -> RangeInclusive<Nanos> {
         // A note in a rest of the pattern has no delay.
         let constant = self.delay.as_ref().and_then(|delay| delay.as_constant());
         let written = self.delay.iter().flat_map(|delay| delay.values());
@@ -173,22 +200,62 @@ impl Part {
         low - self.humanize.time..=high + self.humanize.time
     }
 
+    /// Bounds on the delay of all its events, before `program_early`.
+    pub fn delays(&self) -> RangeInclusive<Nanos> {
+        let (low, high) = self.note_delays().into_inner();
+        let of_key = self.sysex_times().map(|(_, early)| early).next();
+        let of_file = self.file().map(|file| file.bounds.early);
+        low - of_key.max(of_file).unwrap_or_default()..=high
+    }
+
+    /// The messages of `sysex`, each with how early it goes so that a synth has time for each reset.
+    pub fn sysex_times(&self) -> impl Iterator<Item = (SysExId, Nanos)> {
+        const MAX_RESETS: usize = 4;
+        let mut resets = self.sysex.iter().filter(|id| id.is_reset()).count();
+        self.sysex.iter().map(move |&id| {
+            let early = Nanos(RESET_TIME.0 * resets.min(MAX_RESETS) as i64);
+            resets -= usize::from(id.is_reset());
+            (id, early)
+        })
+    }
+
     /// The MIDI file that it plays, if any.
     pub fn file(&self) -> Option<&Arc<Sequence>> {
         match &self.music {
-            Music::Sequence(sequence) if sequence.is_file => Some(sequence),
+            Music::Sequence(sequence) if sequence.is_file() => Some(sequence),
             _ => None,
         }
     }
 
+    /// The output and channel of an entry of its file or expression.
+    pub fn route(&self, entry: &Entry) -> (u16, u8) {
+        let Some(place) = entry.in_file else {
+            return (self.out, entry.channel.or(self.written_channel).unwrap_or(0));
+        };
+        let route = self.file_keys.routes.iter().find(|route| route.port == place.port);
+        let moved = || self.moved_channel(place.port, entry.channel.unwrap_or(0));
+        (route.map_or(self.out, |route| route.out), self.written_channel.unwrap_or_else(moved))
+    }
+
+    /// Where a channel of one of its file's ports is played.
+    pub fn moved_channel(&self, port: u8, channel: u8) -> u8 {
+        let route = self.file_keys.routes.iter().find(|route| route.port == port);
+        route.map_or(channel, |route| route.channels[usize::from(channel)])
+    }
+
+    /// Every output that it may send to.
+    pub fn outputs(&self) -> impl Iterator<Item = u16> {
+        self.file_keys.ports.iter().map(|&(_, out)| out).chain([self.out])
+    }
+
     /// Whether the part's own bank or program stands in for this message of its file.
-    pub fn replaces(&self, channel: u8, message: Message) -> bool {
+    pub fn replaces(&self, out: u16, channel: u8, message: Message) -> bool {
         let own = match message {
             Message::Program(_) => self.patch.program,
             Message::Control { number: cc::BANK | cc::BANK_FINE, .. } => self.patch.bank_msb,
             _ => None,
         };
-        own.is_some() && channel == self.channel()
+        own.is_some() && (out, channel) == (self.out, self.channel())
     }
 
     /// A lane with no time of its own shares the cycle of the notes. With no notes, `step` times its
@@ -206,9 +273,14 @@ impl Part {
 
 impl Patch {
     pub fn messages(self) -> impl Iterator<Item = Message> {
+        self.pieces().into_iter().flatten()
+    }
+
+    /// The bank's two bytes and the program, where they are given.
+    pub fn pieces(self) -> [Option<Message>; 3] {
         let msb = self.bank_msb.map(|value| control(cc::BANK, value));
         let lsb = self.bank_lsb.map(|value| control(cc::BANK_FINE, value));
-        [msb, lsb, self.program.map(Message::Program)].into_iter().flatten()
+        [msb, lsb, self.program.map(Message::Program)]
     }
 
     pub fn is_empty(self) -> bool {
@@ -220,7 +292,7 @@ impl Target {
     /// Lanes are sent in rising order of this: a bank, then a parameter before its data.
     pub fn order(self) -> usize {
         let first =
-            [cc::BANK, cc::BANK_FINE].into_iter().chain(SELECTORS).chain([DATA_MSB, DATA_LSB]);
+            [cc::BANK, cc::BANK_FINE].into_iter().chain(SELECTORS).chain([cc::DATA, cc::DATA_FINE]);
         first.map(Self::Control).position(|target| target == self).unwrap_or(usize::MAX)
     }
 

@@ -1,74 +1,138 @@
-//! Bringing a synth to where it would stand had the song played from the top.
-
-use std::sync::Arc;
+//! What a track has set in a synth by some position, had the song played from its top.
 
 use arrayvec::ArrayVec;
+use ictus_midi::cc;
+use ictus_midi::parameter::{SELECTORS, Selection};
 use ictus_time::{Frac, Nanos};
 
-use super::parameter::{DATA_LSB, DATA_MSB, SELECTORS, Selection, control, holds_state};
+use super::history::{Latest, Reached};
+use super::parameter::{holds_state, is_lasting_action};
 use super::schedule::SynthSetting;
-use super::{Controller, SectionPart, Target, Track};
-use crate::{Event, Message, Pass};
+use super::setting::{Change, Setting};
+use super::{Controller, Query, SectionPart, Target, Track};
+use crate::{Event, Message, Order};
 
-/// How many sections back a search goes while a lane is there but has not sent a value.
+/// How many sections back a search goes while a lane or a file is there but has not set a value.
 const MAX_SILENT_SECTIONS: usize = 32;
 /// How many of a lane's data entries are searched for distinct parameters.
 const MAX_DATA_ENTRIES: usize = 8;
+/// How many unfinished passes through a file are looked at, each longer than those after it.
+const MAX_PASSES: usize = 8;
 
-/// Gives the bank, program, controllers, bend and pressure in force at `position` of `section`.
-pub fn restore(track: &Track, section: usize, position: Frac, pass: Pass, emit: impl FnMut(Event)) {
-    let mut restorer = Restorer { track, section, position, pass, emit };
-    let mut parameters_done = None;
-    for setting in track.schedule.settings() {
-        match setting {
-            SynthSetting::Patch { .. } => restorer.patch(setting),
-            SynthSetting::File => restorer.file(),
-            SynthSetting::Lane { out, channel, target: Target::Control(number) }
-                if is_parameter(number) =>
-            {
-                if parameters_done.replace((out, channel)) != Some((out, channel)) {
-                    restorer.parameters(Port { out, channel });
-                }
+/// Gives the messages that put one track's settings in force at `position`, in their order.
+pub fn restore(track: &Track, position: Frac, query: Query, mut emit: impl FnMut(Event)) {
+    let mut selected = ((0, 0), Selection::default());
+    settings(
+        track,
+        position,
+        query,
+        false,
+        |Setting { out, channel, change, is_extra, .. }| {
+            if selected.0 != (out, channel) {
+                selected = ((out, channel), Selection::default());
             }
-            SynthSetting::Lane { target: Target::Control(number), .. } if !holds_state(number) => {}
-            SynthSetting::Lane { out, channel, target } => {
-                restorer.lane(Port { out, channel }, target)
+            if !is_extra {
+                change.send(&mut selected.1, |message| {
+                    emit(Event::new(position, out, channel, message))
+                });
             }
-        }
+        },
+    );
+}
+
+/// Gives each setting that `track` has made before `position`. If it `obeys_mute` and the song
+/// mutes it there, that is what it had made when the mute began.
+pub fn settings(
+    track: &Track,
+    position: Frac,
+    query: Query,
+    obeys_mute: bool,
+    emit: impl FnMut(Setting),
+) {
+    let form = &track.layout.form;
+    let Some(section) = form.section_at(position) else { return };
+    let (range, part) = track.schedule.at(section);
+    let mut search =
+        Search { track, section, position, query, heard_since: range.plays_since as usize, emit };
+    if obeys_mute && part.muted {
+        let Some(last_heard) = (range.muted_since as usize).checked_sub(1) else { return };
+        (search.section, search.heard_since) = (last_heard, section);
+        search.position = form.sections()[last_heard].span().end;
     }
+    search.run();
 }
 
-fn is_parameter(number: u8) -> bool {
-    matches!(number, DATA_MSB | DATA_LSB) || SELECTORS.contains(&number)
-}
-
-#[derive(Clone, Copy)]
-struct Port {
+#[derive(Clone, Copy, PartialEq, Eq)]
+struct Destination {
     out: u16,
     channel: u8,
 }
 
-struct Restorer<'a, F> {
+/// A value that a lane has sent.
+#[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
+struct Sent {
+    at: Frac,
+    lane: usize,
+    section: usize,
+    value: i16,
+}
+
+struct Search<'a, F> {
     track: &'a Track,
     section: usize,
     position: Frac,
-    pass: Pass,
+    query: Query,
+    /// What was set in an earlier section has been through a silence.
+    heard_since: usize,
     emit: F,
 }
 
-impl<'a, F: FnMut(Event)> Restorer<'a, F> {
-    fn send(&mut self, Port { out, channel }: Port, message: Message) {
-        let (at, length, delay) = (self.position, Frac::ZERO, Nanos::ZERO);
-        (self.emit)(Event {
-            at,
-            length,
-            delay,
+impl<'a, F: FnMut(Setting)> Search<'a, F> {
+    fn run(&mut self) {
+        let mut parameters_done = None;
+        for setting in self.track.schedule.settings() {
+            match setting {
+                SynthSetting::SysEx { .. } => self.sysex(setting),
+                SynthSetting::Patch { out, channel, piece } => {
+                    self.patch(setting, Destination { out, channel }, piece);
+                }
+                SynthSetting::File { .. } => self.file(setting),
+                SynthSetting::Lane { out, channel, target } => {
+                    let to = Destination { out, channel };
+                    if !matches!(target, Target::Control(number) if is_parameter(number)) {
+                        self.lane(to, target);
+                    } else if parameters_done.replace(to) != Some(to) {
+                        self.parameters(to);
+                    }
+                }
+            }
+        }
+    }
+
+    /// A setting that was made in `section`, at its usual place on its instant.
+    fn setting(&self, to: Destination, change: Change, since: Frac, section: usize) -> Setting {
+        let order = match change {
+            Change::Message(message) => Order::of(message),
+            Change::Data { .. } | Change::Selection(_) => Order::CONTROLLER,
+            Change::Reset => Order::SYSEX,
+        };
+        let (Destination { out, channel }, is_let_go) = (to, section < self.heard_since);
+        Setting {
             out,
             channel,
-            sound: 0,
-            message,
-            thinning: Default::default(),
-        });
+            change,
+            since,
+            early: Nanos::ZERO,
+            order,
+            lane: 0,
+            is_let_go,
+            is_extra: false,
+        }
+    }
+
+    fn emit_sent(&mut self, to: Destination, change: Change, sent: Sent, is_extra: bool) {
+        let setting = self.setting(to, change, sent.at, sent.section);
+        (self.emit)(Setting { lane: sent.lane as u8 + 1, is_extra, ..setting });
     }
 
     /// The parts that make `setting`, going back from `section`.
@@ -77,137 +141,232 @@ impl<'a, F: FnMut(Event)> Restorer<'a, F> {
         setting: SynthSetting,
         section: usize,
     ) -> impl Iterator<Item = SectionPart<'a>> + use<'a, F> {
-        let (track, pass) = (self.track, self.pass);
+        let (track, query) = (self.track, self.query);
         let earlier =
             move |&later: &usize| track.schedule.last_to_set(setting, later.checked_sub(1)?);
-        std::iter::successors(track.schedule.last_to_set(setting, section), earlier)
-            .map(move |section| track.section_part(section, pass))
-    }
-
-    fn patch(&mut self, setting: SynthSetting) {
-        let Some(here) = self.section_parts(setting, self.section).next() else { return };
-        let part = here.part;
-        let is_due = self.position == here.span.start
-            && here.opens_range()
-            && here.range.sends_patch
-            && part.program_early == Nanos::ZERO;
-        // A resting track sends its patch when it comes back. Until then the channel is not its own.
-        let (range, current) = self.track.schedule.at(self.section);
-        if !is_due && (range.plays || current.patch.is_empty()) {
-            let port = Port { out: part.out, channel: part.channel() };
-            part.patch.messages().for_each(|message| self.send(port, message));
-        }
-    }
-
-    fn file(&mut self) {
-        let mut section_parts = self.section_parts(SynthSetting::File, self.section);
-        let Some(here) = section_parts.next() else { return };
-        let Some(file) = here.part.file() else { return };
-        let reached = |here: &SectionPart<'_>, end: Frac| here.cycles().count_at(end) * file.length;
-        let is_same = |other: &SectionPart<'_>| {
-            other.part.file().is_some_and(|other| Arc::ptr_eq(other, file))
-        };
-
-        let now = reached(&here, self.position.min(here.span.end));
-        let before = section_parts.next().filter(is_same).map(|here| reached(&here, here.span.end));
-        let mut earlier = ArrayVec::<Frac, 2>::new();
-        match before {
-            _ if now >= file.length => earlier.push(file.length),
-            Some(before) => earlier.extend([before.rem_floor(file.length), before]),
-            None => {}
-        }
-        let (out, written) = (here.part.out, here.part.written_channel);
-        let has_ended = here.section != self.section;
-        file.history.restore(
-            now.rem_floor(file.length),
-            !has_ended,
-            &earlier,
-            |channel, message| {
-                let channel = written.unwrap_or(channel);
-                if !here.part.replaces(channel, message) {
-                    self.send(Port { out, channel }, message);
-                }
+        std::iter::successors(track.schedule.last_to_set(setting, section), earlier).map(
+            move |section| {
+                // An origin counts only from where it lies.
+                let end = track.layout.form.sections()[section].span().end;
+                let origin = query.origin.filter(|&origin| origin < end);
+                track.section_part(section, Query { origin, ..query })
             },
-        );
+        )
     }
 
-    fn lane(&mut self, port: Port, target: Target) {
-        if self.value_at(port, target, self.position).is_none()
-            && let Some((_, value)) = self.last_before(port, target, self.position)
-        {
-            target.send(value, |message| self.send(port, message));
+    fn start_of(&self, section: u32) -> Frac {
+        self.track.layout.form.sections()[section as usize].span().start
+    }
+
+    /// The messages of a `sysex` key, if they are chased, and otherwise only that they reset.
+    fn sysex(&mut self, setting: SynthSetting) {
+        let is_past =
+            |here: &SectionPart<'_>| self.start_of(here.range.sysex_since) < self.position;
+        let Some(here) = self.section_parts(setting, self.section).find(is_past) else { return };
+        let (part, since) = (here.part, self.start_of(here.range.sysex_since));
+        let to = Destination { out: part.out, channel: part.channel() };
+        let is_chased = self.track.schedule.at(self.section).1.chase.sends_sysex();
+        for (id, early) in part.sysex_times().filter(|(id, _)| is_chased || id.is_reset()) {
+            let change =
+                if is_chased { Change::Message(Message::SysEx(id)) } else { Change::Reset };
+            let setting = self.setting(to, change, since, here.section);
+            (self.emit)(Setting { early: early + part.program_early, is_extra: true, ..setting });
         }
     }
 
-    /// Sends the last data of each parameter after the controllers that chose it, and then leaves
-    /// the parameter chosen that the song left chosen.
-    fn parameters(&mut self, port: Port) {
-        let mut selected = Selection::default();
-        for number in [DATA_MSB, DATA_LSB] {
-            let mut entries = ArrayVec::<(Selection, u8), MAX_DATA_ENTRIES>::new();
+    fn patch(&mut self, setting: SynthSetting, to: Destination, piece: usize) {
+        let Some(here) = self.section_parts(setting, self.section).next() else { return };
+        let (part, since) = (here.part, self.start_of(here.range.patch_since));
+        let Some(message) = part.patch.pieces()[piece] else { return };
+        if since == self.position && part.program_early == Nanos::ZERO {
+            // It is about to be sent, so the one before it stands.
+            let mut before = self.section_parts(setting, here.section.saturating_sub(1));
+            if let Some(here) = before.next().filter(|before| before.section < here.section) {
+                self.emit_patch(
+                    &here,
+                    to,
+                    here.part.patch.pieces()[piece].unwrap_or(message),
+                    true,
+                );
+            }
+            return;
+        }
+        // A resting track sends its patch when it comes back.
+        let (range, current) = self.track.schedule.at(self.section);
+        let is_its_own = range.plays && current.patch.pieces()[piece].is_some();
+        let has_moved = (current.out, current.channel()) != (to.out, to.channel);
+        let is_wanted = current.patch.is_empty() || is_its_own || range.plays && has_moved;
+        self.emit_patch(&here, to, message, !is_wanted);
+    }
+
+    fn emit_patch(
+        &mut self,
+        here: &SectionPart<'_>,
+        to: Destination,
+        message: Message,
+        is_extra: bool,
+    ) {
+        let since = self.start_of(here.range.patch_since);
+        let setting = self.setting(to, Change::Message(message), since, here.section);
+        (self.emit)(Setting { early: here.part.program_early, is_extra, ..setting });
+    }
+
+    fn file(&mut self, setting: SynthSetting) {
+        let mut passes = ArrayVec::<Reached, MAX_PASSES>::new();
+        // Each pass's section, and its top in that section's cycles.
+        let mut tops = ArrayVec::<(SectionPart<'a>, Frac), MAX_PASSES>::new();
+        for here in self.section_parts(setting, self.section).take(MAX_SILENT_SECTIONS) {
+            let Some(file) = here.part.file() else { return };
+            let length = here.length_of(file);
+            let count = here.cycles().count_at(self.position.min(here.span.end));
+            let top = Frac::int(count.floor());
+            let last = (Reached { offset: (count - top) * length, is_inclusive: false }, top);
+            let whole = (Reached { offset: length, is_inclusive: length >= file.length }, top - 1);
+            for (reached, top) in [last, whole].into_iter().filter(|&(_, top)| top >= Frac::ZERO) {
+                if passes.last().is_none_or(|&later| later < reached)
+                    && passes.try_push(reached).is_ok()
+                {
+                    tops.push((here, top));
+                }
+            }
+            if passes.last().is_some_and(|last| last.is_inclusive) {
+                break;
+            }
+        }
+        let Some((latest, file)) =
+            tops.first().and_then(|(here, _)| Some((here, here.part.file()?)))
+        else {
+            return;
+        };
+        let (range, current) = self.track.schedule.at(self.section);
+        let plays_on = latest.section == self.section;
+        let is_replaced = !plays_on && range.plays && current.file().is_some();
+        file.history.latest(file.entries(), &passes, |Latest { pass, entry, change, is_due }| {
+            let (here, top) = &tops[pass];
+            let (out, channel) = here.part.route(entry);
+            let (change, is_extra) = match change {
+                Change::Message(message) if here.part.replaces(out, channel, message) => return,
+                Change::Message(Message::SysEx(_)) if current.chase.sends_sysex() => (change, true),
+                Change::Message(Message::SysEx(id)) if id.is_reset() => (Change::Reset, true),
+                Change::Message(Message::SysEx(_)) => return,
+                Change::Message(Message::Control { number, .. }) if !holds_state(number) => {
+                    (change, true)
+                }
+                // Only half of a selection may be due, and then the other half is still needed.
+                Change::Selection(_) => (change, is_replaced),
+                _ => (change, is_replaced || is_due && plays_on),
+            };
+            let since = here.cycles().position_of(*top + entry.at / here.length_of(file));
+            let setting = self.setting(Destination { out, channel }, change, since, here.section);
+            let order = entry.in_file.map_or(setting.order, |place| place.order);
+            (self.emit)(Setting { early: entry.early(), order, is_extra, ..setting });
+        });
+    }
+
+    fn lane(&mut self, to: Destination, target: Target) {
+        let is_extra = match target {
+            Target::Control(number) if is_lasting_action(number) => true,
+            Target::Control(number) if !holds_state(number) => return,
+            // A program may have taken the bank before the one that is due.
+            Target::Control(cc::BANK | cc::BANK_FINE) => {
+                self.due(to, target, self.position).is_some()
+            }
+            _ if self.due(to, target, self.position).is_some() => return,
+            _ => false,
+        };
+        let Some(sent) = self.last_before(to, target, self.position) else { return };
+        let mut selection = Selection::default();
+        target.send(sent.value, |message| match message {
+            Message::Control { number, value } if SELECTORS.contains(&number) => {
+                selection.select(number, value)
+            }
+            Message::Control { number: number @ (cc::DATA | cc::DATA_FINE), value } => {
+                self.emit_sent(to, Change::Data { selection, number, value }, sent, is_extra);
+            }
+            _ => self.emit_sent(to, Change::Message(message), sent, is_extra),
+        });
+        if selection != Selection::default() {
+            self.emit_sent(to, Change::Selection(selection), sent, is_extra);
+        }
+    }
+
+    /// Gives the last data of each parameter that plain controllers have set, and then the
+    /// parameter that they left chosen.
+    fn parameters(&mut self, to: Destination) {
+        for number in [cc::DATA, cc::DATA_FINE] {
+            let mut entries = ArrayVec::<(Selection, Sent), MAX_DATA_ENTRIES>::new();
             let mut end = self.position;
             for _ in 0..MAX_DATA_ENTRIES {
-                let Some((at, value)) = self.last_before(port, Target::Control(number), end) else {
-                    break;
-                };
-                let selection = self.selection(port, at, true);
+                let Some(sent) = self.last_before(to, Target::Control(number), end) else { break };
+                let selection = self.selection(to, sent.at, true).0;
                 if entries.iter().all(|&(later, _)| later != selection) {
-                    entries.push((selection, value as u8));
+                    entries.push((selection, sent));
                 }
-                end = at;
+                end = sent.at;
             }
-            for (selection, value) in entries.into_iter().rev() {
-                self.select(port, selection, &mut selected);
-                self.send(port, control(number, value));
+            for (selection, sent) in entries.into_iter().rev() {
+                self.emit_sent(
+                    to,
+                    Change::Data { selection, number, value: sent.value as u8 },
+                    sent,
+                    false,
+                );
             }
         }
-        self.select(port, self.selection(port, self.position, false), &mut selected);
+        if let (selection, Some(sent)) = self.selection(to, self.position, false) {
+            self.emit_sent(to, Change::Selection(selection), sent, false);
+        }
     }
 
-    fn select(&mut self, port: Port, selection: Selection, selected: &mut Selection) {
-        if std::mem::replace(selected, selection) != selection {
-            selection.messages().for_each(|message| self.send(port, message));
+    /// The parameter that is chosen at `position`, after or before what is sent exactly there, and
+    /// the last controller to choose it.
+    fn selection(
+        &self,
+        to: Destination,
+        position: Frac,
+        inclusive: bool,
+    ) -> (Selection, Option<Sent>) {
+        let mut all = ArrayVec::<(Sent, u8), { SELECTORS.len() }>::new();
+        for number in SELECTORS {
+            let due = self.due(to, Target::Control(number), position).filter(|_| inclusive);
+            let last = due.or_else(|| self.last_before(to, Target::Control(number), position));
+            all.extend(last.map(|sent| (sent, number)));
         }
-    }
-
-    /// The parameter that is chosen at `position`, after or before what is sent exactly there.
-    fn selection(&self, port: Port, position: Frac, inclusive: bool) -> Selection {
-        let mut sent = ArrayVec::<(Frac, usize, i16), { SELECTORS.len() }>::new();
-        for (order, target) in SELECTORS.map(Target::Control).into_iter().enumerate() {
-            let due = self.value_at(port, target, position).filter(|_| inclusive);
-            let last = due
-                .map(|value| (position, value))
-                .or_else(|| self.last_before(port, target, position));
-            sent.extend(last.map(|(at, value)| (at, order, value)));
-        }
-        sent.sort_unstable();
+        all.sort_unstable();
         let mut selection = Selection::default();
-        sent.into_iter()
-            .for_each(|(_, order, value)| selection.select(SELECTORS[order], value as u8));
-        selection
+        all.iter().for_each(|&(sent, number)| selection.select(number, sent.value as u8));
+        (selection, all.last().map(|&(sent, _)| sent))
     }
 
-    /// The parts that have a lane for `target`, going back from `position`.
+    /// The parts that have a lane for `target`, going back from `position`, with the lane's index.
     fn lanes(
         &self,
-        port: Port,
+        Destination { out, channel }: Destination,
         target: Target,
         position: Frac,
-    ) -> impl Iterator<Item = (SectionPart<'a>, &'a Controller)> + use<'a, F> {
-        let setting = SynthSetting::Lane { out: port.out, channel: port.channel, target };
-        self.section_parts(setting, self.track.section_near(position)).filter_map(move |here| {
-            let lane = here.part.controllers.iter().find(|lane| lane.target == target)?;
-            Some((here, lane))
+    ) -> impl Iterator<Item = (SectionPart<'a>, usize, &'a Controller)> + use<'a, F> {
+        let section = self.track.section_near(position).min(self.section);
+        self.section_parts(SynthSetting::Lane { out, channel, target }, section).filter_map(
+            move |here| {
+                let index = here.part.controllers.iter().position(|lane| lane.target == target)?;
+                Some((here, index, &here.part.controllers[index]))
+            },
+        )
+    }
+
+    fn due(&self, to: Destination, target: Target, at: Frac) -> Option<Sent> {
+        let (here, index, lane) = self.lanes(to, target, at).next()?;
+        Some(Sent { at, lane: index, section: here.section, value: here.value_due(lane, at)? })
+    }
+
+    fn last_before(&self, to: Destination, target: Target, end: Frac) -> Option<Sent> {
+        self.lanes(to, target, end).take(MAX_SILENT_SECTIONS).find_map(|(here, index, lane)| {
+            let (at, value) = here.last_value(lane, end)?;
+            Some(Sent { at, lane: index, section: here.section, value })
         })
     }
+}
 
-    fn value_at(&self, port: Port, target: Target, position: Frac) -> Option<i16> {
-        let (here, lane) = self.lanes(port, target, position).next()?;
-        here.value_due(lane, position)
-    }
-
-    fn last_before(&self, port: Port, target: Target, end: Frac) -> Option<(Frac, i16)> {
-        let mut lanes = self.lanes(port, target, end).take(MAX_SILENT_SECTIONS);
-        lanes.find_map(|(here, lane)| here.last_value(lane, end))
-    }
+fn is_parameter(number: u8) -> bool {
+    matches!(number, cc::DATA | cc::DATA_FINE) || SELECTORS.contains(&number)
 }

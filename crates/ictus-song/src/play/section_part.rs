@@ -1,12 +1,14 @@
 //! One part in one section.
 
-use ictus_midi::Thinning;
 use ictus_time::rhythm::{Grid, MeterMap};
 use ictus_time::{Frac, Span};
 
 use super::part::Swing;
 use super::schedule::SectionRange;
-use super::{Blend, CycleMap, Lane, Layout, Music, Pace, Part, Progression, Query, SharedKeys};
+use super::{
+    Blend, CycleMap, FileLength, Lane, Layout, Measure, Music, Pace, Part, PatternLength,
+    Progression, Query, Sequence, SharedKeys,
+};
 use crate::notation::harmony::{Chord, Scale};
 use crate::notation::{PitchKind, mix};
 use crate::{Event, Message};
@@ -86,7 +88,48 @@ impl<'a> SectionPart<'a> {
 
     /// Where the cycles of the part's notes lie.
     pub fn cycles(&self) -> CycleMap<'a> {
-        self.cycles_at(self.part.pace)
+        self.cycles_at(self.with_file_length(self.part.pace))
+    }
+
+    /// A file that is counted in bars has another length, and so another pace, in another meter.
+    #[inline]
+    fn with_file_length(&self, pace: Pace) -> Pace {
+        match self.part.file_keys.length.and(self.part.file()) {
+            Some(file) if !matches!(self.part.length, Some(PatternLength::Cycle(_))) => {
+                Pace { rate: pace.rate * (file.length / self.length_of(file)), ..pace }
+            }
+            _ => pace,
+        }
+    }
+
+    /// How long one pass of the part's sequence is in this section, in its own whole notes.
+    pub fn length_of(&self, sequence: &Sequence) -> Frac {
+        // The bars that count are those in which it is heard.
+        let speed = match self.part.length {
+            Some(PatternLength::Step(Measure::Length(_))) | None => {
+                self.part.pace.rate * sequence.length
+            }
+            Some(_) => Frac::ONE,
+        };
+        match self.part.file_keys.length.filter(|_| sequence.is_file()) {
+            Some(FileLength::WholeBars) => self.bars_holding(sequence.length / speed) * speed,
+            Some(FileLength::Bars(count)) => {
+                let first = self.meters.bar(self.first_full_bar());
+                (self.meters.bar(first.index + count).start - first.start) * speed
+            }
+            Some(FileLength::Fixed(_)) | None => sequence.length,
+        }
+    }
+
+    /// The length of the fewest bars from the section's start that hold `length`.
+    pub fn bars_holding(&self, length: Frac) -> Frac {
+        let start = self.meters.bar(self.first_full_bar()).start;
+        let last = self.meters.bar_at(start + length);
+        if last.start == start + length { length } else { last.span().end - start }
+    }
+
+    fn first_full_bar(&self) -> i64 {
+        self.meters.bar_at(self.span.start).index.max(self.meters.pickup().is_some().into())
     }
 
     /// Where the cycles of a pattern with this pace lie.
@@ -102,7 +145,8 @@ impl<'a> SectionPart<'a> {
 
     /// Where the cycles of a lane lie.
     pub fn cycles_of<T: Blend>(&self, lane: &Lane<T>) -> CycleMap<'a> {
-        let cycles = self.cycles_at(self.part.pace_of(lane));
+        let cycles = self
+            .cycles_at(lane.pace.unwrap_or_else(|| self.with_file_length(self.part.pace_of(lane))));
         cycles.starting_at(cycles.head_start() + lane.phase)
     }
 
@@ -126,7 +170,6 @@ impl<'a> SectionPart<'a> {
     #[inline]
     pub fn event(&self, at: Frac, length: Frac, message: Message) -> Event {
         let Part { out, setting_delay: delay, sound, .. } = *self.part;
-        let (channel, thinning) = (self.part.channel(), Thinning::Auto);
-        Event { at, length, delay, out, channel, sound, message, thinning }
+        Event { length, delay, sound, ..Event::new(at, out, self.part.channel(), message) }
     }
 }

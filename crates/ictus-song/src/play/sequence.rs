@@ -1,27 +1,15 @@
 //! Music that is written out in full: a MIDI file or a polymetric expression.
 
+use std::sync::Arc;
+
 use ictus_midi::DRUM_CHANNEL;
-use ictus_time::{Frac, Span};
+use ictus_time::{Frac, Nanos, Span};
 use num_integer::Integer;
 
+use super::entry::{Content, Entry};
 use super::history::History;
 use crate::notation::Polymetric;
-use crate::smf::{FileEvent, MidiFile};
-use crate::{Gate, Message, SysExId};
-
-/// One event of a [`Sequence`]. What it leaves open, the track decides.
-#[derive(Clone, Copy, Debug)]
-pub struct Entry {
-    pub at: Frac,
-    pub channel: Option<u8>,
-    pub content: Content,
-}
-
-#[derive(Clone, Copy, Debug)]
-pub enum Content {
-    Note { key: u8, length: Frac, velocity: Option<u8>, gate: Option<Frac> },
-    Other(Message),
-}
+use crate::{Message, RESET_TIME};
 
 /// Events in time order, in whole notes from the sequence's start.
 #[derive(Debug)]
@@ -29,10 +17,21 @@ pub struct Sequence {
     entries: Vec<Entry>,
     /// How long one pass lasts. An entry may lie exactly on it.
     pub length: Frac,
-    /// A MIDI file's channels give way to the track's; an expression's own do not.
-    pub is_file: bool,
+    /// The file that it is all or part of.
+    pub file: Option<Arc<FileFacts>>,
     pub history: History,
     pub bounds: Bounds,
+}
+
+/// What holds for a whole MIDI file, whichever of its tracks are played.
+#[derive(Debug)]
+pub struct FileFacts {
+    /// The names of the tracks that have events, no two alike.
+    pub names: Vec<String>,
+    /// Each port in rising order, with the channels that it uses.
+    pub ports: Vec<(u8, [bool; 16])>,
+    /// Every position is a multiple of one over this.
+    pub denominator: i64,
 }
 
 /// What loading needs to know to show that a sequence can be played.
@@ -44,8 +43,10 @@ pub struct Bounds {
     pub densest: usize,
     pub count: usize,
     pub longest: Frac,
-    /// The lowest and highest key of the notes that are not on the drum channel.
+    /// The lowest and highest key of the notes that are not drums.
     pub pitched: Option<(u8, u8)>,
+    /// How long before its place an entry may be sent, also when a seek sends it again.
+    pub early: Nanos,
 }
 
 impl Sequence {
@@ -59,58 +60,53 @@ impl Sequence {
                 velocity: note.velocity,
                 gate: note.gate,
             },
+            is_drum: note.channel == Some(DRUM_CHANNEL),
+            in_file: None,
         });
-        Self::new(entries.collect(), expression.length(), expression.denominator(), false)
+        let entries: Vec<Entry> = entries.collect();
+        let bounds = Bounds::of(&entries, expression.denominator());
+        Self {
+            entries,
+            length: expression.length(),
+            file: None,
+            history: History::default(),
+            bounds,
+        }
     }
 
-    /// Some events of `file`, whose first SysEx message has the number `first_sysex` in the song.
-    pub fn from_file<'a>(
-        file: &MidiFile,
-        events: impl Iterator<Item = &'a FileEvent>,
-        length: Frac,
-        first_sysex: u32,
-    ) -> Self {
-        let convert = |event: &FileEvent| {
-            let content = match event.message {
-                Message::Note { key, velocity, gate: Gate::Until(end) } => Content::Note {
-                    key,
-                    length: end - event.at,
-                    velocity: Some(velocity),
-                    gate: None,
-                },
-                Message::SysEx(id) => Content::Other(Message::SysEx(SysExId(first_sysex + id.0))),
-                other => Content::Other(other),
-            };
-            Entry { at: event.at, channel: Some(event.channel), content }
-        };
-        let mut entries: Vec<Entry> = events.map(convert).collect();
-        entries.sort_by_key(|entry| entry.at);
-        Self::new(entries, length, file.denominator(), true)
+    /// Some of a file's entries, in the order in which they are sent.
+    pub fn from_file(file: Arc<FileFacts>, entries: Vec<Entry>, length: Frac) -> Self {
+        let mut bounds = Bounds::of(&entries, file.denominator);
+        bounds.denominator = bounds.denominator.lcm(&length.denom().into());
+        Self { history: History::new(&entries), entries, length, file: Some(file), bounds }
     }
 
-    fn new(entries: Vec<Entry>, length: Frac, denominator: i64, is_file: bool) -> Self {
-        let messages = entries.iter().filter_map(|entry| match entry.content {
-            Content::Other(message) => Some((entry.at, entry.channel?, message)),
-            Content::Note { .. } => None,
-        });
-        let history = History::new(messages);
-        let bounds = Bounds::of(&entries, denominator);
-        Self { entries, length, is_file, history, bounds }
+    /// A MIDI file's channels give way to the track's; an expression's own do not.
+    pub fn is_file(&self) -> bool {
+        self.file.is_some()
     }
 
-    /// The channel of a file's first note.
-    pub fn first_channel(&self) -> Option<u8> {
+    pub fn entries(&self) -> &[Entry] {
+        &self.entries
+    }
+
+    /// A file's first note.
+    pub fn first_note(&self) -> Option<&Entry> {
         let is_note = |entry: &&Entry| matches!(entry.content, Content::Note { .. });
-        self.entries.iter().find(is_note).filter(|_| self.is_file)?.channel
+        let first = self.entries.iter().find(is_note).filter(|_| self.is_file())?;
+        let together = self.entries.iter().filter(is_note).take_while(|it| it.at == first.at);
+        together.min_by_key(|entry| entry.in_file.map(|place| place.order.index()))
     }
 
-    /// Gives the entries in `span` of the sequence repeated for ever, each with its onset there.
-    pub fn each_repeated(&self, span: Span, mut emit: impl FnMut(Frac, &Entry)) {
+    /// Gives the entries in `span` of the sequence repeated every `length`, each with its onset
+    /// there. A length shorter than its own cuts off the rest.
+    pub fn each_repeated(&self, length: Frac, span: Span, mut emit: impl FnMut(Frac, &Entry)) {
         // The pass before may have entries on its last tick.
-        let first_pass = (span.start.div_floor(self.length) - 1).max(0);
-        for pass in first_pass..=span.end.div_floor(self.length) {
-            let top = self.length * pass;
+        let first_pass = (span.start.div_floor(length) - 1).max(0);
+        for pass in first_pass..=span.end.div_floor(length) {
+            let top = length * pass;
             let (start, end) = (span.start - top, span.end - top);
+            let end = if length < self.length { end.min(length) } else { end };
             let first = self.entries.partition_point(|entry| entry.at < start);
             let entries = self.entries[first..].iter().take_while(|entry| entry.at < end);
             entries.for_each(|entry| emit(top + entry.at, entry));
@@ -122,15 +118,6 @@ impl Sequence {
     }
 }
 
-impl Entry {
-    pub fn length(&self) -> Frac {
-        match self.content {
-            Content::Note { length, .. } => length,
-            Content::Other(_) => Frac::ZERO,
-        }
-    }
-}
-
 impl Bounds {
     fn of(entries: &[Entry], denominator: i64) -> Self {
         let mut bounds = Self {
@@ -139,6 +126,7 @@ impl Bounds {
             count: entries.len(),
             longest: Frac::ZERO,
             pitched: None,
+            early: Nanos::ZERO,
         };
         let mut window_start = 0;
         for (index, entry) in entries.iter().enumerate() {
@@ -147,8 +135,12 @@ impl Bounds {
                 window_start += 1;
             }
             bounds.densest = bounds.densest.max(index + 1 - window_start);
+            bounds.early = bounds.early.max(entry.early());
+            if matches!(entry.content, Content::Other(Message::SysEx(id)) if id.is_reset()) {
+                bounds.early = bounds.early.max(RESET_TIME);
+            }
             let Content::Note { key, length, gate, .. } = entry.content else { continue };
-            if entry.channel != Some(DRUM_CHANNEL) {
+            if !entry.is_drum {
                 let (low, high) = bounds.pitched.unwrap_or((key, key));
                 bounds.pitched = Some((low.min(key), high.max(key)));
             }

@@ -95,8 +95,9 @@ impl FileBuilder {
     }
 
     pub fn add_sysex(&mut self, message: Vec<u8>) -> SysExId {
+        let id = SysExId::new(self.file.sysex.len(), &message);
         self.file.sysex.push(message);
-        SysExId(self.file.sysex.len() as u32 - 1)
+        id
     }
 
     pub fn finish(self) -> MidiFile {

@@ -3,6 +3,7 @@
 mod arpeggios;
 mod controls;
 mod edits;
+mod file_tracks;
 mod files_as_saved;
 mod harmony;
 mod laws;

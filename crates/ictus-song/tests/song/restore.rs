@@ -58,6 +58,34 @@ fn a_resting_track_leaves_a_shared_channel_alone() {
 }
 
 #[test]
+fn lanes_that_are_nearly_all_rests_are_restored_from_any_distance() {
+    let numbers =
+        || (0..120).filter(|number| ![6, 38].contains(number) && !(96..=101).contains(number));
+    let lane = |number| format!("cc.{number} = '<[~ {number}] ~!{} 127 ~!20>'\n", 9_000 + number);
+    let sparse = track(&numbers().map(lane).collect::<String>());
+    let values: Vec<String> = numbers().map(|number| format!("cc{number}={number}")).collect();
+    assert_eq!(restored(&sparse, "1/2"), "");
+    assert_eq!(restored(&sparse, "9000"), values.join(" "));
+    assert!(restored(&sparse, "9003").starts_with("cc0=127 cc1=127 cc3=3 "));
+    assert!(restored(&sparse, "9023").starts_with("cc0=0 cc1=127 "));
+    assert_eq!(restored(&track("cc.1 = '[5]/1000000'"), "2999999"), "cc1=5");
+}
+
+#[test]
+fn a_lane_that_chance_thins_is_restored_to_what_it_last_sent() {
+    let song = track("cc.1 = '[1 2 3 4 5 6 7]?0.99'");
+    let last = shown(events(&song, "200").last().unwrap());
+    assert_eq!(restored(&song, "200"), last);
+}
+
+#[test]
+fn the_coarse_byte_of_a_pair_goes_first() {
+    let song = track("cc.33 = 9\ncc.74 = 3\ncc.1 = 5\ncc.71 = 4");
+    assert_eq!(played(&song, "1"), "0:cc74=3 0:cc1=5 0:cc33=9 0:cc71=4");
+    assert_eq!(restored(&song, "1/2"), "cc1=5 cc33=9 cc71=4 cc74=3");
+}
+
+#[test]
 fn a_value_from_thousands_of_sections_ago_is_found() {
     let order = format!("order = ['intro'{}]", ", 'a', 'b'".repeat(5_000));
     let song = song(&format!(

@@ -34,7 +34,7 @@ pub fn refusal(text: &str) -> SongError {
 pub fn events_on(song: &Song, track: usize, span: Span, pass: Pass) -> Vec<Event> {
     let mut events = Vec::new();
     song.query(track, span, pass, |event| events.push(event));
-    events.sort_by_key(|event| (event.at, event.message.rank()));
+    events.sort_by_key(|event| (event.at, event.order()));
     events
 }
 

@@ -12,6 +12,10 @@ use tempfile::TempDir;
 /// The first line of an example that is a configuration and not a song.
 const CONFIGURATION: &str = "# ictus.toml";
 
+/// A MIDI file that examples may name: one note of a bar.
+const GROOVE: &[u8] =
+    b"MThd\0\0\0\x06\0\0\0\x01\0\x10MTrk\0\0\0\x0b\0\x90\x3c\x64\x40\x3c\0\0\xff\x2f\0";
+
 /// What is checked in one page.
 #[derive(Default)]
 struct Page {
@@ -87,6 +91,7 @@ fn mistake_in(example: &str) -> Option<String> {
     for (name, text) in [("song.toml", song), ("ictus.toml", config), ("take", "0 status")] {
         fs::write(folder.path().join(name), text).unwrap();
     }
+    fs::write(folder.path().join("groove.mid"), GROOVE).unwrap();
     let replay = Command::new(env!("CARGO_BIN_EXE_ictus"))
         .args(["replay", "song.toml", "take", "--config", "ictus.toml"])
         .current_dir(&folder)

@@ -11,6 +11,7 @@ mod build;
 mod change;
 mod euclid;
 mod names;
+mod onsets;
 mod parse;
 mod pattern;
 mod range;

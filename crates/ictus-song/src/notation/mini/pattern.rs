@@ -7,6 +7,7 @@ use ictus_time::{Frac, Span};
 use super::atoms::{Atoms, MarkGroup, Origin};
 use super::bounds::Bounds;
 use super::build::Part;
+use super::onsets::Onsets;
 use super::parse::{Parsed, parse};
 use super::syntax::Syntax;
 use super::transform::{Transform, apply};
@@ -14,9 +15,6 @@ use super::tree::Node;
 use super::walk::{self, Frame, Hit, Select, Ticks, Walk};
 use crate::notation::error::{AtomError, NotationError};
 use crate::text::PlacedText;
-
-/// How many steps [`Pattern::last_before`] may look at before it gives up.
-const LOOKBACK_STEPS: u64 = 1 << 16;
 
 /// Values in time, written in the mini-notation. Time is counted in cycles.
 ///
@@ -44,6 +42,7 @@ pub struct Pattern<T> {
     bounds: Bounds,
     steps: Frac,
     first_comma: Option<usize>,
+    onsets: Option<Onsets>,
     /// How a transform adds a number to a value, if there is a transform.
     add: Option<fn(T, i16) -> T>,
 }
@@ -82,14 +81,23 @@ impl<T: Copy> Pattern<T> {
             Ok(values.len() - first)
         })?;
         let Parsed { part: Part { node: root, bounds }, atoms, steps, first_comma, .. } = parsed;
-        Ok(Self { root, values, atoms, bounds, steps, first_comma, add: None })
+        Ok(Self { root, values, atoms, bounds, steps, first_comma, onsets: None, add: None })
     }
 
     /// One value that fills every cycle.
     pub(crate) fn constant(value: T) -> Self {
         let (mut atoms, values) = (Atoms::default(), vec![value]);
         let Part { node: root, bounds } = Part::atom(atoms.push(1, 0..0));
-        Self { root, values, atoms, bounds, steps: Frac::ONE, first_comma: None, add: None }
+        Self {
+            root,
+            values,
+            atoms,
+            bounds,
+            steps: Frac::ONE,
+            first_comma: None,
+            onsets: None,
+            add: None,
+        }
     }
 
     /// This pattern after a chain of functions, with the same atoms and steps. `add` does the work
@@ -102,7 +110,7 @@ impl<T: Copy> Pattern<T> {
     ) -> Result<Self, NotationError> {
         let own = self.clone();
         let part = apply(&transform.chain, Part { node: own.root, bounds: own.bounds })?;
-        Ok(Self { root: part.node, bounds: part.bounds, add: Some(add), ..own })
+        Ok(Self { root: part.node, bounds: part.bounds, onsets: None, add: Some(add), ..own })
     }
 
     /// Gives each event whose onset is in `span`, with the whole of its step.
@@ -157,14 +165,44 @@ impl<T: Copy> Pattern<T> {
         first
     }
 
+    /// Lets [`last_before`](Self::last_before) pass over any number of rests at once, unless chance
+    /// has a say or the pattern takes very long to repeat.
+    pub(crate) fn index_onsets(&mut self) {
+        let walk = |start, end, ticks: &mut Vec<i128>| {
+            self.walk(Select::Onsets, Ticks { start, end }, 0, &mut |hit| {
+                ticks.push(hit.whole.start)
+            });
+        };
+        let Bounds { grain, most, .. } = self.bounds;
+        self.onsets = self.period().and_then(|cycles| Onsets::new(cycles, grain, most, walk));
+    }
+
+    /// Whether [`last_before`](Self::last_before) has to walk back through its rests.
+    pub(crate) fn needs_search(&self) -> bool {
+        self.onsets.is_none()
+    }
+
     /// The latest onset in `span`, and its value.
-    ///
-    /// The search goes back from the end, and gives up after some 65,000 silent steps.
     pub(crate) fn last_before(&self, span: Span, dice: u64) -> Option<(Frac, T)> {
+        self.last_before_shared(span, dice, 1)
+    }
+
+    /// The same, for one of so many `searches` that must be quick together. They go back from the
+    /// end, and give up after some 65,000 silent steps between them.
+    pub(crate) fn last_before_shared(
+        &self,
+        span: Span,
+        dice: u64,
+        searches: usize,
+    ) -> Option<(Frac, T)> {
+        let steps = (1 << 16) / searches as u64;
         let Ticks { start, mut end } = self.ticks(span);
+        if let Some(onsets) = &self.onsets {
+            end = onsets.last_before(end)? + 1;
+        }
         let (cycle, most) = (i128::from(self.bounds.grain), self.bounds.most.max(1));
-        let limit = start.max(end - cycle * i128::from((LOOKBACK_STEPS / most).max(2)));
-        let mut width = cycle / i128::from(most) + 1;
+        let limit = start.max(end - cycle * i128::from((steps / most).max(2)));
+        let mut width = if self.needs_search() { cycle / i128::from(most) + 1 } else { 1 };
         let mut last: Option<Hit> = None;
         while last.is_none() && end > limit {
             let window = Ticks { start: limit.max(end - width), end };

@@ -1,7 +1,7 @@
 //! Everything but notes: SysEx, banks, programs and the lanes of controllers.
 
 use ictus_midi::Thinning;
-use ictus_time::{Frac, Span};
+use ictus_time::{Frac, Nanos, Span};
 
 use super::curve::Curve;
 use super::note::{Emit, Step};
@@ -28,15 +28,15 @@ pub fn play(here: &SectionPart<'_>, span: Span, emit: &mut impl FnMut(Event)) {
 }
 
 fn open(here: &SectionPart<'_>, emit: &mut impl FnMut(Event)) {
-    let mut send = |message: Message| {
+    let mut send = |message: Message, early: Nanos| {
         let event = here.event(here.span.start, Frac::ZERO, message);
-        emit(Event { delay: event.delay - here.part.program_early, ..event });
+        emit(Event { delay: event.delay - here.part.program_early - early, ..event });
     };
     if here.range.sends_sysex {
-        here.part.sysex.iter().for_each(|&id| send(Message::SysEx(id)));
+        here.part.sysex_times().for_each(|(id, early)| send(Message::SysEx(id), early));
     }
     if here.range.sends_patch {
-        here.part.patch.messages().for_each(send);
+        here.part.patch.messages().for_each(|message| send(message, Nanos::ZERO));
     }
 }
 
@@ -85,8 +85,14 @@ impl SectionPart<'_> {
         }
         let mut counts =
             Span::new(cycles.head_start(), CycleMap::grain_after(cycles.count_at(before.end)));
+        let patterns = self.part.controllers.iter().filter_map(|it| it.lane.stepped());
+        let sharing = if pattern.needs_search() {
+            patterns.filter(|it| it.needs_search()).count()
+        } else {
+            1
+        };
         for _ in 0..MAX_MISSES {
-            counts.end = pattern.last_before(counts, self.lane_dice(controller))?.0;
+            counts.end = pattern.last_before_shared(counts, self.lane_dice(controller), sharing)?.0;
             // That is where a value is written. Playing it out shows whether and when it is sent.
             let written = cycles.position_of(counts.end);
             let around = swing.around(Span::new(written, CycleMap::grain_after(written)));

@@ -97,6 +97,9 @@ proptest! {
         let span = Span::new(end - 3, end);
         let last = events_in(&pattern, span, 0).last().map(|&(onset, key, _)| (onset, key));
         let found = pattern.last_before(span, 0).map(|(onset, pitch)| (onset, pitch.key));
+        let mut indexed = pattern.clone();
+        indexed.index_onsets();
+        prop_assert_eq!(indexed.last_before(span, 0).map(|(at, pitch)| (at, pitch.key)), found);
         prop_assert_eq!(found, last);
         prop_assert!(last.is_none_or(|(onset, _)| pattern.value_at(onset, 0).is_some()));
     }
