@@ -49,27 +49,36 @@
 
 mod command;
 mod controller;
-mod edition;
+mod early;
 mod error;
-mod midi;
+mod memory;
+mod messages;
+mod notice;
+mod order;
 mod output;
 mod player;
+mod routed_song;
 mod scheduler;
 mod settings;
+mod silencer;
 mod simulation;
-mod stage;
 mod timecode;
+mod writer;
 
 pub use command::{Command, Place, Timing, Verb};
 pub use controller::{
-    Change, ClockInput, Controller, Host, Job, Loaded, Notice, Pending, Snapshot, TrackState,
-    Warning, engine,
+    ClockInput, Controller, Host, Job, Loaded, Pending, Snapshot, TrackState, engine,
 };
-pub use edition::SongVersion;
 pub use error::CommandError;
+pub use notice::{Change, Notice, Warning};
 pub use output::{Lateness, Output, OutputStats, Signal};
 pub use player::ClockState;
+pub use routed_song::SongVersion;
 pub use scheduler::Scheduler;
 pub use settings::{OutputSettings, Settings, Wake};
+#[doc(hidden)]
+pub use silencer::{Arrival, Silencer};
+#[doc(hidden)]
+pub use simulation::Toggle;
 pub use simulation::{Record, Step, simulate};
 pub use timecode::{FrameRate, UnknownFrameRate};

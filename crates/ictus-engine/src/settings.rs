@@ -6,7 +6,7 @@ use std::sync::Arc;
 use ictus_song::{Disk, Files};
 use ictus_time::Nanos;
 
-use crate::FrameRate;
+use crate::timecode::FrameRate;
 
 /// Rouses a sleeping thread. It is called from real-time threads, so it must not allocate or lock.
 pub type Wake = Box<dyn Fn() + Send>;
@@ -27,6 +27,9 @@ pub struct Settings {
     pub as_written: bool,
     /// Where songs are read from.
     pub files: Arc<dyn Files>,
+    /// The longest that commands wait for tracks that play early. Once a song plays earlier than
+    /// this, they do not wait at all: see [`Notice::AsGiven`](crate::Notice::AsGiven).
+    pub wait_for_early: Nanos,
 }
 
 impl Default for Settings {
@@ -38,6 +41,7 @@ impl Default for Settings {
             follow: None,
             as_written: false,
             files: Arc::new(Disk),
+            wait_for_early: Nanos::from_millis(20),
         }
     }
 }

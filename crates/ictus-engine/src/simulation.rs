@@ -7,11 +7,15 @@ use std::sync::Arc;
 use ictus_song::Song;
 use ictus_time::Nanos;
 
-use crate::scheduler::When;
-use crate::{
-    ClockInput, Command, CommandError, Controller, Host, Job, Notice, Output, OutputSettings,
-    Scheduler, Settings, Signal, Snapshot, Verb, Wake, engine,
-};
+use crate::command::{Command, Effect, Verb};
+use crate::controller::{ClockInput, Controller, Host, Job, Snapshot, engine_with};
+use crate::error::CommandError;
+use crate::memory::Room;
+use crate::messages::When;
+use crate::notice::Notice;
+use crate::output::{Output, Signal};
+use crate::scheduler::Scheduler;
+use crate::settings::{OutputSettings, Settings, Wake};
 
 /// One line of a performance.
 #[derive(Clone, Debug, PartialEq, Eq)]
@@ -29,7 +33,32 @@ pub enum Step {
         /// arrives at the step's instant, and acts as soon as the outputs' latency allows.
         arrived: Option<Nanos>,
     },
+    /// From here on, tracks that play early know of a command only from its step's instant, as on
+    /// stage. Before, they know in good time. See [`Notice::AsGiven`].
+    AsGiven,
+    /// A push on a pad that toggles.
+    #[doc(hidden)]
+    Toggle(Box<Toggle>),
 }
+
+/// A choice of two commands, which is made when its instant has come.
+#[derive(Clone, Debug)]
+pub struct Toggle {
+    /// The command that turns it on.
+    pub on: Command,
+    /// The command that is given instead if it is on already.
+    pub off: Command,
+    /// Whether the effect of a verb holds, or is on its way.
+    pub holds: fn(&Verb, &Snapshot) -> bool,
+}
+
+impl PartialEq for Toggle {
+    fn eq(&self, other: &Self) -> bool {
+        (&self.on, &self.off) == (&other.on, &other.off)
+    }
+}
+
+impl Eq for Toggle {}
 
 /// One thing that a simulation brings about.
 #[derive(Debug)]
@@ -83,7 +112,7 @@ pub fn simulate(
     steps: impl IntoIterator<Item = (Nanos, Step)>,
     record: impl FnMut(Nanos, Record<'_>) -> ControlFlow<()>,
 ) -> Result<(), CommandError> {
-    let (mut controller, scheduler) = engine(settings, Box::new(|| {}));
+    let (mut controller, scheduler) = engine_with(settings, Room::Simulated, Box::new(|| {}));
     let mut simulation = Simulation {
         clock: controller.clock_input(),
         controller,
@@ -156,6 +185,8 @@ impl<F: FnMut(Nanos, Record<'_>) -> ControlFlow<()>> Simulation<'_, F> {
                 Step::Command(command) => self.command(last, &command)?,
                 Step::Refused(error) => self.note(last, Record::Error(error)),
                 Step::Heard { bytes, arrived } => self.hear(last, &bytes, arrived)?,
+                Step::AsGiven => self.world.scheduler.take_orders_as_given(),
+                Step::Toggle(toggle) => self.toggle(last, &toggle)?,
             }
         }
         self.command(last, &Verb::Stop.into())?;
@@ -178,17 +209,23 @@ impl<F: FnMut(Nanos, Record<'_>) -> ControlFlow<()>> Simulation<'_, F> {
                 self.approach(at, lead, false)?;
                 self.controller.finish_at(loaded, when, &mut self.world)
             }
-            Ok(None) => self.controller.submit_plain(command, when, &mut self.world),
+            Ok(None) => self.controller.submit_plain(command, when, None, &mut self.world),
             Err(error) => Err(error),
         };
         self.note_notices(at);
         if let Err(error) = outcome {
             self.note(at, Record::Error(error));
-        } else if matches!(command.verb, Verb::Status | Verb::Watch) {
+        } else if command.verb.effect() == Effect::Asks {
             let snapshot = self.controller.snapshot_at(Some(at), &mut self.world);
             self.note(at, Record::Status(snapshot));
         }
         ControlFlow::Continue(())
+    }
+
+    fn toggle(&mut self, at: Nanos, Toggle { on, off, holds }: &Toggle) -> ControlFlow<()> {
+        self.approach(at, Nanos::ZERO, false)?;
+        let snapshot = self.controller.snapshot_at(Some(at), &mut self.world);
+        self.command(at, if holds(&on.verb, &snapshot) { off } else { on })
     }
 
     fn hear(&mut self, at: Nanos, bytes: &[u8], arrived: Option<Nanos>) -> ControlFlow<()> {

@@ -3,6 +3,7 @@
 use std::fmt;
 use std::str::FromStr;
 
+use ictus_midi::status::{END_OF_SYSEX, SYSEX};
 use ictus_time::Nanos;
 
 /// Eight quarter frames carry one time.
@@ -56,7 +57,7 @@ impl FrameRate {
     pub(crate) fn full_frame(self, time: Nanos) -> [u8; 10] {
         let frame = (self.quarter_from(time + Nanos(1)) - 1) / 4;
         let [frames, seconds, minutes, hours] = self.label(frame);
-        [0xF0, 0x7F, 0x7F, 0x01, 0x01, hours, minutes, seconds, frames, 0xF7]
+        [SYSEX, 0x7F, 0x7F, 0x01, 0x01, hours, minutes, seconds, frames, END_OF_SYSEX]
     }
 
     /// The data byte of a quarter frame: half a byte of the time at which its eight began.

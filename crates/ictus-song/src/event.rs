@@ -108,7 +108,7 @@ impl Order {
 }
 
 /// The content of an [`Event`]. Values are in MIDI's ranges.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 #[non_exhaustive]
 #[allow(missing_docs, reason = "the fields are MIDI's own")]
 pub enum Message {
@@ -146,7 +146,7 @@ impl Message {
 }
 
 /// When a note ends.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub enum Gate {
     /// At this position, so its duration follows the tempo.
     Until(Frac),

@@ -1,4 +1,4 @@
-//! From words to a [`Command`].
+//! From words to a verb and its timing.
 
 use std::fmt::Display;
 use std::ops::RangeInclusive;
@@ -6,22 +6,24 @@ use std::str::FromStr;
 
 use ictus_time::{Curve, Frac, Nanos, Tempo};
 
-use super::words::{Word, split};
-use super::{Command, Timing, Verb};
-use crate::CommandError;
+use super::timing::Timing;
+use super::verb::Verb;
+use super::words::Word;
+use crate::error::CommandError;
 
 const SPEED_LIMIT: i64 = 100;
+const LARGEST_TEMPO_STEP: i64 = 1_000;
 const LONGEST_RAMP: Nanos = Nanos::from_secs(86_400);
 const LARGEST_NUDGE: Nanos = Nanos::from_secs(10);
 
 /// Each verb's name, the fewest arguments that it takes, and how they are written.
-const USAGE: [(&str, usize, &str); 24] = [
+pub const USAGE: [(&str, usize, &str); 24] = [
     ("start", 0, ""),
     ("pause", 0, ""),
     ("stop", 0, ""),
     ("seek", 1, " POSITION"),
     ("loop", 1, " POSITION POSITION, or loop off"),
-    ("tempo", 1, " BPM, or tempo reset"),
+    ("tempo", 1, " BPM, tempo +N, tempo -N, or tempo reset"),
     ("ramp", 2, " BPM SECONDS [linear|exponential]"),
     ("speed", 1, " FACTOR"),
     ("tap", 0, ""),
@@ -42,28 +44,7 @@ const USAGE: [(&str, usize, &str); 24] = [
     ("watch", 0, ""),
 ];
 
-impl FromStr for Command {
-    type Err = CommandError;
-
-    fn from_str(line: &str) -> Result<Self, CommandError> {
-        parse(&split(line)?)
-    }
-}
-
-impl Command {
-    /// Every verb's name, with how its arguments are written.
-    pub fn usages() -> impl Iterator<Item = (&'static str, &'static str)> {
-        USAGE.iter().map(|&(name, _, arguments)| (name, arguments.trim_start()))
-    }
-
-    /// Reads a command that is already split into words, by a shell or as OSC arguments.
-    pub fn from_words(words: &[impl AsRef<str>]) -> Result<Self, CommandError> {
-        let words = words.iter().map(|word| Word { text: word.as_ref().to_owned(), quoted: false });
-        parse(&words.collect::<Vec<Word>>())
-    }
-}
-
-fn parse(words: &[Word]) -> Result<Command, CommandError> {
+pub fn parse(words: &[Word]) -> Result<(Verb, Option<Timing>), CommandError> {
     let typed = words.first().map_or("", |word| &word.text);
     let Some(&(name, fewest, usage)) = USAGE.iter().find(|verb| typed.eq_ignore_ascii_case(verb.0))
     else {
@@ -76,7 +57,7 @@ fn parse(words: &[Word]) -> Result<Command, CommandError> {
         let quotes = if fewest > 0 && arguments.len() > fewest { QUOTES_HINT } else { "" };
         CommandError::new("bad-argument", format!("usage: {name}{usage}{quotes}"))
     })?;
-    Ok(Command { verb, timing })
+    Ok((verb, timing))
 }
 
 const QUOTES_HINT: &str = " (an argument with spaces takes double quotes)";
@@ -116,6 +97,11 @@ fn verb(name: &str, arguments: &[&str]) -> Result<Option<Verb>, CommandError> {
         ("loop", [word]) if is(word, "off") => Verb::LoopOff,
         ("loop", [start, end]) => Verb::Loop(start.parse()?, end.parse()?),
         ("tempo", [word]) if is(word, "reset") => Verb::TempoReset,
+        ("tempo", [step]) if step.starts_with(['+', '-']) => {
+            let range = Frac::int(-LARGEST_TEMPO_STEP)..=Frac::int(LARGEST_TEMPO_STEP);
+            let step = value(step.strip_prefix('+').unwrap_or(step))?;
+            Verb::TempoBy(within(step, range, "a change of tempo", "quarter notes a minute")?)
+        }
         ("tempo", [_] | [_, _, _]) => Verb::Tempo(value::<Tempo>(&arguments.join(" "))?),
         ("ramp", [tempo, seconds]) => ramp(tempo, seconds, "linear")?,
         ("ramp", [tempo, seconds, curve]) => ramp(tempo, seconds, curve)?,

@@ -5,9 +5,8 @@ use std::str::FromStr;
 
 use ictus_time::{Frac, Nanos};
 
-use super::Decimal;
-use super::words::Quoted;
-use crate::CommandError;
+use super::words::{Decimal, Quoted};
+use crate::error::CommandError;
 
 /// A place in whichever song is playing.
 #[derive(Clone, Debug, PartialEq, Eq)]

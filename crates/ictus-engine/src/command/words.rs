@@ -2,7 +2,9 @@
 
 use std::fmt::{self, Write};
 
-use crate::CommandError;
+use ictus_time::Frac;
+
+use crate::error::CommandError;
 
 #[derive(Clone, Debug)]
 pub struct Word {
@@ -79,5 +81,15 @@ impl fmt::Display for Quoted<'_> {
             }
         }
         f.write_char('"')
+    }
+}
+
+/// Prints a fraction as a decimal where a short one is exact.
+pub struct Decimal(pub Frac);
+
+impl fmt::Display for Decimal {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        let decimal = self.0.to_f64().to_string();
+        if decimal.parse() == Ok(self.0) { f.write_str(&decimal) } else { self.0.fmt(f) }
     }
 }

@@ -4,8 +4,8 @@ use ictus_time::Nanos;
 use ringbuf::HeapProd;
 use ringbuf::traits::Producer;
 
+use crate::messages::{Heard, When};
 use crate::player::ClockMessage;
-use crate::scheduler::{Heard, When};
 
 /// Carries the followed input's clock straight to the scheduler.
 pub struct ClockInput(pub(super) HeapProd<Heard>);

@@ -1,108 +1,88 @@
 //! The control thread's half of the engine. It may allocate, read files and wait.
 
 mod clock_input;
+mod host;
 mod job;
 mod names;
-mod notice;
-mod reports;
+mod notices;
+mod orders;
+mod set_list;
 mod snapshot;
+mod songs;
 
 use std::sync::Arc;
 
 pub use clock_input::ClockInput;
+pub use host::Host;
 use ictus_song::Song;
 use ictus_time::Nanos;
-use job::Draft;
 pub use job::{Job, Loaded};
-pub use notice::{Change, Notice, Warning};
-use ringbuf::traits::{Consumer, Producer, Split};
-use ringbuf::{HeapCons, HeapProd, HeapRb};
+use orders::Orders;
+use ringbuf::HeapCons;
+use ringbuf::traits::Consumer;
 pub use snapshot::{Pending, Snapshot, TrackState};
+use songs::Songs;
 
-use crate::edition::{Edition, Order, OutputId};
-use crate::output::Feed;
+use crate::command::{Command, Effect, Timing};
+use crate::error::CommandError;
+use crate::memory::Room;
+use crate::messages::{Reports, Rings, When};
+use crate::notice::Notice;
+use crate::order::Order;
 use crate::player::{Player, Report};
-use crate::scheduler::{Reply, Reports, Request, Rings, When};
-use crate::stage::MOST_OUTPUTS;
-use crate::{
-    Command, CommandError, Output, OutputSettings, Scheduler, Settings, SongVersion, Verb, Wake,
-};
+use crate::routed_song::{RoutedSong, SongVersion};
+use crate::scheduler::Scheduler;
+use crate::settings::{Settings, Wake};
+use crate::silencer::{Arrival, Silencer, Silences};
 
 const REPORTS: usize = 4_096;
 const CLOCK_MESSAGES: usize = 1_024;
 
-/// What the engine needs from the program around it.
-pub trait Host {
-    /// The output that a song means by `out`. Those with the same name are one.
-    fn describe(&mut self, out: &str) -> Result<OutputSettings, CommandError>;
-
-    /// Takes a new output to the thread that will drain it, and says how to wake that.
-    fn open(&mut self, settings: &OutputSettings, output: Output) -> Wake;
-
-    /// Has [`Scheduler::run`] called soon, and waits a little. Repeated until it has answered.
-    fn run_scheduler(&mut self);
-}
-
 /// Makes an engine that is stopped, with an empty song. The scheduler calls `wake_controller`
 /// whenever there are [notices](Controller::notices).
 pub fn engine(settings: Settings, wake_controller: Wake) -> (Controller, Scheduler) {
-    let playing = Edition::new(SongVersion::default(), Arc::new(Song::empty()), None, Vec::new());
-    let player = || Player::new(playing.clone(), &settings);
-    let (requests, far_requests) = HeapRb::new(1).split();
-    let (far_replies, replies) = HeapRb::new(1).split();
-    let (far_reports, reports) = HeapRb::new(REPORTS).split();
-    let (clock, far_clock) = HeapRb::new(CLOCK_MESSAGES).split();
+    engine_with(settings, Room::Live, wake_controller)
+}
+
+pub(crate) fn engine_with(settings: Settings, room: Room, wake: Wake) -> (Controller, Scheduler) {
+    let song = RoutedSong::new(SongVersion::default(), Arc::new(Song::empty()), None, Vec::new());
+    let silencer = Silencer::default();
+    let (requests, far_requests) = room.ring(1);
+    let (far_replies, replies) = room.ring(1);
+    let (far_reports, reports) = room.ring(REPORTS);
+    let (clock, far_clock) = room.ring(CLOCK_MESSAGES);
     let rings = Rings {
+        silences: Silences::new(silencer.clone()),
         requests: far_requests,
         replies: far_replies,
         clock: far_clock,
         reports: Reports { ring: far_reports, has_news: false },
     };
-    let scheduler =
-        Scheduler::new([player(), player()], rings, settings.lookahead, wake_controller);
+    let scheduler = Scheduler::new(&song, &settings, room, rings, wake);
     let controller = Controller {
-        requests,
-        replies,
+        songs: Songs::new(song.clone(), &settings),
+        orders: Orders::new(requests, replies, room, song.clone()),
         reports,
-        clock_input: settings.follow.is_some().then_some(ClockInput(clock)),
-        spare_player: Some(Box::new(player())),
-        outputs: Vec::new(),
-        waiting_songs: Vec::new(),
-        lent_orders: Vec::new(),
-        lent_editions: vec![playing.clone()],
         notices: Vec::new(),
-        last_ticket: 0,
-        last_version: SongVersion::default(),
-        job_reads_file: false,
-        load_error: None,
-        playing,
-        settings,
+        silencer,
+        clock_input: settings.follow.is_some().then_some(ClockInput(clock)),
+        spare_player: Some(Box::new(Player::new(song, &settings))),
+        default_out: settings.default_out,
     };
     (controller, scheduler)
 }
 
 /// Takes commands to the [`Scheduler`], and brings back what has happened.
 pub struct Controller {
-    settings: Settings,
-    requests: HeapProd<Request>,
-    replies: HeapCons<Reply>,
+    songs: Songs,
+    orders: Orders,
     reports: HeapCons<(Nanos, Report)>,
+    notices: Vec<Notice>,
+    silencer: Silencer,
     clock_input: Option<ClockInput>,
     /// Goes to the scheduler to be filled, for each snapshot.
     spare_player: Option<Box<Player>>,
-    /// Their names, by id.
-    outputs: Vec<String>,
-    playing: Edition,
-    /// The waiting orders that bring a song, in the sequence in which they will act.
-    waiting_songs: Vec<Arc<Order>>,
-    /// Kept until no real-time thread has them, so that they are freed here.
-    lent_orders: Vec<Arc<Order>>,
-    lent_editions: Vec<Edition>,
-    notices: Vec<Notice>,
-    last_ticket: u64,
-    last_version: SongVersion,
-    job_reads_file: bool,
-    load_error: Option<CommandError>,
+    default_out: String,
 }
 
 impl Controller {
@@ -126,7 +106,38 @@ impl Controller {
                 outcome => return outcome,
             }
         }
-        self.submit_plain(command, When::Earliest(instant), host)
+        self.submit_plain(command, When::Earliest(instant), None, host)
+    }
+
+    /// As [`execute`](Self::execute), for a command that needs no job and has been in a queue
+    /// since `arrival`. It does nothing if a stop or pause has meanwhile cancelled it.
+    #[doc(hidden)]
+    pub fn execute_queued(
+        &mut self,
+        command: &Command,
+        arrival: Arrival,
+        host: &mut dyn Host,
+    ) -> Result<(), CommandError> {
+        self.take_reports();
+        self.submit_plain(command, When::Earliest(Nanos::MIN), Some(arrival), host)
+    }
+
+    /// The way for other threads to end the sound, without waiting for this one.
+    #[doc(hidden)]
+    pub fn silencer(&self) -> Silencer {
+        self.silencer.clone()
+    }
+
+    /// The loading that `command` needs, if any. Finish one job before asking for the next.
+    pub fn job_for(&mut self, command: &Command) -> Result<Option<Job>, CommandError> {
+        self.take_reports();
+        self.songs.job_for(command)
+    }
+
+    /// A job that acts as `load` does, for a song that is already compiled.
+    pub fn job_for_song(&mut self, song: Arc<Song>) -> Job {
+        self.take_reports();
+        self.songs.job_for_song(song)
     }
 
     /// Completes the command whose [`Job`] has run, or notes why it failed. The failure may be
@@ -139,10 +150,16 @@ impl Controller {
         self.finish_at(loaded, When::Earliest(Nanos::MIN), host)
     }
 
+    /// The songs that a save can still change, each with the timing of the `reload` that does so:
+    /// the one that plays by the next bar, and any that waits longer to come in from its file.
+    pub fn reloadable(&self) -> impl Iterator<Item = (Timing, &Arc<Song>)> {
+        self.songs.reloadable()
+    }
+
     /// Opens an output that no song need name, such as one that only takes clock.
     pub fn add_output(&mut self, out: &str, host: &mut dyn Host) -> Result<(), CommandError> {
         let settings = host.describe(out)?;
-        self.open(&settings, host).map(drop)
+        self.orders.open(&settings, host).map(drop)
     }
 
     /// Where the followed input's messages go. There is one, if the settings name an input.
@@ -158,22 +175,19 @@ impl Controller {
     /// What has happened since the last call, in order. Spent songs are freed here.
     pub fn notices(&mut self) -> Vec<Notice> {
         self.take_reports();
-        self.lent_orders.retain(|order| Arc::strong_count(order) > 1);
-        self.lent_editions.retain(|edition| !edition.is_last_reference());
+        self.orders.free_spent();
         std::mem::take(&mut self.notices)
     }
 
     /// Why the last load or reload failed, until one succeeds.
     pub fn load_error(&self) -> Option<&CommandError> {
-        self.load_error.as_ref()
+        self.songs.load_error.as_ref()
     }
 
     /// A virtual clock runs behind its commands, and so asks about an instant still to come.
     pub(crate) fn snapshot_at(&mut self, at: Option<Nanos>, host: &mut dyn Host) -> Snapshot {
         let spare = self.spare_player.take().expect("each snapshot gives the player back");
-        let Reply::Copy { mut player, now, lead } = self.ask(Request::Copy(spare), host) else {
-            unreachable!("the scheduler answers each request in kind")
-        };
+        let (mut player, now, lead) = self.orders.copy_player(spare, host);
         let at = at.unwrap_or(now);
         player.advance(at, &mut ());
         let snapshot = Snapshot::new(&mut player, at, lead);
@@ -185,17 +199,14 @@ impl Controller {
         &mut self,
         command: &Command,
         when: When,
+        arrival: Option<Arrival>,
         host: &mut dyn Host,
     ) -> Result<(), CommandError> {
-        if matches!(command.verb, Verb::Status | Verb::Watch) {
+        if command.verb.effect() == Effect::Asks {
             return Ok(());
         }
-        let waiting = self.waiting_songs.iter().filter_map(|order| order.edition.as_ref());
-        let songs: Vec<&Arc<Song>> =
-            [&self.playing].into_iter().chain(waiting).map(|it| &it.song).collect();
-        let command = names::resolve(command.clone(), &songs)?;
-        let order = self.lend(None, command, None);
-        self.submit(order, Vec::new(), when, host)
+        let order = self.orders.plain(self.songs.resolve(command)?);
+        self.orders.submit((&order, &Arc::default()), when, arrival, host)
     }
 
     pub(crate) fn finish_at(
@@ -205,95 +216,21 @@ impl Controller {
         host: &mut dyn Host,
     ) -> Result<(), CommandError> {
         let outcome = loaded.and_then(|Loaded { new, recompiled }| {
-            let order = self.wire(None, new, host)?;
-            let later =
-                recompiled.into_iter().map(|(ticket, draft)| self.wire(Some(ticket), draft, host));
-            let later = later.collect::<Result<Vec<Arc<Order>>, CommandError>>()?;
-            self.submit(order, later, when, host)
+            let mut route =
+                |ticket, draft| self.orders.with_song(ticket, draft, &self.default_out, host);
+            let order = route(None, new)?;
+            let later = recompiled.into_iter().map(|(ticket, draft)| route(Some(ticket), draft));
+            let later = later.collect::<Result<Arc<[Arc<Order>]>, CommandError>>()?;
+            self.orders.submit((&order, &later), when, None, host)?;
+            self.songs.note_accepted(order, &later);
+            Ok(())
         });
-        if self.job_reads_file && !outcome.as_ref().is_err_and(CommandError::is_outdated) {
-            self.load_error = outcome.clone().err();
-        }
-        outcome
+        self.songs.conclude(outcome)
     }
 
-    /// Opens a draft's outputs, but only if all of them can be found.
-    fn wire(
-        &mut self,
-        ticket: Option<u64>,
-        Draft { command, song, version, slot }: Draft,
-        host: &mut dyn Host,
-    ) -> Result<Arc<Order>, CommandError> {
-        let names =
-            song.outputs().iter().map(|out| out.as_ref().unwrap_or(&self.settings.default_out));
-        let described = names.map(|out| host.describe(out)).collect::<Result<Vec<_>, _>>()?;
-        let outputs = described.iter().map(|it| self.open(it, host)).collect::<Result<_, _>>()?;
-        let edition = Edition::new(version, song, slot, outputs);
-        self.lent_editions.push(edition.clone());
-        Ok(self.lend(ticket, command, Some(edition)))
-    }
-
-    fn open(
-        &mut self,
-        settings: &OutputSettings,
-        host: &mut dyn Host,
-    ) -> Result<OutputId, CommandError> {
-        let known = self.outputs.iter().position(|name| *name == settings.name);
-        let id = known.unwrap_or(self.outputs.len());
-        if id >= MOST_OUTPUTS {
-            let message =
-                format!("cannot open {:?}: {MOST_OUTPUTS} outputs are open", settings.name);
-            return Err(CommandError::new("busy", message));
-        }
-        if known.is_none() {
-            self.outputs.push(settings.name.clone());
-            let feed = Feed::connect(settings, |output| host.open(settings, output));
-            self.ask(Request::Attach(feed), host);
-        }
-        Ok(id as OutputId)
-    }
-
-    fn lend(
-        &mut self,
-        ticket: Option<u64>,
-        command: Command,
-        edition: Option<Edition>,
-    ) -> Arc<Order> {
-        self.last_ticket += 1;
-        let order =
-            Arc::new(Order { ticket: ticket.unwrap_or(self.last_ticket), command, edition });
-        self.lent_orders.push(order.clone());
-        order
-    }
-
-    fn submit(
-        &mut self,
-        order: Arc<Order>,
-        recompiled: Vec<Arc<Order>>,
-        when: When,
-        host: &mut dyn Host,
-    ) -> Result<(), CommandError> {
-        let recompiled: Arc<[Arc<Order>]> = recompiled.into();
-        let request =
-            Request::Submit { order: order.clone(), recompiled: recompiled.clone(), when };
-        if let Reply::Done(Err(refusal)) = self.ask(request, host) {
-            return Err(refusal.explain(&order.command));
-        }
-        if order.edition.is_some() {
-            self.waiting_songs.retain(|old| recompiled.iter().all(|new| new.ticket != old.ticket));
-            self.waiting_songs.extend([order].into_iter().chain(recompiled.iter().cloned()));
-            self.waiting_songs.sort_by_key(|order| (order.command.waits_for(), order.ticket));
-        }
-        Ok(())
-    }
-
-    fn ask(&mut self, request: Request, host: &mut dyn Host) -> Reply {
-        assert!(self.requests.try_push(request).is_ok(), "one request at a time");
-        loop {
-            host.run_scheduler();
-            if let Some(reply) = self.replies.try_pop() {
-                return reply;
-            }
+    fn take_reports(&mut self) {
+        while let Some((at, report)) = self.reports.try_pop() {
+            self.notices.extend(notices::notice_of(at, report, &mut self.songs));
         }
     }
 }

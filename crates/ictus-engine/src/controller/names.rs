@@ -5,24 +5,17 @@ use std::sync::Arc;
 use ictus_song::{Song, Track};
 use ictus_time::rhythm::Section;
 
-use crate::{Command, CommandError, Place, Verb};
+use crate::command::{Command, Name};
+use crate::error::CommandError;
 
 /// `songs` are the one that plays and those that wait, since a command may be meant for any.
 pub fn resolve(mut command: Command, songs: &[&Arc<Song>]) -> Result<Command, CommandError> {
-    let resolve_place = |place: &mut Place| {
-        if let Place::Section(name) = place {
-            *name = section(songs, name)?;
+    for name in command.verb.names() {
+        match name {
+            Name::Track(name) => *name = track(songs, name)?,
+            Name::Section(name) => *name = section(songs, name)?,
+            Name::SongFile(_) => {}
         }
-        Ok(())
-    };
-    match &mut command.verb {
-        Verb::Mute(name) | Verb::Unmute(name) | Verb::Solo(name) | Verb::Unsolo(name) => {
-            *name = track(songs, name)?;
-        }
-        Verb::Cue(name) => *name = section(songs, name)?,
-        Verb::Seek(place) => resolve_place(place)?,
-        Verb::Loop(start, end) => [start, end].into_iter().try_for_each(resolve_place)?,
-        _ => {}
     }
     Ok(command)
 }

@@ -5,8 +5,9 @@ use std::sync::Arc;
 use ictus_song::{Pass, Song, Track};
 use ictus_time::{Frac, Nanos, Span, State};
 
-use crate::player::Player;
-use crate::{ClockState, Command, SongVersion};
+use crate::command::Command;
+use crate::player::{ClockState, Player};
+use crate::routed_song::SongVersion;
 
 /// The engine's state at one instant. Its position is the one heard, and never runs ahead.
 #[derive(Clone, Debug)]
@@ -16,7 +17,7 @@ pub struct Snapshot {
     pub at: Nanos,
     /// How long after being given a command is heard, at most.
     pub lead: Nanos,
-    /// Started, also during a count-in, paused or stopped.
+    /// Started, also during a pre-roll or a count-in, paused or stopped.
     pub state: State,
     /// In whole notes from the top.
     pub position: Frac,
@@ -72,37 +73,38 @@ pub struct TrackState {
 impl Snapshot {
     /// `player` is a copy, and has reached `at` or a cut a little after it.
     pub(super) fn new(player: &mut Player, at: Nanos, lead: Nanos) -> Self {
-        if player.live.now == at {
+        if player.now() == at {
             player.settle(&mut ());
         }
-        let (reading, edition) = (player.transport.at(at), player.transport.score_at(at));
-        let mix = &player.live.stance.mix;
+        let (head, playback) = (player.head(), &player.playback);
+        let (reading, song) = (head.transport.at(at), head.transport.score_at(at));
+        let mix = &head.state.mix;
         let track_state = |track: &Track| TrackState {
             muted: mix.is_muted(track, reading.position),
             solo: mix.switches(track.key()).solo,
             audible: mix.is_audible(track, reading.position),
         };
-        let pending = player.waiting().map(|(order, due)| {
-            let timing = Some(order.command.waits_for());
-            Pending { command: Command { verb: order.command.verb.clone(), timing }, due }
+        let pending = player.waiting.with_instants(head).map(|(order, due)| Pending {
+            command: order.command.with_timing(order.command.waits_for()),
+            due,
         });
         Self {
             at,
             lead,
             state: player.state_at(at),
             position: reading.position,
-            distance: reading.position + player.live.odometer,
+            distance: reading.position + head.distance_offset,
             seconds: reading.seconds,
-            tempo: player.tempo_at(at),
-            speed: player.live.pace.speed,
-            song: edition.song.clone(),
-            version: edition.version,
-            pass: player.live.pass,
-            looped: player.live.looped,
-            counting_in: player.live.count_in.is_some(),
+            tempo: playback.tempo_at(at),
+            speed: playback.pace.speed,
+            song: song.compiled.clone(),
+            version: song.version,
+            pass: head.pass,
+            looped: playback.loops.live,
+            counting_in: playback.count_in.is_some(),
             pending: pending.collect(),
-            tracks: edition.song.tracks().iter().map(track_state).collect(),
-            clock: player.live.follower.as_ref().map(|follower| follower.state),
+            tracks: song.compiled.tracks().iter().map(track_state).collect(),
+            clock: playback.follower.as_ref().map(|follower| follower.state),
         }
     }
 }

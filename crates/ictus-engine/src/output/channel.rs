@@ -1,14 +1,17 @@
 //! What one MIDI channel of a device has been told.
 
 use arrayvec::ArrayVec;
+use ictus_midi::cc::{
+    BANK, BANK_FINE, DATA, DATA_FINE, DATA_UP, NRPN, NRPN_FINE, PEDALS, RESET_CONTROLLERS, RPN,
+    RPN_FINE,
+};
+use ictus_midi::status::{BEND, CONTROL, KEY_PRESSURE, PRESSURE, PROGRAM};
+use ictus_midi::{CENTRE, split};
 use ictus_song::Message;
 use ictus_time::Nanos;
 
-use super::{Origin, Wire};
-use crate::midi::{
-    BANK, BANK_FINE, BEND, BEND_CENTRE, CONTROL, DATA, DATA_FINE, DATA_UP, KEY_PRESSURE, NRPN,
-    NRPN_FINE, PEDALS, PRESSURE, PROGRAM, RESET_CONTROLLERS, RPN, RPN_FINE, split,
-};
+use super::origin::Origin;
+use super::signal::Wire;
 
 /// The controllers below the channel mode messages have a slot each; these come after them.
 const PROGRAM_SLOT: usize = 120;
@@ -162,7 +165,7 @@ impl Channel {
             Message::Pressure(value) => &[PRESSURE | channel, value],
             Message::KeyPressure { key, value } => &[KEY_PRESSURE | channel, key, value],
             Message::Bend(bend) => {
-                let [low, high] = split(bend.saturating_add(BEND_CENTRE).unsigned_abs());
+                let [low, high] = split(CENTRE.saturating_add_signed(bend));
                 &[BEND | channel, low, high]
             }
             _ => return,

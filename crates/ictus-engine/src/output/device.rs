@@ -1,13 +1,17 @@
 //! An output's picture of its device: what sounds, what is set, and whether its clock runs.
 
+use ictus_midi::CENTRE;
+use ictus_midi::cc::{ALL_NOTES_OFF, ALL_SOUND_OFF, SUSTAIN};
+use ictus_midi::status::{self, CLOCK, CONTINUE, START, STOP};
 use ictus_song::Message;
 use ictus_time::Nanos;
 
 use super::channel::Channel;
 use super::item::{Action, Item};
 use super::notes::{Note, Notes};
-use super::{Origin, Signal, Wire};
-use crate::midi::{self, ALL_NOTES_OFF, ALL_SOUND_OFF, CLOCK, CONTINUE, START, STOP, SUSTAIN};
+use super::origin::Origin;
+use super::signal::{Signal, Wire};
+use crate::memory::Room;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 enum Clock {
@@ -26,18 +30,18 @@ pub struct Device {
 }
 
 impl Device {
-    pub fn new(is_audio: bool) -> Self {
+    pub fn new(is_audio: bool, room: Room) -> Self {
         let channels = (0..16).map(Channel::new).collect();
-        Self { notes: Notes::new(), channels, clock: Clock::Stopped, is_audio }
+        Self { notes: Notes::new(room), channels, clock: Clock::Stopped, is_audio }
     }
 
     /// Returns whether there was room for it.
     pub fn perform(&mut self, item: &Item, wire: &mut Wire<'_>) -> bool {
-        let origin = Origin { track: item.owner, serial: item.serial };
-        let is_owners = |other: Origin| other.track == item.owner;
+        let origin = item.origin;
+        let is_owners = |other: Origin| other.track == origin.track;
         match item.action {
             Action::NoteOn { channel, key, velocity, own_voice, sound } => {
-                if let Some((track, index)) = item.owner.zip(sound) {
+                if let Some((track, index)) = origin.track.zip(sound) {
                     self.cue(Signal::Sound { track, index }, wire);
                 }
                 let own_voice = own_voice && self.is_audio;
@@ -49,10 +53,10 @@ impl Device {
             Action::Setting { channel, message, restores } => {
                 self.channel(channel).set(message, origin, restores, item.due, wire);
             }
-            Action::SysEx(ref edition, id) => {
+            Action::SysEx(ref song, id) => {
                 // It may be a reset, and there is no telling.
                 self.forget();
-                wire.send(edition.song.sysex(id), item.owner);
+                wire.send(song.compiled.sysex(id), origin.track);
             }
             Action::Lift => self.lift(|other, _| is_owners(other), wire),
             Action::LiftUnrestored => {
@@ -60,7 +64,7 @@ impl Device {
             }
             Action::Hush => {
                 self.release(|other| origin.hushes(other), wire);
-                self.cue(Signal::Hush(item.owner), wire);
+                self.cue(Signal::Hush(origin.track), wire);
             }
             Action::Panic => {
                 self.release(|_| true, wire);
@@ -72,7 +76,7 @@ impl Device {
             }
             Action::Cue(signal) => self.cue(signal, wire),
             Action::System(ref bytes) => self.system(bytes, wire),
-            Action::TimeCode(piece) => wire.send(&[midi::QUARTER_FRAME, piece], None),
+            Action::TimeCode(piece) => wire.send(&[status::QUARTER_FRAME, piece], None),
             Action::IdlePulse => wire.send(&[CLOCK], None),
             Action::Pulse { sixteenth } => self.pulse(sixteenth, wire),
             Action::Revoke => {}
@@ -102,22 +106,25 @@ impl Device {
     }
 
     pub fn pass_through(&mut self, bytes: &[u8], wire: &mut Wire<'_>) {
-        let Some(&status) = bytes.first() else { return };
-        let (channel, origin) = (status & 0x0F, Origin::BY_HAND);
-        let message = match (status & 0xF0, &bytes[1..]) {
-            (midi::NOTE_ON, &[key, velocity]) if velocity > 0 => {
+        let origin = Origin::BY_HAND;
+        if let Some(ictus_midi::Note { channel, key, velocity, is_on, .. }) =
+            ictus_midi::Note::of(bytes)
+        {
+            if is_on {
                 self.notes.strike(Note { channel, key, origin, own_voice: false }, velocity, wire);
-                return;
+            } else {
+                let is_it = |it: &Note| (it.channel, it.key, it.origin) == (channel, key, origin);
+                self.notes.release_with(velocity, is_it, wire);
             }
-            (midi::NOTE_ON | midi::NOTE_OFF, &[key, _]) => {
-                let is_it =
-                    |note: &Note| (note.channel, note.key, note.origin) == (channel, key, origin);
-                return self.notes.release(is_it, wire);
-            }
-            (midi::CONTROL, &[number, value]) => Message::Control { number, value },
-            (midi::PROGRAM, &[program]) => Message::Program(program),
-            (midi::BEND, &[low, high]) => {
-                Message::Bend(midi::join(low, high).cast_signed() - midi::BEND_CENTRE)
+            return;
+        }
+        let Some((&first, data)) = bytes.split_first() else { return };
+        let (kind, channel) = status::split(first);
+        let message = match (kind, data) {
+            (status::CONTROL, &[number, value]) => Message::Control { number, value },
+            (status::PROGRAM, &[program]) => Message::Program(program),
+            (status::BEND, &[low, high]) => {
+                Message::Bend(ictus_midi::join(low, high).wrapping_sub(CENTRE).cast_signed())
             }
             _ => return wire.send(bytes, None),
         };
@@ -145,7 +152,7 @@ impl Device {
     fn cut_all_sound(&mut self, wire: &mut Wire<'_>) {
         for channel in 0..16 {
             for number in [SUSTAIN, ALL_NOTES_OFF, ALL_SOUND_OFF] {
-                wire.send(&[midi::CONTROL | channel, number, 0], None);
+                wire.send(&[status::CONTROL | channel, number, 0], None);
             }
         }
         self.cue(Signal::Hush(None), wire);
@@ -171,7 +178,7 @@ impl Device {
         if self.clock != Clock::Running {
             let Some(sixteenth) = sixteenth else { return };
             self.system(&[STOP], wire);
-            if let Some(position) = midi::song_position(sixteenth) {
+            if let Some(position) = ictus_midi::song_position(sixteenth) {
                 wire.send(&position, None);
             }
             self.system(&[CONTINUE], wire);

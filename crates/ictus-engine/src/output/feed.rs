@@ -5,12 +5,18 @@ use std::sync::atomic::Ordering::SeqCst;
 use std::sync::atomic::{AtomicBool, AtomicI64};
 
 use ictus_time::Nanos;
-use ringbuf::traits::{Observer, Producer, Split};
-use ringbuf::{HeapProd, HeapRb};
+use ringbuf::HeapProd;
+use ringbuf::traits::{Observer, Producer};
 
 use super::item::Item;
-use super::{CAPACITY, Output, OutputStats, VITAL_RESERVE};
-use crate::{FrameRate, OutputSettings, Wake};
+use super::stats::OutputStats;
+use crate::settings::{OutputSettings, Wake};
+use crate::timecode::FrameRate;
+
+/// The items that a ring holds, and so does the queue behind it.
+pub const CAPACITY: usize = 8_192;
+/// The part of each that is kept for note-offs and the like.
+pub const VITAL_RESERVE: usize = 2_048;
 
 /// What the two ends of an output tell each other beside the ring.
 ///
@@ -18,7 +24,7 @@ use crate::{FrameRate, OutputSettings, Wake};
 /// how far the output has come, while the output says how far it will go and then reads the
 /// fence. Whichever is first, the other one sees it.
 #[derive(Debug)]
-pub struct Link {
+pub struct Progress {
     /// The output may have sent whatever is due up to here.
     reached: AtomicI64,
     /// While a cut is under way, the output sends nothing that is due from here on.
@@ -27,7 +33,13 @@ pub struct Link {
     pub overflowed: AtomicBool,
 }
 
-impl Link {
+impl Default for Progress {
+    fn default() -> Self {
+        Self { reached: i64::MIN.into(), fence: i64::MAX.into(), overflowed: false.into() }
+    }
+}
+
+impl Progress {
     /// For the output: the latest due time up to `until` that it may send.
     pub fn claim(&self, until: Nanos) -> Nanos {
         self.reached.fetch_max(until.0, SeqCst);
@@ -46,24 +58,21 @@ pub struct Feed {
     pub audio: bool,
     pub stats: Arc<OutputStats>,
     ring: HeapProd<Item>,
-    link: Arc<Link>,
+    progress: Arc<Progress>,
     wake: Wake,
     has_news: bool,
 }
 
 impl Feed {
-    /// Makes both ends. `open` takes the far one to its thread and says how to wake that.
-    pub fn connect(settings: &OutputSettings, open: impl FnOnce(Output) -> Wake) -> Self {
-        let (ring, far_end) = HeapRb::new(CAPACITY).split();
-        let link = Arc::new(Link {
-            reached: AtomicI64::new(i64::MIN),
-            fence: AtomicI64::new(i64::MAX),
-            overflowed: AtomicBool::new(false),
-        });
-        let stats = Arc::new(OutputStats::default());
-        let wake = open(Output::new(far_end, link.clone(), stats.clone(), settings.audio));
+    pub(super) fn new(
+        settings: &OutputSettings,
+        ring: HeapProd<Item>,
+        progress: Arc<Progress>,
+        stats: Arc<OutputStats>,
+        wake: Wake,
+    ) -> Self {
         let OutputSettings { latency, clock, mtc, audio, .. } = *settings;
-        Self { latency, clock, mtc, audio, stats, ring, link, wake, has_news: false }
+        Self { latency, clock, mtc, audio, stats, ring, progress, wake, has_news: false }
     }
 
     /// Never waits: an output that has fallen behind loses notes and delays no other.
@@ -73,7 +82,7 @@ impl Feed {
         let pushed = has_room && self.ring.try_push(item).is_ok();
         if !pushed {
             self.stats.count_dropped();
-            self.link.overflowed.fetch_or(is_vital, SeqCst);
+            self.progress.overflowed.fetch_or(is_vital, SeqCst);
         }
         self.has_news = true;
         pushed
@@ -81,13 +90,13 @@ impl Feed {
 
     /// The latest instant whose messages may already have left, latency included.
     pub fn heard_until(&self) -> Nanos {
-        Nanos(self.link.reached.load(SeqCst)) + self.latency
+        Nanos(self.progress.reached.load(SeqCst)) + self.latency
     }
 
     /// Holds back whatever would be heard from `instant` on. [`Nanos::MAX`] lowers the fence.
     pub fn set_fence(&mut self, instant: Nanos) {
         let due = if instant == Nanos::MAX { instant } else { instant - self.latency };
-        self.link.fence.store(due.0, SeqCst);
+        self.progress.fence.store(due.0, SeqCst);
         self.has_news = true;
     }
 

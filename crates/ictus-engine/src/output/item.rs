@@ -3,14 +3,12 @@
 use std::cmp::Ordering;
 
 use arrayvec::ArrayVec;
-use ictus_song::{Message, SysExId, TrackKey};
+use ictus_song::{Message, SysExId};
 use ictus_time::Nanos;
 
-use super::Signal;
-use crate::edition::Edition;
-
-/// Counts the items that the scheduler has made. A note is known by its note-on's serial.
-pub type Serial = u64;
+use super::origin::{Origin, Serial};
+use super::signal::Signal;
+use crate::routed_song::RoutedSong;
 
 /// A System Common or Real-Time message; the longest is a full frame of time code.
 pub type SystemBytes = ArrayVec<u8, 10>;
@@ -19,12 +17,9 @@ pub type SystemBytes = ArrayVec<u8, 10>;
 pub struct Item {
     /// When it leaves: its anchor, moved by its track's delay and the output's latency.
     pub due: Nanos,
-    /// The transport's instant that it belongs to.
-    pub anchor: Nanos,
     /// Its order among the items of one instant, which does not depend on when it was made.
     pub precedence: u64,
-    pub serial: Serial,
-    pub owner: Option<TrackKey>,
+    pub origin: Origin,
     pub action: Action,
 }
 
@@ -74,7 +69,7 @@ pub enum Action {
         message: Message,
         restores: bool,
     },
-    SysEx(Edition, SysExId),
+    SysEx(RoutedSong, SysExId),
 }
 
 impl Action {
@@ -110,8 +105,9 @@ impl Action {
 }
 
 impl Item {
-    fn key(&self) -> (Nanos, u64, Serial) {
-        (self.due, self.precedence, self.serial)
+    fn key(&self) -> (Nanos, u64, u64, Nanos, Serial) {
+        let Origin { cuts, anchor, serial, .. } = self.origin;
+        (self.due, self.precedence, cuts, anchor, serial)
     }
 }
 

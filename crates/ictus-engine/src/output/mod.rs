@@ -5,6 +5,8 @@ mod device;
 mod feed;
 mod item;
 mod notes;
+mod origin;
+mod signal;
 mod stats;
 
 use std::collections::BinaryHeap;
@@ -14,88 +16,22 @@ use std::sync::atomic::Ordering::SeqCst;
 pub(crate) use channel::is_lifted;
 use device::Device;
 pub(crate) use feed::Feed;
-use feed::Link;
-use ictus_song::TrackKey;
+use feed::{CAPACITY, Progress, VITAL_RESERVE};
 use ictus_time::Nanos;
-pub(crate) use item::{Action, Item, Serial, SystemBytes};
+pub(crate) use item::{Action, Item, SystemBytes};
+pub(crate) use origin::{Origin, Serial};
 use ringbuf::HeapCons;
 use ringbuf::traits::Consumer;
+pub use signal::Signal;
+use signal::Wire;
 pub use stats::{Lateness, OutputStats};
 
-use crate::SongVersion;
+use crate::memory::Room;
+use crate::settings::{OutputSettings, Wake};
 
-/// The items that a ring holds, and so does the queue behind it.
-const CAPACITY: usize = 8_192;
-/// The part of each that is kept for note-offs and the like.
-const VITAL_RESERVE: usize = 2_048;
 const LATE: Nanos = Nanos::from_millis(1);
 /// A note or pulse that is later than this is better left out than played.
 pub(crate) const STALE: Nanos = Nanos::from_millis(200);
-
-/// What an [`Output`] gives to its device.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-#[non_exhaustive]
-pub enum Signal<'a> {
-    /// One whole MIDI message. The other signals go to the built-in sound alone.
-    Midi {
-        /// The message, with its status byte.
-        bytes: &'a [u8],
-        /// The track that it comes from.
-        track: Option<TrackKey>,
-    },
-    /// This version plays from here on, with every track audible until told otherwise.
-    Song(SongVersion),
-    /// The written time that is now playing, at each start and jump; `None` at a pause or stop.
-    Locate(Option<Nanos>),
-    /// A track was muted or came back.
-    Audible {
-        /// Which one.
-        track: TrackKey,
-        /// Whether it is to be heard.
-        audible: bool,
-    },
-    /// The next note of a track with several sounds is played on this one.
-    Sound {
-        /// The track.
-        track: TrackKey,
-        /// An index into its [sounds](ictus_song::Track::sounds).
-        index: u8,
-    },
-    /// Programs and controllers return to their defaults; those of the song follow.
-    Reset,
-    /// Sounds that outlast their notes should end too: one track's, or all.
-    Hush(Option<TrackKey>),
-}
-
-/// Who struck a note or moved a controller, and when in the scheduler's order.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-struct Origin {
-    track: Option<TrackKey>,
-    serial: Serial,
-}
-
-impl Origin {
-    /// Passed through from a keyboard. Stopping the song leaves such notes alone.
-    const BY_HAND: Self = Self { track: None, serial: Serial::MAX };
-
-    /// A hush spares what was scheduled after it, which a negative delay can put ahead of it.
-    fn hushes(self, other: Self) -> bool {
-        other.serial < self.serial && other.track.is_some_and(|it| self.track.unwrap_or(it) == it)
-    }
-}
-
-/// Where signals go.
-struct Wire<'a>(&'a mut dyn FnMut(Signal<'_>));
-
-impl Wire<'_> {
-    fn signal(&mut self, signal: Signal<'_>) {
-        (self.0)(signal);
-    }
-
-    fn send(&mut self, bytes: &[u8], track: Option<TrackKey>) {
-        self.signal(Signal::Midi { bytes, track });
-    }
-}
 
 /// The far end of one ring, for the thread that serves a device.
 ///
@@ -103,23 +39,32 @@ impl Wire<'_> {
 /// that it strikes, it releases exactly once. None of its methods allocates, frees or locks.
 pub struct Output {
     ring: HeapCons<Item>,
-    link: Arc<Link>,
+    progress: Arc<Progress>,
     stats: Arc<OutputStats>,
     queue: BinaryHeap<Item>,
     device: Device,
 }
 
 impl Output {
-    fn new(ring: HeapCons<Item>, link: Arc<Link>, stats: Arc<OutputStats>, audio: bool) -> Self {
-        let queue = BinaryHeap::with_capacity(CAPACITY);
-        Self { ring, link, stats, queue, device: Device::new(audio) }
+    /// Makes both ends. `open` takes the far one to its thread and says how to wake that.
+    pub(crate) fn connect(
+        settings: &OutputSettings,
+        room: Room,
+        open: impl FnOnce(Self) -> Wake,
+    ) -> Feed {
+        let (near_end, ring) = room.ring(CAPACITY);
+        let (progress, stats) = (Arc::<Progress>::default(), Arc::<OutputStats>::default());
+        let (queue, device) = (room.list(CAPACITY).into(), Device::new(settings.audio, room));
+        let wake =
+            open(Self { ring, progress: progress.clone(), stats: stats.clone(), queue, device });
+        Feed::new(settings, near_end, progress, stats, wake)
     }
 
     /// When [`drain`](Self::drain) next has work. With `None`, sleep until woken.
     pub fn next_due(&mut self) -> Option<Nanos> {
-        let fence = self.link.fence();
+        let fence = self.progress.fence();
         self.absorb();
-        if self.link.overflowed.load(SeqCst) {
+        if self.progress.overflowed.load(SeqCst) {
             return Some(Nanos::ZERO);
         }
         self.queue.peek().map(|item| item.due).filter(|&due| due < fence)
@@ -131,9 +76,9 @@ impl Output {
     /// first and last frames. Notes that are stale at `now` are dropped and counted. While a
     /// device is away, go on draining and discard the signals.
     pub fn drain(&mut self, now: Nanos, until: Nanos, mut send: impl FnMut(Nanos, Signal<'_>)) {
-        let until = self.link.claim(until);
+        let until = self.progress.claim(until);
         self.absorb();
-        if self.link.overflowed.swap(false, SeqCst) {
+        if self.progress.overflowed.swap(false, SeqCst) {
             self.release_all(|signal| send(now, signal));
         }
         while let Some(item) = self.pop_due(until) {
@@ -146,7 +91,7 @@ impl Output {
                 continue;
             }
             if matches!(item.action, Action::Hush | Action::Panic) {
-                self.drop_hushed(Origin { track: item.owner, serial: item.serial });
+                self.drop_hushed(item.origin);
             }
             let mut send = |signal: Signal<'_>| {
                 if lateness > LATE && matches!(signal, Signal::Midi { .. }) {
@@ -203,14 +148,15 @@ impl Output {
     fn absorb(&mut self) {
         while let Some(item) = self.ring.try_pop() {
             let is_vital = item.action.is_vital();
-            let room = if is_vital { CAPACITY } else { CAPACITY - VITAL_RESERVE };
+            let room = self.queue.capacity() - if is_vital { 0 } else { VITAL_RESERVE };
             if matches!(item.action, Action::Revoke) {
-                self.queue.retain(|queued| queued.anchor < item.anchor || queued.due < item.due);
+                let cut = item.origin.anchor;
+                self.queue.retain(|queued| queued.origin.anchor < cut || queued.due < item.due);
             } else if self.queue.len() < room {
                 self.queue.push(item);
             } else {
                 self.stats.count_dropped();
-                self.link.overflowed.fetch_or(is_vital, SeqCst);
+                self.progress.overflowed.fetch_or(is_vital, SeqCst);
             }
         }
     }
@@ -221,9 +167,6 @@ impl Output {
 
     /// A delayed track still has notes queued from before the hush.
     fn drop_hushed(&mut self, hush: Origin) {
-        self.queue.retain(|item| {
-            item.action.is_vital()
-                || !hush.hushes(Origin { track: item.owner, serial: item.serial })
-        });
+        self.queue.retain(|item| item.action.is_vital() || !hush.hushes(item.origin));
     }
 }

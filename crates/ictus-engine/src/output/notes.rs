@@ -1,7 +1,11 @@
 //! The notes that are sounding on a device.
 
-use super::{Origin, Wire};
-use crate::midi::{NOTE_OFF, NOTE_ON, PLAIN_RELEASE};
+use ictus_midi::PLAIN_RELEASE;
+use ictus_midi::status::{NOTE_OFF, NOTE_ON};
+
+use super::origin::Origin;
+use super::signal::Wire;
+use crate::memory::Room;
 
 /// Every key of every channel, and as many again for tracks with a voice of their own.
 const MOST_NOTES: usize = 2 * 16 * 128;
@@ -20,8 +24,8 @@ pub struct Note {
 pub struct Notes(Vec<Note>);
 
 impl Notes {
-    pub fn new() -> Self {
-        Self(Vec::with_capacity(MOST_NOTES))
+    pub fn new(room: Room) -> Self {
+        Self(room.list(MOST_NOTES))
     }
 
     /// A key sounds once, so a note that still holds it ends here, and its own note-off will find
@@ -42,10 +46,19 @@ impl Notes {
     }
 
     pub fn release(&mut self, chosen: impl Fn(&Note) -> bool, wire: &mut Wire<'_>) {
+        self.release_with(PLAIN_RELEASE, chosen, wire);
+    }
+
+    pub fn release_with(
+        &mut self,
+        velocity: u8,
+        chosen: impl Fn(&Note) -> bool,
+        wire: &mut Wire<'_>,
+    ) {
         self.0.retain(|note| {
             let ends = chosen(note);
             if ends {
-                wire.send(&[NOTE_OFF | note.channel, note.key, PLAIN_RELEASE], note.origin.track);
+                wire.send(&[NOTE_OFF | note.channel, note.key, velocity], note.origin.track);
             }
             !ends
         });

@@ -4,9 +4,8 @@ use arrayvec::ArrayVec;
 use ictus_song::{Track, TrackKey};
 use ictus_time::Frac;
 
-use super::Refusal;
-
-pub const MOST_SWITCHED_TRACKS: usize = 1_024;
+use super::refusal::{MOST_SWITCHED_TRACKS, Refusal};
+use crate::routed_song::RoutedSong;
 
 /// What the performer has done to one track.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
@@ -31,9 +30,13 @@ impl Mix {
 
     pub fn set(
         &mut self,
-        key: TrackKey,
+        song: &RoutedSong,
+        track: &str,
         change: impl FnOnce(&mut Switches),
     ) -> Result<(), Refusal> {
+        let key = TrackKey::of(track);
+        // It may have been edited away, or belong to a song that is still to come.
+        song.track(key).ok_or(Refusal::NoSuchTrack)?;
         let index = self.find(key).or_else(|index| {
             let inserted = self.tracks.try_insert(index, (key, Switches::default()));
             inserted.map(|()| index).map_err(|_| Refusal::TooManySwitches)

@@ -4,20 +4,20 @@ use ictus_song::{Pass, Track};
 use ictus_time::{Frac, Span};
 
 use super::mix::Mix;
-use crate::Timing;
-use crate::edition::Edition;
+use crate::command::Timing;
+use crate::routed_song::RoutedSong;
 
 /// What decides which tracks are heard. It holds from one moment to the next.
 #[derive(Clone, Debug)]
-pub struct Stance {
-    pub edition: Edition,
+pub struct PlayState {
+    pub song: RoutedSong,
     pub mix: Mix,
     /// Where the last moment left the transport.
     pub position: Frac,
     pub is_playing: bool,
 }
 
-impl Stance {
+impl PlayState {
     pub fn hears(&self, track: &Track) -> bool {
         self.mix.is_audible(track, self.position)
     }
@@ -43,7 +43,7 @@ pub enum Jump {
 /// stop and a start on the same instant act as one restart.
 #[derive(Clone, Debug)]
 pub struct Moment {
-    pub before: Stance,
+    pub before: PlayState,
     pub jump: Option<Jump>,
     /// The span that came round and the pass before it did, while a wrap can still be undone.
     pub wrap: Option<(Span, Pass)>,
@@ -59,7 +59,7 @@ pub struct Moment {
 }
 
 impl Moment {
-    pub fn new(before: Stance) -> Self {
+    pub fn new(before: PlayState) -> Self {
         Self {
             before,
             jump: None,

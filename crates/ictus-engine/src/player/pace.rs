@@ -3,15 +3,15 @@
 use arrayvec::ArrayVec;
 use ictus_time::{Curve, Frac, Nanos, Span, Tempo};
 
-use super::{Player, Refusal};
-use crate::edition::Edition;
+use super::playhead::Playhead;
+use super::refusal::{MOST_EVENTS_PER_SECOND, Refusal, SHORTEST_LOOP};
+use crate::routed_song::RoutedSong;
 
-pub const MOST_EVENTS_PER_SECOND: f64 = 200_000.0;
-pub const SHORTEST_LOOP: Nanos = Nanos::from_millis(5);
 /// Taps further apart than this begin a new count.
 const LONGEST_TAP: Nanos = Nanos::from_secs(3);
 const TAPS_AVERAGED: usize = 8;
 
+/// How the performer has changed the written tempo.
 #[derive(Clone, Debug)]
 pub struct Pace {
     pub speed: f64,
@@ -19,6 +19,18 @@ pub struct Pace {
     scale: Option<f64>,
     nudge: Option<Nudge>,
     taps: ArrayVec<Nanos, TAPS_AVERAGED>,
+}
+
+/// One of the commands that [`Pace`] obeys.
+#[derive(Clone, Copy, Debug)]
+pub enum PaceChange {
+    Tempo(Tempo),
+    TempoBy(Frac),
+    Ramp(Tempo, Nanos, Curve),
+    Reset,
+    Speed(Frac),
+    Tap,
+    Nudge(Nanos),
 }
 
 /// A nudge is a short change of speed, so that no note is skipped or played twice.
@@ -44,143 +56,133 @@ impl Pace {
         self.speed * self.scale.map_or(1.0, |scale| scale * ratio)
     }
 
+    /// The tempo as a performer thinks of it, which is without a nudge.
+    pub fn tempo_at(&self, head: &Playhead, at: Nanos) -> f64 {
+        head.transport.at(at).tempo * (self.speed / head.transport.speed_at(at))
+    }
+
+    /// `looped` is the performer's loop, which must not become too short.
+    pub fn change(
+        &mut self,
+        head: &mut Playhead,
+        looped: Option<Span>,
+        change: PaceChange,
+    ) -> Result<(), Refusal> {
+        let (tempo, length, curve) = match change {
+            PaceChange::Ramp(tempo, length, curve) => (tempo, length, curve),
+            PaceChange::Tempo(tempo) => (tempo, Nanos::ZERO, Curve::Linear),
+            PaceChange::TempoBy(step) => {
+                let heard = self.tempo_at(head, head.now) + step.to_f64();
+                let tempo = nearest_tempo(heard / self.speed).ok_or(Refusal::NoSuchTempo)?;
+                (tempo, Nanos::ZERO, Curve::Linear)
+            }
+            PaceChange::Tap => match self.tap(head.now) {
+                Some(tempo) => (tempo, Nanos::ZERO, Curve::Linear),
+                None => return Ok(()),
+            },
+            PaceChange::Reset => return self.reset_tempo(head, looped),
+            PaceChange::Speed(speed) => return self.set_speed(head, looped, speed.to_f64()),
+            PaceChange::Nudge(shift) => {
+                self.nudge(head, shift);
+                return Ok(());
+            }
+        };
+        let bpm = tempo.bpm().to_f64();
+        let target = bpm / head.song().tempo_map().bpm_at(head.position());
+        check_load(&head.state.song, looped, self.speed * target)?;
+        let start = self.tempo_at(head, head.now) / self.speed * target / bpm;
+        self.scale = Some(if length == Nanos::ZERO { target } else { target.max(start) });
+        head.transport.ramp(head.now, bpm, length, curve);
+        Ok(())
+    }
+
+    /// When a reload changes the written tempo by `ratio`, a live one stays as it is heard.
+    pub fn keep_live_tempo(&mut self, head: &mut Playhead, ratio: f64) {
+        if let Some(scale) = &mut self.scale {
+            *scale *= ratio;
+            head.transport.scale_tempo(head.now, ratio);
+        }
+    }
+
+    /// Back to the song as written.
+    pub fn reset(&mut self, head: &mut Playhead) {
+        *self = Self::default();
+        head.transport.reset_tempo(head.now);
+        self.apply_speed(head);
+    }
+
     pub fn nudge_end(&self) -> Option<Nanos> {
         self.nudge.map(|nudge| nudge.until)
     }
 
-    fn factor(&self) -> f64 {
-        self.speed * self.nudge.map_or(1.0, |nudge| nudge.factor)
-    }
-}
-
-impl Player {
-    /// The tempo as a performer thinks of it: without a nudge, or the steering after a clock.
-    pub fn tempo_at(&self, at: Nanos) -> f64 {
-        let reading = self.transport.at(at);
-        match &self.live.follower {
-            Some(follower) => {
-                follower.tempo().unwrap_or_else(|| self.song().tempo_map().bpm_at(reading.position))
-            }
-            None => reading.tempo * (self.live.pace.speed / self.transport.speed_at(at)),
+    pub fn end_nudge(&mut self, head: &mut Playhead) {
+        if self.nudge.take().is_some() {
+            self.apply_speed(head);
         }
     }
 
-    pub(super) fn ramp(
+    fn reset_tempo(&mut self, head: &mut Playhead, looped: Option<Span>) -> Result<(), Refusal> {
+        check_load(&head.state.song, looped, self.speed)?;
+        self.scale = None;
+        head.transport.reset_tempo(head.now);
+        Ok(())
+    }
+
+    fn set_speed(
         &mut self,
-        tempo: Tempo,
-        length: Nanos,
-        curve: Curve,
+        head: &mut Playhead,
+        looped: Option<Span>,
+        speed: f64,
     ) -> Result<(), Refusal> {
-        let bpm = tempo.bpm().to_f64();
-        let target = bpm / self.song().tempo_map().bpm_at(self.live.stance.position);
-        self.check_pace(self.live.pace.speed * target)?;
-        let start = self.tempo_at(self.live.now) / self.live.pace.speed * target / bpm;
-        self.live.pace.scale = Some(if length == Nanos::ZERO { target } else { target.max(start) });
-        self.transport.ramp(self.live.now, bpm, length, curve);
-        Ok(())
-    }
-
-    pub(super) fn reset_tempo(&mut self) -> Result<(), Refusal> {
-        self.check_pace(self.live.pace.speed)?;
-        self.live.pace.scale = None;
-        self.transport.reset_tempo(self.live.now);
-        Ok(())
-    }
-
-    /// When a reload changes the written tempo, a live one stays as it is heard.
-    pub(super) fn keep_live_tempo(&mut self, ratio: f64) {
-        if let Some(scale) = &mut self.live.pace.scale {
-            *scale *= ratio;
-            self.transport.scale_tempo(self.live.now, ratio);
-        }
-    }
-
-    pub(super) fn reset_pace(&mut self) {
-        self.live.pace = Pace::default();
-        self.transport.reset_tempo(self.live.now);
-        self.apply_speed();
-    }
-
-    pub(super) fn set_speed(&mut self, speed: f64) -> Result<(), Refusal> {
-        self.check_pace(speed * self.live.pace.scale.unwrap_or(1.0))?;
-        self.live.pace.speed = speed;
-        self.apply_speed();
+        check_load(&head.state.song, looped, speed * self.scale.unwrap_or(1.0))?;
+        self.speed = speed;
+        self.apply_speed(head);
         Ok(())
     }
 
     /// From the second tap on, the tempo heard is the mean of the last few, one a quarter note.
-    pub(super) fn tap(&mut self) -> Result<(), Refusal> {
-        self.check_leading()?;
-        let (now, taps) = (self.live.now, &mut self.live.pace.taps);
-        if taps.last().is_some_and(|&last| now - last > LONGEST_TAP) {
-            taps.clear();
-        } else if taps.is_full() {
-            taps.remove(0);
+    fn tap(&mut self, now: Nanos) -> Option<Tempo> {
+        if self.taps.last().is_some_and(|&last| now - last > LONGEST_TAP) {
+            self.taps.clear();
+        } else if self.taps.is_full() {
+            self.taps.remove(0);
         }
-        taps.push(now);
-        let minutes = (now - taps[0]).as_secs_f64() / 60.0;
-        let bpm = (taps.len() - 1) as f64 / minutes / self.live.pace.speed;
-        match Tempo::new(Frac::new((bpm * 1e6).round() as i64, 1_000_000)) {
-            Ok(tempo) => self.ramp(tempo, Nanos::ZERO, Curve::Linear),
-            Err(_) => Ok(()),
+        self.taps.push(now);
+        let minutes = (now - self.taps[0]).as_secs_f64() / 60.0;
+        nearest_tempo((self.taps.len() - 1) as f64 / minutes / self.speed)
+    }
+
+    fn nudge(&mut self, head: &mut Playhead, shift: Nanos) {
+        if head.is_playing() {
+            let owed = |nudge: Nudge| (nudge.until - head.now).0 as f64 * (nudge.factor - 1.0);
+            let shift = shift.0 as f64 + self.nudge.map_or(0.0, owed);
+            let factor = if shift < 0.0 { 0.5 } else { 2.0 };
+            let until = head.now + Nanos((shift / (factor - 1.0)) as i64);
+            self.nudge = Some(Nudge { factor, until });
+            self.apply_speed(head);
         }
     }
 
-    pub(super) fn nudge(&mut self, shift: Nanos) -> Result<(), Refusal> {
-        self.check_leading()?;
-        if self.is_playing() {
-            let now = self.live.now;
-            let owed = |nudge: Nudge| (nudge.until - now).0 as f64 * (nudge.factor - 1.0);
-            let shift = shift.0 as f64 + self.live.pace.nudge.map_or(0.0, owed);
-            let factor = if shift < 0.0 { 0.5 } else { 2.0 };
-            let until = now + Nanos((shift / (factor - 1.0)) as i64);
-            self.live.pace.nudge = Some(Nudge { factor, until });
-            self.apply_speed();
-        }
+    fn apply_speed(&self, head: &mut Playhead) {
+        let factor = self.speed * self.nudge.map_or(1.0, |nudge| nudge.factor);
+        head.transport.set_speed(head.now, factor);
+    }
+}
+
+/// Refuses to play `song` at `rate` times its tempo if the scheduler might not keep up.
+pub fn check_load(song: &RoutedSong, looped: Option<Span>, rate: f64) -> Result<(), Refusal> {
+    let map = song.compiled.tempo_map();
+    let live_loop = looped.map(|span| map.time_at(span.end) - map.time_at(span.start));
+    let shortest = live_loop.into_iter().fold(song.shortest_loop, Nanos::min);
+    if (shortest.0 as f64) < SHORTEST_LOOP.0 as f64 * rate {
+        Err(Refusal::LoopTooShort)
+    } else if rate > 1.0 && song.compiled.peak_rate() * rate > MOST_EVENTS_PER_SECOND {
+        Err(Refusal::TooManyEvents)
+    } else {
         Ok(())
     }
+}
 
-    pub(super) fn finish_nudge(&mut self) {
-        if self.live.pace.nudge_end().is_some_and(|until| until <= self.live.now) {
-            self.end_nudge();
-        }
-    }
-
-    pub(super) fn end_nudge(&mut self) {
-        if self.live.pace.nudge.take().is_some() {
-            self.apply_speed();
-        }
-    }
-
-    /// Refuses to play `edition` at `rate` times its tempo if the scheduler might not keep up.
-    pub(super) fn check_load(
-        &self,
-        edition: &Edition,
-        looped: Option<Span>,
-        rate: f64,
-    ) -> Result<(), Refusal> {
-        let map = edition.song.tempo_map();
-        let live_loop = looped.map(|span| map.time_at(span.end) - map.time_at(span.start));
-        let shortest = live_loop.into_iter().fold(edition.shortest_loop, Nanos::min);
-        if (shortest.0 as f64) < SHORTEST_LOOP.0 as f64 * rate {
-            Err(Refusal::LoopTooShort)
-        } else if rate > 1.0 && edition.song.peak_rate() * rate > MOST_EVENTS_PER_SECOND {
-            Err(Refusal::TooManyEvents)
-        } else {
-            Ok(())
-        }
-    }
-
-    fn check_pace(&self, rate: f64) -> Result<(), Refusal> {
-        self.check_leading()?;
-        self.check_load(&self.live.stance.edition, self.live.looped, rate)
-    }
-
-    fn check_leading(&self) -> Result<(), Refusal> {
-        self.live.follower.as_ref().map_or(Ok(()), |_| Err(Refusal::FollowingClock))
-    }
-
-    fn apply_speed(&mut self) {
-        self.transport.set_speed(self.live.now, self.live.pace.factor());
-    }
+fn nearest_tempo(bpm: f64) -> Option<Tempo> {
+    Tempo::new(Frac::new((bpm * 1e6).round() as i64, 1_000_000)).ok()
 }

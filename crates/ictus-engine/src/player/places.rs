@@ -1,88 +1,68 @@
-//! Finding positions: those that commands name, and the borders that the player must meet.
+//! Finding positions in a song: those that commands name, and the borders that they wait for.
 
 use ictus_song::Song;
 use ictus_time::rhythm::{Level, Section};
-use ictus_time::{Frac, Nanos, Span};
+use ictus_time::{Frac, Nanos};
 
-use super::{Player, Refusal};
-use crate::{Place, Timing};
+use super::refusal::Refusal;
+use crate::command::{Place, Timing};
 
 /// Loading shows that a song is exact for this long, so no command may lead further.
 const FURTHEST: Nanos = Nanos::from_secs(365 * 86_400);
 
-impl Player {
-    /// The transport's position, made exactly the beat line if one falls on this nanosecond.
-    pub(super) fn exact_position(&self) -> Frac {
-        let position = self.transport.position_at(self.live.now);
-        let Some(run) = self.run() else { return position };
-        let beat = self.song().form().unit_at(Level::Beat, position).span;
-        let is_here =
-            |&line: &Frac| line >= run.first_position() && run.instant_of(line) == self.live.now;
-        [beat.end, beat.start]
-            .into_iter()
-            .chain(self.song().end())
-            .find(is_here)
-            .unwrap_or(position)
-    }
-
-    /// A position from the top up to and including the end.
-    pub(super) fn find(&self, place: &Place, from: Frac) -> Result<Frac, Refusal> {
-        let song = self.song();
-        let position = match place {
-            Place::Bar { bar, beat } => {
-                let bar = i64::try_from(*bar).map_err(|_| Refusal::TooFar)?;
-                let missing = match (song.form().position_of(bar, Frac::ONE), song.end()) {
-                    (Some(start), end) if end != Some(start) => Refusal::NoSuchBeat,
-                    (_, Some(_)) => Refusal::PastTheEnd,
-                    _ => Refusal::TooFar,
-                };
-                song.form().position_of(bar, *beat).ok_or(missing)?
-            }
-            Place::Quarters(quarters) => quarters.checked_div(4.into()).ok_or(Refusal::TooFar)?,
-            Place::Time(time) => song.tempo_map().position_at(*time),
-            Place::Section(name) => section_start(song, name, from)?,
-        };
-        match song.end() {
-            Some(end) if position > end => Err(Refusal::PastTheEnd),
-            None if song.tempo_map().time_at(position) > FURTHEST => Err(Refusal::TooFar),
-            _ => Ok(position),
+/// A position from the top up to and including the end.
+pub fn find(song: &Song, place: &Place, from: Frac) -> Result<Frac, Refusal> {
+    let position = match place {
+        Place::Bar { bar, beat } => {
+            let bar = i64::try_from(*bar).map_err(|_| Refusal::TooFar)?;
+            let missing = match (song.form().position_of(bar, Frac::ONE), song.end()) {
+                (Some(start), end) if end != Some(start) => Refusal::NoSuchBeat,
+                (_, Some(_)) => Refusal::PastTheEnd,
+                _ => Refusal::TooFar,
+            };
+            song.form().position_of(bar, *beat).ok_or(missing)?
         }
+        Place::Quarters(quarters) => quarters.checked_div(4.into()).ok_or(Refusal::TooFar)?,
+        Place::Time(time) => song.tempo_map().position_at(*time),
+        Place::Section(name) => section_start(song, name, from)?,
+    };
+    match song.end() {
+        Some(end) if position > end => Err(Refusal::PastTheEnd),
+        None if song.tempo_map().time_at(position) > FURTHEST => Err(Refusal::TooFar),
+        _ => Ok(position),
     }
+}
 
-    /// The first place from `position` on that `timing` waits for. The song's end is one for all.
-    pub(super) fn border(&self, timing: Timing, position: Frac) -> Frac {
-        let level = match timing {
-            Timing::Now => return position,
-            Timing::Beat => Level::Beat,
-            Timing::Bar => Level::Bar,
-            Timing::Section if self.section_end(position).is_some() => Level::Section,
-            // A section that never ends would keep the command waiting for ever.
-            Timing::Phrase | Timing::Section => Level::Phrase,
-        };
-        let unit = self.song().form().unit_at(level, position).span;
-        let border = if unit.start == position { position } else { unit.end };
-        self.song().end().map_or(border, |end| border.min(end).max(position))
-    }
+/// The first place from `position` on that `timing` waits for. The song's end is one for all.
+pub fn border(song: &Song, timing: Timing, position: Frac) -> Frac {
+    let level = match timing {
+        Timing::Now => return position,
+        Timing::Beat => Level::Beat,
+        Timing::Bar => Level::Bar,
+        Timing::Section if section_end(song, position).is_some() => Level::Section,
+        // A section that never ends would keep the command waiting for ever.
+        Timing::Phrase | Timing::Section => Level::Phrase,
+    };
+    let unit = song.form().unit_at(level, position).span;
+    let border = if unit.start == position { position } else { unit.end };
+    song.end().map_or(border, |end| border.min(end).max(position))
+}
 
-    /// Where the section at `position` ends, if it does.
-    pub(super) fn section_end(&self, position: Frac) -> Option<Frac> {
-        let section = self.section(position).filter(|section| section.bars().is_some());
-        section.map(|section| section.span().end).into_iter().chain(self.song().end()).min()
-    }
+/// Where the section at `position` ends, if it does.
+pub fn section_end(song: &Song, position: Frac) -> Option<Frac> {
+    let section = section_at(song, position).filter(|section| section.bars().is_some());
+    section.map(|section| section.span().end).into_iter().chain(song.end()).min()
+}
 
-    /// The loops that bear on the section at `position`: the live one, a hold, the whole song.
-    pub(super) fn loops_around(&self, position: Frac) -> impl Iterator<Item = Span> + use<> {
-        let song = self.song();
-        let holds = |section: &&Section| section.holds() && !self.live.as_written;
-        let hold = self.section(position).filter(holds).map(Section::span);
-        let whole = song.end().filter(|_| song.loops()).map(|end| Span::new(Frac::ZERO, end));
-        [self.live.looped, hold, whole].into_iter().flatten()
-    }
+/// Where a seek to `place` leads, which may be anywhere but the very end.
+pub fn seek_target(song: &Song, place: &Place, from: Frac) -> Result<Frac, Refusal> {
+    let target = find(song, place, from)?;
+    let is_the_end = target.is_positive() && song.end() == Some(target);
+    if is_the_end { Err(Refusal::PastTheEnd) } else { Ok(target) }
+}
 
-    fn section(&self, position: Frac) -> Option<&Section> {
-        let form = self.song().form();
-        form.sections().get(form.section_at(position)?)
-    }
+pub fn section_at(song: &Song, position: Frac) -> Option<&Section> {
+    song.form().sections().get(song.form().section_at(position)?)
 }
 
 /// The next occurrence from `from` on, else the first.

@@ -1,9 +1,14 @@
 //! Why an order could not act, in a form that needs no allocation.
 
-use super::mix::MOST_SWITCHED_TRACKS;
-use super::pace::{MOST_EVENTS_PER_SECOND, SHORTEST_LOOP};
-use super::waiting::MOST_WAITING;
-use crate::{Command, CommandError};
+use ictus_time::Nanos;
+
+use crate::command::Command;
+use crate::error::CommandError;
+
+pub const MOST_EVENTS_PER_SECOND: f64 = 200_000.0;
+pub const SHORTEST_LOOP: Nanos = Nanos::from_millis(5);
+pub const MOST_WAITING: usize = 256;
+pub const MOST_SWITCHED_TRACKS: usize = 1_024;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Refusal {
@@ -19,6 +24,7 @@ pub enum Refusal {
     TooManySwitches,
     FollowingClock,
     SongChanged,
+    NoSuchTempo,
 }
 
 impl Refusal {
@@ -44,6 +50,7 @@ impl Refusal {
                 ("busy", format!("{MOST_SWITCHED_TRACKS} tracks already have a mute or solo"))
             }
             Self::FollowingClock => ("following", "the tempo comes from the followed clock".into()),
+            Self::NoSuchTempo => ("bad-argument", "that would put the tempo out of range".into()),
             Self::SongChanged => (CommandError::OUTDATED, "the song changed meanwhile".into()),
         };
         CommandError::new(code, format!("{}: {cause}", command.verb))

@@ -9,7 +9,7 @@ use ictus_time::{Nanos, State};
 use proptest::prelude::*;
 use proptest::test_runner::{Config, RngSeed};
 
-use crate::random::{command, rig, song};
+use crate::random::{command, early_song, rig, song};
 use crate::workbench::{Bench, ORIGIN, Sent, settings};
 
 /// Commands with their times, which often coincide or fall on beats.
@@ -65,23 +65,32 @@ fn assert_replays(songs: &[&str], take: &[(f64, String)]) {
     assert_replay_of(perform(songs, take, [100, 1_000_000, 0]), settings(songs));
 }
 
-/// Replays what acted on `live`, which had these `settings`.
+/// Replays what acted on `live`, or was given to it, which had these `settings`.
 pub fn assert_replay_of(live: Bench, settings: Settings) {
-    let acted = |notice: &Notice| match notice {
-        Notice::Acted { at, command, .. } => Some((*at, Step::Command(command.clone()))),
+    let mut as_given = false;
+    let step = |notice: &Notice| match notice {
+        Notice::AsGiven { at } => {
+            as_given = true;
+            Some((*at, Step::AsGiven))
+        }
+        Notice::Acted { .. } if as_given => None,
+        Notice::Acted { at, command, .. } | Notice::Given { at, command, .. } => {
+            Some((*at, Step::Command(command.clone())))
+        }
         Notice::Heard { at, arrived, bytes } => {
             Some((*at, Step::Heard { bytes: bytes.clone(), arrived: Some(*arrived) }))
         }
         _ => None,
     };
-    let steps: Vec<(Nanos, Step)> = live.notices.iter().filter_map(acted).collect();
+    let steps: Vec<(Nanos, Step)> = live.notices.iter().filter_map(step).collect();
     let (end, mut replayed) = (steps.last().unwrap().0, vec![]);
     simulate(settings, &live.world.rig, Arc::new(Song::empty()), steps, |due, record| {
         match record {
             Record::Signal { out, signal: Signal::Midi { bytes, .. } } => {
                 replayed.push(Sent { due, out: out.name.clone(), bytes: bytes.to_vec() });
             }
-            Record::Error(error) => panic!("{error}"),
+            // An order that failed after its wait on stage does so again.
+            Record::Error(error) if !as_given => panic!("{error}"),
             _ => {}
         }
         ControlFlow::Continue(())
@@ -96,7 +105,7 @@ proptest! {
         rng_seed: RngSeed::Fixed(1),
         failure_persistence: None,
         cases: 64,
-        max_shrink_iters: 100,
+        max_shrink_iters: 30,
         ..Config::default()
     })]
 
@@ -116,8 +125,24 @@ proptest! {
     }
 
     #[test]
+    fn that_holds_too_for_songs_that_play_too_early_to_wait_for(
+        first in early_song(),
+        second in early_song(),
+        take in take(),
+        (lookahead, slice) in (5..500_i64, 3_000..90_000_i64),
+    ) {
+        let usual = perform(&[&first, &second], &take, [100, 1_000_000, 0]);
+        let other = perform(&[&first, &second], &take, [lookahead, slice, 0]);
+        usual.assert_at_rest();
+        other.assert_at_rest();
+        let end = usual.world.now.min(other.world.now);
+        assert_same(usual.sent.clone(), other.sent, end);
+        assert_replay_of(usual, settings(&[&first, &second]));
+    }
+
+    #[test]
     fn a_song_that_is_left_to_end_leaves_nothing_sounding(
-        songs in [song(), song()],
+        songs in prop_oneof![[song(), song()], [early_song(), early_song()]],
         mut take in take(),
     ) {
         let [first, second] = songs.map(|song| {

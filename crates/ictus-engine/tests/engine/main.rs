@@ -3,9 +3,11 @@
 mod clock_in;
 mod clock_out;
 mod commands;
+mod early;
 mod language;
 mod laws;
 mod outputs;
+mod queue;
 mod random;
 mod release;
 mod reload;

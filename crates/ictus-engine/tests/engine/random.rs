@@ -44,10 +44,24 @@ pub fn song() -> impl Strategy<Value = String> {
     )
 }
 
+/// A song with a track that plays far too early for commands to wait.
+pub fn early_song() -> impl Strategy<Value = String> {
+    let keys = choice(
+        "delay = '-40ms'; delay = '-700ms'\ncc.64 = '127 0 127'; program_early = '1.5s';
+        program_early = '300ms'\ndelay = '-60ms'\nsysex = 'F0 7D F7'",
+    );
+    (song(), keys).prop_map(|(song, keys)| {
+        format!(
+            "{song}\ntrack.e.program = 9
+            [[track]]\nname = 'e'\nnotes = '70*5 71'\nchannel = 4\nprogram = 5\n{keys}"
+        )
+    })
+}
+
 pub fn command() -> impl Strategy<Value = String> {
     let verb = choice(
         "start; start; start; pause; stop; seek 2; seek 1:2.5; seek 7.3q; loop 1 2; loop 2:2 4;
-        loop off; tempo 97; tempo reset; ramp 250 1; ramp 70 2 exponential; speed 2; speed 1; tap;
+        loop off; tempo 97; tempo +9; tempo -9; tempo reset; ramp 250 1; ramp 70 2 exponential; speed 2; speed 1; tap;
         nudge 30; nudge -30; mute a; unmute a; mute c; solo b; unsolo b; cue x; cue y; fill on;
         panic; reload song.toml; reload 2.toml; load 2.toml; set a transpose 2; set b channel 5",
     );

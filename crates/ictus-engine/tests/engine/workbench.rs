@@ -24,9 +24,9 @@ pub fn seconds(instant: Nanos) -> f64 {
 }
 
 /// Songs by file name. The first is `song.toml`, and the others `2.toml`, `3.toml` and so on.
-pub struct Shelf(HashMap<PathBuf, String>);
+pub struct SongFiles(HashMap<PathBuf, String>);
 
-impl Files for Shelf {
+impl Files for SongFiles {
     fn read(&self, path: &Path) -> io::Result<Vec<u8>> {
         self.0.get(path).map(|text| text.clone().into_bytes()).ok_or(io::ErrorKind::NotFound.into())
     }
@@ -35,7 +35,8 @@ impl Files for Shelf {
 pub fn settings(songs: &[&str]) -> Settings {
     let names = (1..).map(|n| if n == 1 { "song.toml".into() } else { format!("{n}.toml").into() });
     let mut settings = Settings::default();
-    settings.files = Arc::new(Shelf(names.zip(songs.iter().map(|it| it.to_string())).collect()));
+    settings.files =
+        Arc::new(SongFiles(names.zip(songs.iter().map(|it| it.to_string())).collect()));
     settings.default_out = "synth".into();
     settings
 }

@@ -3,9 +3,10 @@
 use ictus_song::TrackKey;
 use ictus_time::Nanos;
 
-use super::Cut;
-use crate::edition::OutputId;
-use crate::output::{Action, Feed, Item, Serial};
+use crate::early::Cut;
+use crate::memory::Room;
+use crate::output::{Action, Feed, Item, Origin, Serial};
+use crate::routed_song::OutputId;
 
 pub const MOST_OUTPUTS: usize = 256;
 
@@ -21,16 +22,18 @@ pub struct Route {
 pub struct Feeds {
     feeds: Vec<Feed>,
     serial: Serial,
-    /// The last cut spared whatever is heard before this instant, so it must not be sent again.
-    pub spared_before: Nanos,
+    /// How many cuts there have been.
+    pub cuts: u64,
+    /// The last cut has kept whatever is heard before this instant, so nothing new can be.
+    earliest: Nanos,
     /// While set, nothing is sent, and each note is counted as dropped.
     pub is_discarding: bool,
 }
 
 impl Feeds {
-    pub fn new() -> Self {
-        let feeds = Vec::with_capacity(MOST_OUTPUTS);
-        Self { feeds, serial: 0, spared_before: Nanos::MIN, is_discarding: false }
+    pub fn new(room: Room) -> Self {
+        let feeds = room.list(MOST_OUTPUTS);
+        Self { feeds, serial: 0, cuts: 0, earliest: Nanos::MIN, is_discarding: false }
     }
 
     /// The controller sees to it that there is room.
@@ -47,38 +50,34 @@ impl Feeds {
     }
 
     pub fn revoke(&mut self, cut: Cut) {
-        self.spared_before = cut.spares_before();
+        (self.cuts, self.earliest) = (self.cuts + 1, cut.keeps_before);
+        let origin = Origin { track: None, cuts: self.cuts, anchor: cut.at, serial: 0 };
         for feed in &mut self.feeds {
-            let due = self.spared_before - feed.latency;
-            let action = Action::Revoke;
-            feed.push(Item { due, anchor: cut.at, precedence: 0, serial: 0, owner: None, action });
+            let due = cut.keeps_before - feed.latency;
+            feed.push(Item { due, precedence: 0, origin, action: Action::Revoke });
         }
     }
 
-    /// Sends one of the song's own events, unless the last cut has left it in place.
-    pub fn play(&mut self, route: Route, anchor: Nanos, action: Action) -> Option<Serial> {
-        (anchor + route.delay >= self.spared_before).then(|| self.send(route, anchor, action))?
+    /// When a message for the instant `anchor` will be heard.
+    pub fn heard(&self, anchor: Nanos, delay: Nanos) -> Nanos {
+        (anchor + delay).max(self.earliest)
     }
 
-    /// Returns the item's serial if the output had room for it.
-    pub fn send(&mut self, route: Route, anchor: Nanos, action: Action) -> Option<Serial> {
+    /// Returns the item's origin if the output had room for it.
+    pub fn send(&mut self, route: Route, anchor: Nanos, action: Action) -> Option<Origin> {
         if self.is_discarding {
             if matches!(action, Action::NoteOn { .. }) {
                 self.count_dropped(route);
             }
             return None;
         }
+        let heard = self.heard(anchor, route.delay);
         let feed = self.feeds.get_mut(usize::from(route.output))?;
         self.serial += 1;
-        let item = Item {
-            due: (anchor + route.delay).max(self.spared_before) - feed.latency,
-            anchor,
-            precedence: action.precedence(route.track_index),
-            serial: self.serial,
-            owner: Some(route.track),
-            action,
-        };
-        feed.push(item).then_some(self.serial)
+        let origin =
+            Origin { track: Some(route.track), cuts: self.cuts, anchor, serial: self.serial };
+        let (due, precedence) = (heard - feed.latency, action.precedence(route.track_index));
+        feed.push(Item { due, precedence, origin, action }).then_some(origin)
     }
 
     pub fn count_dropped(&self, route: Route) {
@@ -92,20 +91,21 @@ impl Feeds {
         self.broadcast_as(None, anchor, Nanos::ZERO, action_for);
     }
 
-    /// As [`broadcast`](Self::broadcast), on behalf of a track and `early` by so much.
+    /// As [`broadcast`](Self::broadcast), on behalf of a track and with a delay.
     pub fn broadcast_as(
         &mut self,
-        owner: Option<TrackKey>,
+        track: Option<TrackKey>,
         anchor: Nanos,
-        early: Nanos,
+        delay: Nanos,
         action_for: impl Fn(&Feed) -> Option<Action>,
     ) {
+        let heard = self.heard(anchor, delay);
         for feed in self.feeds.iter_mut().filter(|_| !self.is_discarding) {
             if let Some(action) = action_for(feed) {
                 self.serial += 1;
-                let due = (anchor - early).max(self.spared_before) - feed.latency;
-                let (precedence, serial) = (action.precedence(0), self.serial);
-                feed.push(Item { due, anchor, precedence, serial, owner, action });
+                let origin = Origin { track, cuts: self.cuts, anchor, serial: self.serial };
+                let (due, precedence) = (heard - feed.latency, action.precedence(0));
+                feed.push(Item { due, precedence, origin, action });
             }
         }
     }

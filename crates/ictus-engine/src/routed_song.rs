@@ -1,15 +1,13 @@
-//! Songs and commands in the form in which they cross to the real-time threads.
+//! A song in the form in which it crosses to the real-time threads.
 //!
-//! Both are reference counted, and the controller keeps a reference until it holds the last one.
-//! So a real-time thread may clone and drop them freely, and never frees one.
+//! It is reference counted, and the controller keeps a reference until it holds the last one. So a
+//! real-time thread may clone and drop it freely, and never frees it.
 
 use std::ops::Deref;
 use std::sync::Arc;
 
 use ictus_song::{Song, Track, TrackKey};
 use ictus_time::{Nanos, Score, TempoMap};
-
-use crate::{Command, Timing, Verb};
 
 /// Tells apart the versions of songs that one engine has been given. Later ones are greater.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, PartialOrd, Ord, Hash)]
@@ -18,14 +16,14 @@ pub struct SongVersion(pub(crate) u64);
 /// An output's place among the engine's outputs.
 pub type OutputId = u16;
 
-/// A song, wired to the engine's outputs.
+/// A song whose `out` names have been matched to the engine's outputs.
 #[derive(Clone, Debug)]
-pub struct Edition(Arc<Wiring>);
+pub struct RoutedSong(Arc<Routing>);
 
 #[derive(Debug)]
-pub struct Wiring {
+pub struct Routing {
     pub version: SongVersion,
-    pub song: Arc<Song>,
+    pub compiled: Arc<Song>,
     /// Its place in the set list, or that of the last song which had one.
     pub slot: Option<usize>,
     /// The time of the shortest loop that the song itself asks for.
@@ -34,7 +32,7 @@ pub struct Wiring {
     tracks_by_key: Vec<(TrackKey, usize)>,
 }
 
-impl Edition {
+impl RoutedSong {
     /// `outputs` has an entry for each of the song's.
     pub fn new(
         version: SongVersion,
@@ -51,7 +49,14 @@ impl Edition {
         let holds = held.map(|held| map.time_at(held.span().end) - map.time_at(held.span().start));
         let whole = song.end().filter(|_| song.loops()).map(|end| map.time_at(end));
         let shortest_loop = holds.chain(whole).min().unwrap_or(Nanos::MAX);
-        Self(Arc::new(Wiring { version, song, slot, shortest_loop, outputs, tracks_by_key }))
+        Self(Arc::new(Routing {
+            version,
+            compiled: song,
+            slot,
+            shortest_loop,
+            outputs,
+            tracks_by_key,
+        }))
     }
 
     pub fn is_last_reference(&self) -> bool {
@@ -59,7 +64,7 @@ impl Edition {
     }
 }
 
-impl Wiring {
+impl Routing {
     /// The engine's output for one of the song's.
     pub fn output(&self, out: u16) -> OutputId {
         self.outputs.get(usize::from(out)).copied().unwrap_or(OutputId::MAX)
@@ -67,42 +72,20 @@ impl Wiring {
 
     pub fn track(&self, key: TrackKey) -> Option<&Track> {
         let found = self.tracks_by_key.binary_search_by_key(&key, |entry| entry.0).ok()?;
-        self.song.tracks().get(self.tracks_by_key[found].1)
+        self.compiled.tracks().get(self.tracks_by_key[found].1)
     }
 }
 
-impl Deref for Edition {
-    type Target = Wiring;
+impl Deref for RoutedSong {
+    type Target = Routing;
 
-    fn deref(&self) -> &Wiring {
+    fn deref(&self) -> &Routing {
         &self.0
     }
 }
 
-impl Score for Edition {
+impl Score for RoutedSong {
     fn tempo_map(&self) -> &TempoMap {
-        self.song.tempo_map()
-    }
-}
-
-/// A command that is ready to act: names are checked, and any song is compiled.
-#[derive(Debug)]
-pub struct Order {
-    /// Rises from order to order. One that is compiled anew while it waits keeps its ticket.
-    pub ticket: u64,
-    pub command: Command,
-    pub edition: Option<Edition>,
-}
-
-impl Order {
-    /// Whether it silences at once, and so does not wait for tracks that play early.
-    pub fn is_urgent(&self) -> bool {
-        self.silences() && self.command.waits_for() == Timing::Now
-    }
-
-    /// Whether all that it does is to end sound.
-    pub fn silences(&self) -> bool {
-        use Verb::{Mute, Panic, Pause, Solo, Stop};
-        matches!(self.command.verb, Stop | Pause | Mute(_) | Solo(_) | Panic)
+        self.compiled.tempo_map()
     }
 }

@@ -6,7 +6,9 @@ use std::sync::Arc;
 use ictus_song::Song;
 use ictus_time::{Frac, Nanos};
 
-use crate::{Command, CommandError, SongVersion};
+use crate::command::Command;
+use crate::error::CommandError;
+use crate::routed_song::SongVersion;
 
 /// Something that has happened, with the instant `at` from which it is heard.
 #[derive(Clone, Debug)]
@@ -14,7 +16,7 @@ use crate::{Command, CommandError, SongVersion};
 #[allow(missing_docs, reason = "each variant explains its fields")]
 pub enum Notice {
     /// A command acted, and brought `song` if it has one. Given again at the same instant, as it
-    /// stands here, it does the very same.
+    /// stands here, it does the very same, up to any [`AsGiven`](Self::AsGiven).
     Acted { at: Nanos, command: Command, song: Option<(SongVersion, Arc<Song>)> },
     /// A command that had waited could not act.
     Failed { at: Nanos, command: Command, error: CommandError },
@@ -26,6 +28,17 @@ pub enum Notice {
     Ended { at: Nanos },
     /// Something that the performer should know.
     Warning(Warning),
+    /// From here on, commands do not wait for what plays early, so what is heard also depends on
+    /// when each was given. To replay, pass on [`Step::AsGiven`](crate::Step::AsGiven), and then
+    /// every [`Given`](Self::Given) in place of every [`Acted`](Self::Acted).
+    AsGiven { at: Nanos },
+    /// After [`AsGiven`](Self::AsGiven): a command was accepted, with `song` if it has one. A start
+    /// or a jump acts `pre_roll` later, so that what plays early has its time.
+    #[non_exhaustive]
+    Given { at: Nanos, command: Command, song: Option<(SongVersion, Arc<Song>)>, pre_roll: Nanos },
+    /// This version of a song will never play, as a newer `set` took its place while it waited.
+    #[non_exhaustive]
+    Replaced { at: Nanos, version: SongVersion },
 }
 
 impl Notice {
@@ -35,6 +48,9 @@ impl Notice {
             | Self::Failed { at, .. }
             | Self::Heard { at, .. }
             | Self::Transport { at, .. }
+            | Self::AsGiven { at }
+            | Self::Given { at, .. }
+            | Self::Replaced { at, .. }
             | Self::Ended { at } => Some(at),
             Self::Warning(_) => None,
         }

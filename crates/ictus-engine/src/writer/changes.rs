@@ -1,0 +1,153 @@
+//! What a moment sends: releases for what ends, and settings for what begins.
+
+use ictus_song::{Track, TrackKey};
+use ictus_time::Nanos;
+
+use super::feeds::{Feeds, Route};
+use super::tracks::Tracks;
+use crate::early::{Content, Spot};
+use crate::output::{Action, Origin, Signal, is_lifted};
+use crate::player::{Moment, PlayState, Playhead};
+
+/// One moment as it is written. With a track that plays early, it is gone through more than once,
+/// and each part is sent when its own time has come.
+pub struct Changes<'a> {
+    pub tracks: &'a mut Tracks,
+    pub head: &'a Playhead,
+    pub moment: &'a Moment,
+}
+
+impl Changes<'_> {
+    pub fn write(&mut self) {
+        let Self { head, moment, .. } = *self;
+        if moment.panic || moment.hush {
+            self.silence(None, || if moment.panic { Action::Panic } else { Action::Hush });
+        } else if moment.before.is_playing {
+            self.release_tracks();
+        }
+        // A track that was let in on this very instant, and is muted again, has already begun if
+        // its delay is negative.
+        if moment.mutes && head.song().lead() > Nanos::ZERO {
+            for track in head.song().tracks().iter().filter(|it| head.state.mix.silences(it)) {
+                self.silence(Some(track.key()), || Action::Hush);
+            }
+        }
+        if self.tracks.early.window.holds(head.now, Nanos::ZERO) {
+            cue_audio(&mut self.tracks.feeds, head, moment);
+        }
+        if head.is_playing() {
+            self.restore_tracks();
+        }
+    }
+
+    /// A jump ends each note by itself, at its track's own delay. A mute cannot wait for that.
+    fn release_tracks(&mut self) {
+        let Self { head, moment, .. } = *self;
+        let (before, after) = (&moment.before, &head.state);
+        for (index, track) in before.song.compiled.tracks().iter().enumerate() {
+            let successor = after.song.track(track.key());
+            let is_silenced = successor.is_none_or(|track| after.mix.silences(track));
+            if is_silenced && !before.mix.silences(track) {
+                self.silence(Some(track.key()), || Action::Hush);
+            } else if before.sounds(track) {
+                if moment.jump.is_some() || !successor.is_some_and(|track| after.sounds(track)) {
+                    self.lift(index, track, || Action::Lift);
+                } else if before.song.version != after.song.version || self.is_called_off(track) {
+                    self.lift(index, track, || Action::LiftUnrestored);
+                }
+            }
+        }
+        if moment.jump.is_some() {
+            let Tracks { feeds, held, early } = self.tracks;
+            let now = head.now;
+            held.release(feeds, early.window, |note| (note.origin.anchor < now).then_some(now));
+        }
+    }
+
+    /// Has the outputs release what `track` has sounding, or every track.
+    fn silence(&mut self, track: Option<TrackKey>, action: impl Fn() -> Action) {
+        let (Tracks { feeds, held, early }, now) = (&mut *self.tracks, self.head.now);
+        held.close(Origin { track, cuts: feeds.cuts, anchor: now, serial: 0 }, early.window);
+        if early.window.holds(now, Nanos::ZERO) {
+            feeds.broadcast_as(track, now, Nanos::ZERO, |_| Some(action()));
+        }
+    }
+
+    fn lift(&mut self, index: usize, track: &Track, action: fn() -> Action) {
+        let before = &self.moment.before;
+        let content = Content::Lift(before.song.version);
+        if let Some(delay) = self.admit(Some(track), track.delay_at(before.position), content) {
+            for &out in track.outputs() {
+                self.tracks.feeds.send(route(before, index, out, delay), self.head.now, action());
+            }
+        }
+    }
+
+    /// Outputs skip what a device has already, so a wrap or a reload sends only what differs.
+    fn restore_tracks(&mut self) {
+        let Self { head, moment, .. } = *self;
+        let (song, state, before) = (head.song(), &head.state, &moment.before);
+        let content = Content::Restore(state.song.version);
+        if moment.refresh
+            && let Some(delay) = self.admit(None, -song.lead(), content)
+        {
+            self.tracks.feeds.broadcast_as(None, head.now, delay, |_| Some(Action::Forget));
+        }
+        let is_anew = moment.jump.is_some() || before.song.version != state.song.version;
+        for (index, track) in song.tracks().iter().enumerate() {
+            if state.hears(track)
+                && (is_anew || !before.hears(track) || self.is_called_off(track))
+                && let Some(delay) =
+                    self.admit(Some(track), track.delay_at(state.position), content)
+            {
+                // A track that is left out has let go of its pedals and bend.
+                let is_left_out = !track.plays_at(state.position);
+                song.restore(index, state.position, head.pass, |event| {
+                    let (channel, message) = (event.channel, event.message);
+                    if !(is_left_out && is_lifted(message)) {
+                        let action = Action::Setting { channel, message, restores: true };
+                        let route = route(state, index, event.out, delay);
+                        self.tracks.feeds.send(route, head.now, action);
+                    }
+                });
+            }
+        }
+    }
+
+    fn admit(&mut self, track: Option<&Track>, delay: Nanos, content: Content) -> Option<Nanos> {
+        let describe = || (Spot::of(self.head, self.head.position()), content);
+        self.tracks.early.admit((self.head.now, delay), track.map(Track::key), describe)
+    }
+
+    fn is_called_off(&self, track: &Track) -> bool {
+        self.tracks.early.is_called_off(track.key(), self.head.now)
+    }
+}
+
+/// Backing tracks are not made of notes, so the built-in sound must know where the song is.
+fn cue_audio(feeds: &mut Feeds, head: &Playhead, moment: &Moment) {
+    let (before, after) = (&moment.before, &head.state);
+    let mut cue = |signal: Signal<'static>| {
+        feeds.broadcast(head.now, |feed| feed.audio.then_some(Action::Cue(signal)));
+    };
+    let is_new_song = before.song.version != after.song.version;
+    if is_new_song {
+        cue(Signal::Song(after.song.version));
+    }
+    for track in head.song().tracks() {
+        let audible = after.sounds(track);
+        if audible != (is_new_song || before.sounds(track)) {
+            cue(Signal::Audible { track: track.key(), audible });
+        }
+    }
+    if after.is_playing && (is_new_song || moment.jump.is_some()) {
+        cue(Signal::Locate(Some(head.song().tempo_map().time_at(after.position))));
+    } else if before.is_playing && !after.is_playing {
+        cue(Signal::Locate(None));
+    }
+}
+
+fn route(state: &PlayState, track_index: usize, out: u16, delay: Nanos) -> Route {
+    let track = state.song.compiled.tracks()[track_index].key();
+    Route { output: state.song.output(out), track, track_index, delay }
+}
