@@ -6,22 +6,23 @@ use std::sync::Arc;
 use std::sync::atomic::{AtomicBool, Ordering};
 
 use crossbeam_channel::{Receiver, Sender, bounded, unbounded};
-use ictus_engine::{Command, CommandError};
-use ictus_io::{Doorbell, midi};
+use ictus_engine::{Arrival, Command, CommandError, Silencer, Wake};
+use ictus_io::{ThreadWaker, midi};
+use parking_lot::Mutex;
 
 use super::feeds::{self, Feed, Reports};
 use super::loader::Outcome;
+use super::queue::{Answer, Queued, busy};
 use crate::status::Frame;
 
-/// With this many events waiting, further commands are refused.
+/// With this many events waiting, further commands are refused. Silence never is.
 const MAX_WAITING: usize = 1024;
-
-/// Takes the result of a command.
-pub type Answer = Box<dyn FnOnce(Result<(), CommandError>) + Send>;
 
 /// Something for the control thread to deal with.
 pub enum Event {
-    Command(Command, Answer),
+    Command(Queued),
+    /// A stop, pause or panic that has gone straight to the scheduler.
+    Silenced(Command, Answer),
     Frame(Sender<Frame>),
     Watch(Feed),
     Midi(midi::Event),
@@ -36,7 +37,9 @@ pub enum Event {
 pub struct Handle {
     events: Sender<Event>,
     /// Real-time threads cannot use the channel, so it is this that the control thread sleeps on.
-    pub(super) doorbell: Doorbell,
+    pub(super) waker: ThreadWaker,
+    /// The way to the scheduler, once there is one.
+    silencer: Arc<Mutex<Option<(Silencer, Wake)>>>,
     crashed: Arc<AtomicBool>,
 }
 
@@ -44,13 +47,32 @@ impl Handle {
     /// A handle, and the inbox that it leads to.
     pub(super) fn new() -> (Self, Receiver<Event>) {
         let (events, inbox) = unbounded();
-        (Self { events, doorbell: Doorbell::new(), crashed: Arc::default() }, inbox)
+        let (waker, silencer, crashed) = (ThreadWaker::new(), Arc::default(), Arc::default());
+        (Self { events, waker, silencer, crashed }, inbox)
+    }
+
+    /// From here on, `stop`, `pause` and `panic` do not wait for the control thread.
+    pub(super) fn connect(&self, silencer: Silencer, wake_scheduler: Wake) {
+        *self.silencer.lock() = Some((silencer, wake_scheduler));
+    }
+
+    /// Ends the sound at once if `command` asks for that, and gives what is left to do.
+    pub(super) fn event_for(&self, command: Command, answer: Answer) -> Event {
+        let arrival = match &*self.silencer.lock() {
+            Some((silencer, wake_scheduler)) if silencer.take(&command) => {
+                wake_scheduler();
+                return Event::Silenced(command, answer);
+            }
+            Some((silencer, _)) => silencer.arrival(),
+            None => Arrival::default(),
+        };
+        Event::Command(Queued { command, arrival, answer })
     }
 
     pub(super) fn post(&self, event: Event) {
         // Once the session has ended there is nobody left to tell.
         let _ = self.events.send(event);
-        self.doorbell.ring();
+        self.waker.wake();
     }
 
     /// Passes a command on without waiting. `answer` must not block.
@@ -59,10 +81,12 @@ impl Handle {
         command: Command,
         answer: impl FnOnce(Result<(), CommandError>) + Send + 'static,
     ) {
-        if self.events.len() >= MAX_WAITING {
-            return answer(Err(busy()));
+        let is_full = self.events.len() >= MAX_WAITING;
+        match self.event_for(command, Box::new(answer)) {
+            Event::Command(queued) if is_full => (queued.answer)(Err(busy())),
+            Event::Silenced(_, answer) if is_full => answer(Ok(())),
+            event => self.post(event),
         }
-        self.post(Event::Command(command, Box::new(answer)));
     }
 
     /// Passes a command on, and waits until it is accepted or refused.
@@ -100,11 +124,6 @@ impl Handle {
     pub(super) fn has_crashed(&self) -> bool {
         self.crashed.load(Ordering::Relaxed)
     }
-}
-
-/// The refusal of a command for which there is no room.
-pub fn busy() -> CommandError {
-    CommandError::new("busy", "too many commands are waiting")
 }
 
 fn closing() -> CommandError {

@@ -1,5 +1,6 @@
-//! The thread that reads and compiles songs and their sounds, so that no command waits behind it.
+//! The thread that reads and compiles songs and their sounds, so that the control thread stays free.
 
+use std::collections::HashSet;
 use std::panic::{AssertUnwindSafe, catch_unwind};
 use std::path::{Path, PathBuf};
 use std::sync::Arc;
@@ -11,7 +12,6 @@ use ictus_song::{Files, text};
 use ictus_sound::Band;
 use parking_lot::Mutex;
 
-use super::handle::{Event, Handle};
 use super::watcher::Watcher;
 use crate::fault;
 use crate::fault_injection;
@@ -37,9 +37,9 @@ pub struct WatchedFiles {
 }
 
 impl WatchedFiles {
-    /// Each save is reported with [`Event::Saved`].
-    pub fn new(disk: SongFiles, session: Handle) -> Self {
-        let watcher = Watcher::spawn(move |files| session.post(Event::Saved(files)))
+    /// `on_saved` is given the files of each save.
+    pub fn new(disk: SongFiles, on_saved: impl Fn(HashSet<PathBuf>) + Send + 'static) -> Self {
+        let watcher = Watcher::spawn(on_saved)
             .inspect_err(|error| tracing::warn!("saves will not be noticed; use `reload`: {error}"))
             .ok();
         Self { disk, noted: Mutex::default(), watcher }
@@ -83,13 +83,17 @@ pub struct Loader {
 }
 
 impl Loader {
-    /// Starts the thread, which answers each job with [`Event::Loaded`].
-    pub fn spawn(files: Arc<WatchedFiles>, library: Library, session: Handle) -> io::Result<Self> {
+    /// Starts the thread, which answers each job through `on_loaded`.
+    pub fn spawn(
+        files: Arc<WatchedFiles>,
+        library: Library,
+        on_loaded: impl Fn(Outcome) + Send + 'static,
+    ) -> io::Result<Self> {
         let mut worker = Worker { files, library };
         let (jobs, waiting) = unbounded();
         fault::spawn_dispensable(thread::Builder::new().name("loader".into()), move || {
             for (job, rate) in waiting {
-                session.post(Event::Loaded(Box::new(worker.run(job, rate))));
+                on_loaded(worker.run(job, rate));
             }
         })?;
         Ok(Self { jobs })

@@ -5,6 +5,7 @@ mod feeds;
 mod handle;
 mod lights;
 mod loader;
+mod queue;
 mod rig;
 mod server;
 mod service;

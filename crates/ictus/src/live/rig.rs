@@ -194,7 +194,7 @@ impl Host for Rig {
         self.news.push(Wiring::Opened(settings.clone()));
         let Some(OutputConfig { name, endpoint, pacing, .. }) = self.known(&settings.name) else {
             self.audio_stats = Some(output.stats());
-            return self.audio.attach_in_background(output, self.session.doorbell.waker());
+            return self.audio.attach_in_background(output, self.session.waker.boxed());
         };
         let (name, endpoint, pacing) = (name.clone(), endpoint.clone(), *pacing);
         if let Endpoint::Named(port) = &endpoint {

@@ -103,6 +103,27 @@ pub struct Light {
     pub waiting: u8,
 }
 
+/// What a control asks for.
+pub struct Response {
+    pub command: Command,
+    /// For a toggle, the command to give instead while the first is in force.
+    pub undo: Option<Command>,
+}
+
+impl Response {
+    /// `is_on` is asked only for a toggle.
+    pub fn choose(self, is_on: impl FnOnce(Switch<'_>) -> bool) -> Command {
+        let undo = self.undo.filter(|_| Switch::of(&self.command.verb).is_some_and(is_on));
+        undo.unwrap_or(self.command)
+    }
+}
+
+impl From<Command> for Response {
+    fn from(command: Command) -> Self {
+        Self { command, undo: None }
+    }
+}
+
 /// The maps, and where each control stands.
 pub struct Mapper {
     maps: Vec<(Map, u8)>,
@@ -139,19 +160,22 @@ impl Mapper {
         mapped
     }
 
-    /// The commands for one whole message from `input`. `is_on` is asked only for toggles.
-    pub fn commands(
+    /// What one whole message from `input` asks for.
+    pub fn responses(
         &mut self,
         input: &str,
         message: &[u8],
-        mut is_on: impl FnMut(Switch<'_>) -> bool,
-    ) -> Vec<Result<Command, CommandError>> {
+    ) -> Vec<Result<Response, CommandError>> {
         let Some((touched, value)) = Control::of(message) else {
             let is_clock = message.first().is_some_and(|&first| status::is_clock(first));
             let obeys =
                 |(name, is_followed): &(String, bool)| name == input && !(is_clock && *is_followed);
             let verbs = self.transports.iter().any(obeys).then(|| transport::verbs(message));
-            return verbs.into_iter().flatten().map(|verb| Ok(verb.into())).collect();
+            return verbs
+                .into_iter()
+                .flatten()
+                .map(|verb| Ok(Command::from(verb).into()))
+                .collect();
         };
         let respond = |(map, last): &mut (Map, u8)| {
             if map.input != input || !map.control.covers(touched) {
@@ -163,15 +187,15 @@ impl Mapper {
             let slides = touched.kind == Kind::Controller && before != 0 && before != value;
             match &map.action {
                 Action::Knob(_) if touched.kind == Kind::Note && value == 0 => None,
-                Action::Knob(template) => Some(template.command(value)),
+                Action::Knob(template) => Some(template.command(value).map(Response::from)),
                 Action::Button { release, .. } if value == 0 => {
-                    release.clone().filter(|_| before != 0).map(Ok)
+                    release.clone().filter(|_| before != 0).map(|it| Ok(it.into()))
                 }
                 Action::Button { .. } if slides => None,
                 Action::Button { push, toggle, .. } => {
-                    let in_force = map.action.switch().filter(|&switch| *toggle && is_on(switch));
-                    let verb = in_force.and_then(Switch::undoing).unwrap_or(push.verb.clone());
-                    Some(Ok(Command { verb, timing: push.timing }))
+                    let undoing = map.action.switch().filter(|_| *toggle).and_then(Switch::undoing);
+                    let undo = undoing.map(|verb| Command { verb, timing: push.timing });
+                    Some(Ok(Response { command: push.clone(), undo }))
                 }
             }
         };

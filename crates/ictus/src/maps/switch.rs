@@ -80,7 +80,12 @@ impl<'a> Switch<'a> {
         })
     }
 
-    /// The same for the commands that wait for their moment.
+    /// Whether it holds once the commands that wait have acted.
+    pub fn will_be_on(self, snapshot: &Snapshot) -> bool {
+        self.pending(snapshot).unwrap_or_else(|| self.is_on(snapshot))
+    }
+
+    /// What [`after`](Self::after) says of the commands that wait for their moment.
     pub fn pending(self, snapshot: &Snapshot) -> Option<bool> {
         self.after(snapshot.pending.iter().map(|pending| &pending.command.verb))
     }

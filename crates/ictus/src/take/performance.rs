@@ -47,7 +47,7 @@ impl Performance {
             _ if take.recorded => Song::empty(),
             _ => files.disk.load(as_listed(song, &config.setlist))?,
         };
-        let steps = steps::resolve(&take, &config, &song)?;
+        let steps = steps::resolve(&take, &config)?;
         let mut rig = config.rig();
         for (alias, name) in take.aliases {
             if let Some(output) = rig.iter_mut().find(|output| output.name == name) {

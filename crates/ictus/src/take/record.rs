@@ -9,7 +9,7 @@ use ictus_time::Nanos;
 use serde_json::json;
 
 use super::copies::Version;
-use super::file::{FORMAT, HEADING};
+use super::file::{AS_GIVEN, FORMAT, HEADING};
 use super::writer::{Entry, Writer};
 use crate::config::Config;
 use crate::paths::is_same_file;
@@ -43,6 +43,8 @@ pub struct Recorder {
     unstarted: Option<Receiver<Entry>>,
     writer: Option<Writer>,
     follow: Option<String>,
+    /// Whether commands are written when they are given, and not when they act.
+    as_given: bool,
 }
 
 impl Recorder {
@@ -50,7 +52,14 @@ impl Recorder {
     pub fn new(path: &Path, settings: &Settings) -> Self {
         let (entries, unstarted) = unbounded();
         let (path, follow) = (path.to_owned(), settings.follow.clone());
-        let recorder = Self { path, entries, unstarted: Some(unstarted), writer: None, follow };
+        let recorder = Self {
+            path,
+            entries,
+            unstarted: Some(unstarted),
+            writer: None,
+            follow,
+            as_given: false,
+        };
         let out = json!(settings.default_out);
         recorder.add(Entry::Text(format!("{HEADING}#: format {FORMAT}\n#: out {out}\n")));
         recorder.add_config(format!("lookahead = \"{}s\"", settings.lookahead));
@@ -86,9 +95,14 @@ impl Recorder {
     }
 
     /// Notes what has happened, if a replay needs it.
-    pub fn note(&self, notice: &Notice) {
+    pub fn note(&mut self, notice: &Notice) {
         match notice {
-            Notice::Acted { at, command, song } => {
+            Notice::AsGiven { at } => {
+                self.as_given = true;
+                self.add(Entry::Line(*at, AS_GIVEN.into()));
+            }
+            Notice::Acted { .. } if self.as_given => {}
+            Notice::Acted { at, command, song } | Notice::Given { at, command, song, .. } => {
                 let version = song.as_ref().map(|(_, song)| Version::of(song));
                 self.add(Entry::Command(*at, command.clone(), version));
             }

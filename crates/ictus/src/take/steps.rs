@@ -2,33 +2,25 @@
 
 use std::collections::HashMap;
 
-use ictus_engine::{Command, CommandError, Step, Verb};
+use ictus_engine::{Command, CommandError, Snapshot, Step, Toggle, Verb};
 use ictus_io::midi::Parser;
-use ictus_song::Song;
 use ictus_song::text::{Diagnostic, printable};
-use ictus_time::{Frac, Nanos};
+use ictus_time::Nanos;
 
+use super::file::AS_GIVEN;
 use super::read::{Take, seconds, split_word};
 use crate::config::Config;
-use crate::maps::{Mapper, Switch};
+use crate::maps::{Mapper, Response, Switch};
 use crate::names::same_name;
-use crate::status::State;
 
 /// Past this many lines that hold no command, the file is taken not to be a take.
 const MOST_REFUSED: usize = 100;
-/// How many earlier steps a toggle looks through to learn where it stands.
-const TOGGLE_MEMORY: usize = 10_000;
 
 /// As on stage, a command that is badly written changes nothing, and the rest go on.
-pub fn resolve(
-    take: &Take,
-    config: &Config,
-    song: &Song,
-) -> Result<Vec<(Nanos, Step)>, Diagnostic> {
+pub fn resolve(take: &Take, config: &Config) -> Result<Vec<(Nanos, Step)>, Diagnostic> {
     let mut steps = Steps {
         take,
         config,
-        song,
         mapper: config.mapper(),
         parsers: HashMap::new(),
         steps: Vec::with_capacity(take.lines.len()),
@@ -50,7 +42,6 @@ pub fn resolve(
 struct Steps<'a> {
     take: &'a Take,
     config: &'a Config,
-    song: &'a Song,
     mapper: Mapper,
     parsers: HashMap<&'a str, Parser>,
     steps: Vec<(Nanos, Step)>,
@@ -65,6 +56,10 @@ impl<'a> Steps<'a> {
     fn add_line(&mut self, at: Nanos, line: &'a str) -> Result<(), Diagnostic> {
         match split_word(line) {
             (word, "") if word.eq_ignore_ascii_case("end") => Ok(()),
+            (word, "") if word.eq_ignore_ascii_case(AS_GIVEN) => {
+                self.steps.push((at, Step::AsGiven));
+                Ok(())
+            }
             (word, rest) if word.eq_ignore_ascii_case("in") => self.add_midi(at, line, rest),
             _ => {
                 let command =
@@ -119,9 +114,13 @@ impl<'a> Steps<'a> {
                 self.steps.push((at, Step::Heard { bytes, arrived }));
                 continue;
             }
-            let is_on = |switch: Switch<'_>| is_on(switch, &self.steps, self.song);
-            for command in self.mapper.commands(&input.name, &bytes, is_on) {
-                self.add_command(at, line, command)?;
+            for response in self.mapper.responses(&input.name, &bytes) {
+                if let Ok(Response { command: on, undo: Some(off) }) = response {
+                    let toggle = Toggle { on, off, holds: is_in_force };
+                    self.steps.push((at, Step::Toggle(Box::new(toggle))));
+                } else {
+                    self.add_command(at, line, response.map(|response| response.command))?;
+                }
             }
         }
         Ok(())
@@ -160,20 +159,6 @@ fn hex(word: &str) -> Option<Vec<u8>> {
     digits.chunks(2).map(byte).collect()
 }
 
-/// Where a toggle stands, going by the commands before it, or else by the song as written.
-fn is_on(switch: Switch<'_>, steps: &[(Nanos, Step)], song: &Song) -> bool {
-    let recent = &steps[steps.len().saturating_sub(TOGGLE_MEMORY)..];
-    let verbs = recent.iter().filter_map(|(_, step)| match step {
-        Step::Command(command) => Some(&command.verb),
-        _ => None,
-    });
-    switch.after(verbs).unwrap_or_else(|| match switch {
-        Switch::Muted(name, muted) => {
-            song.track_named(name).is_some_and(|track| song.tracks()[track].muted_at(Frac::ZERO))
-                == muted
-        }
-        Switch::Solo(_, on) | Switch::Fill(on) => !on,
-        Switch::Transport(state) => state == State::Stopped,
-        Switch::Section(_) => false,
-    })
+fn is_in_force(verb: &Verb, snapshot: &Snapshot) -> bool {
+    Switch::of(verb).is_some_and(|switch| switch.will_be_on(snapshot))
 }
