@@ -151,6 +151,35 @@ test_an_input_passes_through_and_an_unplug_releases_its_notes() {
     wait_for "the release" is_silent Synth
 }
 
+test_thru_keeps_back_pads_and_resets_and_obeys_active_sensing() {
+    printf '%s\n' '[output.synth]' '[input.keys]' 'port = "Keystep"' 'thru = "synth"' 'transport = true' \
+        '[[map]]' 'note = 36' 'command = "tempo 99"' >ictus.toml
+    record Synth
+    plug 0 Keystep
+    start_daemon --config ictus.toml
+    wait_for "the first silencing" heard Synth '^bf 78'
+    local before
+    before=$(count Synth .)
+    play_keys 0 "90 24 7F 80 24 00 FF F0 7F 7F 06 02 F7 90 3C 64 80 3C 11 FE 90 3E 64 B0 45 7F"
+    wait_for "the release" heard Synth . $((before + 6))
+    expect_equal "passed on" "90 3c 64,80 3c 11,90 3e 64,b0 45 7f,80 3e 40,b0 45 00" \
+        "$(messages Synth | tail -n +$((before + 1)) | paste -sd,)"
+    status_has '"tempo":99'
+    status_has '"state":"started"'
+}
+
+test_a_thru_that_leads_back_is_broken_off() {
+    printf '[output.out]\nvirtual = true\n[input.in]\nvirtual = true\nthru = "out"\n' >ictus.toml
+    start_daemon --config ictus.toml
+    record Listener "ictus out"
+    aconnect "ictus out" "ictus in"
+    floor "ictus in" 1 0.5
+    wait_for "the warning" status_has "leads back"
+    stop_recording Listener
+    expect_equal "left sounding" "" "$(sounding Listener)"
+    expect_below "messages that went round" 100 "$(count Listener .)"
+}
+
 test_other_programs_connect_to_virtual_ports() {
     printf '[output.out]\nvirtual = true\n[input.in]\nvirtual = true\nthru = "out"\n' >ictus.toml
     start_daemon --config ictus.toml

@@ -23,7 +23,11 @@ test_two_daemons_share_tempo_phase_start_and_stop() {
     sleep 1
     start_peer second 2 90 Ear
     wait_for "the session's tempo" peer_plays_at second 133
-    ictus ctl --socket first.sock start
+    sed -i 's/^tempo = 90/tempo = 70/' second.toml
+    ictus ctl --socket second.sock load second.toml
+    sleep 1
+    peer_plays_at first 133 && peer_plays_at second 133 || fail "a load changed the session's tempo"
+    ictus ctl --socket first.sock start at bar
     wait_for "three bars" heard Ear '^91' 3
     ictus ctl --socket second.sock tempo 150
     wait_for "three more" heard Ear '^90' 6
