@@ -5,7 +5,7 @@ use std::collections::HashMap;
 use std::sync::Arc;
 
 use ictus_time::Frac;
-use ictus_time::rhythm::{Form, Level, RhythmError};
+use ictus_time::rhythm::{Form, RhythmError};
 
 use crate::notation::Pattern;
 use crate::play::stages::{MAX_SAMPLE_RATE, SAMPLE_PARTS};
@@ -205,12 +205,11 @@ fn demands(here: &SectionPart<'_>) -> Vec<Demand> {
 }
 
 fn notes_demand(part: &Part) -> Option<Demand> {
-    let one_each = |level, rate| Demand::new(Pace { level, rate }, 1, 1.0, 1.0);
     Some(match &part.music {
         Music::Rest => return None,
         Music::Notes(notes) => Demand::of_pattern(notes, part.pace, 1),
-        Music::Click => one_each(Some(Level::Beat), Frac::ONE),
-        Music::Pulse(per_quarter) => one_each(None, *per_quarter * 4),
+        Music::Click => Demand::new(part.click_pace(), 1, 1.0, 1.0),
+        Music::Pulse(per_quarter) => Demand::new(Pace::new(None, *per_quarter * 4), 1, 1.0, 1.0),
         Music::Sequence(sequence) => {
             let (bounds, length) = (&sequence.bounds, sequence.length);
             let rate = part.pace.rate.checked_mul(length);
@@ -276,7 +275,7 @@ impl Demand {
 
     /// Whether meeting this demand also meets `other`.
     fn covers(&self, other: &Self) -> bool {
-        (self.pace.level, self.pace.rate) == (other.pace.level, other.pace.rate)
+        self.pace == other.pace
             && self.parts.zip(other.parts).is_some_and(|(own, other)| own % other == 0)
             && self.most_a_second.min(other.most_a_second).is_infinite()
             && self.cycle_parts >= other.cycle_parts
@@ -301,7 +300,7 @@ impl Demand {
         let parts = self.parts.and_then(|parts| lcm(parts, harmony.arp_step.denom()));
         // Each chord that is under way has an arpeggio of its own.
         let held = (notes.most_events() as f64 * notes.longest().to_f64()).ceil();
-        let pace = Pace { level: None, rate: harmony.arp_step.recip() };
+        let pace = Pace::new(None, harmony.arp_step.recip());
         let turns = Self::new(pace, 1, 1.0, held.max(notes.voices() as f64));
         [Some(Self { parts, ..spelled }), Some(turns)].into_iter().flatten()
     }

@@ -14,6 +14,7 @@ mod harmony;
 mod harmony_checks;
 mod keys;
 mod lane;
+mod like;
 mod limits;
 mod midi_file;
 mod named;

@@ -78,7 +78,7 @@ pub fn read(
         meter_changes: timeline.meter_changes().count(),
         arrangement: Arrangement {
             order,
-            only: sections.into_iter().map(|section| section.only).collect(),
+            only: sections.iter().map(|section| section.players(written.tracks.len())).collect(),
         },
         written,
         tracks,
@@ -133,11 +133,8 @@ fn read_sections<'a>(
     resources: &mut Resources<'_>,
 ) -> (Vec<Section<'a>>, Vec<usize>) {
     let whole_song = Section::whole_song(root, resources);
-    let mut names = Names::new("section");
-    let mut sections = Vec::new();
-    for table in tables(root, "section", resources) {
-        sections.push(Section::read(table, &whole_song, &mut names, track_names, resources));
-    }
+    let tables = tables(root, "section", resources);
+    let (mut sections, names) = Section::read_all(&tables, &whole_song, track_names, resources);
     if sections.is_empty() {
         sections.push(whole_song);
     }
@@ -178,7 +175,7 @@ fn lay_out<'a>(
         );
     }
     timeline.add_changes(&tables(root, "change", resources), bars, resources);
-    let meters = MeterMap::new(Meter::default(), timeline.meter_changes());
+    let meters = MeterMap::from_cycles(Meter::default().into(), timeline.meter_changes());
     let plans = played().map(|section| section.plan.clone());
     meters.and_then(|meters| Form::new(meters, plans)).map_err(|error| timeline.error(error))
 }

@@ -2,7 +2,7 @@
 
 use std::collections::HashSet;
 
-use ictus_time::rhythm::{MAX_BARS, Meter, MeterChange, MeterMap, RhythmError, UnitForm};
+use ictus_time::rhythm::{MAX_BARS, Meter, MeterCycle, MeterMap, RhythmError, UnitForm};
 use ictus_time::{Curve, Tempo, TempoMap, TempoMark};
 
 use super::resources::Resources;
@@ -15,16 +15,18 @@ const CHANGE_KEYS: [&str; 6] = ["bar", "meter", "unit", "once", "tempo", "ramp"]
 /// The meter and tempo that a song, a section or a change sets.
 #[derive(Clone, Default)]
 pub struct MeterAndTempo {
-    meter: Option<Meter>,
+    meter: Option<MeterCycle>,
     once: bool,
     tempo: Option<Tempo>,
     ramp: Option<Curve>,
 }
 
 /// The `meter` of a table, in the form that its `unit` gives. A `unit` may also restyle `inherited`.
-pub fn meter(table: &Table, inherited: Option<&Meter>) -> Result<Option<Meter>, SongError> {
-    const HINT: &str = "for example \"7/8\", \"2+2+3/8\" or \"2/4+3/8\"";
-    let meter = table.get("meter").map(|value| value.parse::<Meter>().or_hint(HINT)).transpose()?;
+pub fn meter(
+    table: &Table,
+    inherited: Option<&MeterCycle>,
+) -> Result<Option<MeterCycle>, SongError> {
+    let meter = table.get("meter").map(meters).transpose()?;
     let Some(unit) = table.get("unit") else { return Ok(meter) };
     let forms = [UnitForm::Default, UnitForm::Note, UnitForm::None].map(|form| (form.name(), form));
     let form = values::keyword(unit, &forms)?;
@@ -34,6 +36,14 @@ pub fn meter(table: &Table, inherited: Option<&Meter>) -> Result<Option<Meter>, 
     }
 }
 
+/// One meter, or a list of them that take turns.
+fn meters(value: &Value) -> Result<MeterCycle, SongError> {
+    const HINT: &str = "for example \"7/8\", \"2+2+3/8\" or \"2/4+3/8\"";
+    let meters = value.items().iter().map(|item| item.parse::<Meter>().or_hint(HINT));
+    MeterCycle::new(meters.collect::<Result<Vec<_>, _>>()?)
+        .map_err(|error| value.error(error).with_hint("for example, meter = [\"7/8\", \"9/8\"]"))
+}
+
 fn needs(value: &Value, key: &str) -> SongError {
     let error = value.key_error(format!("`{}` needs a `{key}` beside it", value.key()));
     error.with_hint(format!("add `{key}`, or remove `{}`", value.key()))
@@ -41,13 +51,20 @@ fn needs(value: &Value, key: &str) -> SongError {
 
 impl MeterAndTempo {
     /// `inherited` is the meter that a `unit` with no `meter` beside it applies to.
-    pub fn read(table: &Table, inherited: Option<&Meter>, resources: &mut Resources<'_>) -> Self {
+    pub fn read(
+        table: &Table,
+        inherited: Option<&MeterCycle>,
+        resources: &mut Resources<'_>,
+    ) -> Self {
         const HINT: &str = "for example 120, 97.5, \"1460/7\" or \"73 in 21s\"";
         let curves = [Curve::Linear, Curve::Exponential].map(|curve| (curve.name(), curve));
         let meter = resources.attempt(|_| meter(table, inherited));
         let lacks_meter = matches!(meter, Some(None));
         let once = resources.key(table, "once", |value| match value.boolean()? {
             true if lacks_meter => Err(needs(value, "meter")),
+            true if table.get("meter").is_some_and(|meter| meter.items().len() > 1) => Err(value
+                .key_error("`once` is for one bar, and these meters take turns")
+                .with_hint("remove `once`, or give one meter")),
             once => Ok(once),
         });
         let ramp = resources.key(table, "ramp", |value| {
@@ -56,6 +73,16 @@ impl MeterAndTempo {
         });
         let tempo = resources.key(table, "tempo", |value| value.parse().or_hint(HINT));
         Self { meter: meter.flatten(), once: once.unwrap_or(false), tempo, ramp }
+    }
+
+    /// These, but for the meter and the tempo if `table` has its own.
+    pub fn changed_by(&self, table: &Table, resources: &mut Resources<'_>) -> Self {
+        let own = Self::read(table, self.meter.as_ref(), resources);
+        let has_own_bar = table.get("meter").or(table.get("once")).is_some();
+        let (tempo, ramp) =
+            if own.tempo.is_some() { (own.tempo, own.ramp) } else { (self.tempo, self.ramp) };
+        let once = if has_own_bar { own.once } else { self.once };
+        Self { meter: own.meter.or_else(|| self.meter.clone()), once, tempo, ramp }
     }
 }
 
@@ -67,7 +94,7 @@ pub struct Timeline<'a> {
 impl<'a> Timeline<'a> {
     /// A timeline that opens with the song's own keys.
     pub fn new(root: &'a Table, resources: &mut Resources<'_>) -> Self {
-        let opening = MeterAndTempo::read(root, Some(&Meter::default()), resources);
+        let opening = MeterAndTempo::read(root, Some(&Meter::default().into()), resources);
         Self { marks: vec![(1, opening, root)] }
     }
 
@@ -125,10 +152,11 @@ impl<'a> Timeline<'a> {
         }
     }
 
-    pub fn meter_changes(&self) -> impl Iterator<Item = MeterChange> {
-        self.marks.iter().filter_map(|(bar, marks, _)| {
-            Some(MeterChange { bar: *bar, meter: marks.meter.clone()?, once: marks.once })
-        })
+    /// The bar of each change, its meters, and whether it is for that bar only.
+    pub fn meter_changes(&self) -> impl Iterator<Item = (u64, MeterCycle, bool)> {
+        self.marks
+            .iter()
+            .filter_map(|(bar, marks, _)| Some((*bar, marks.meter.clone()?, marks.once)))
     }
 
     /// Places an error of the meter map at the meter in force in its bar.

@@ -3,7 +3,7 @@
 use std::collections::HashMap;
 use std::sync::Arc;
 
-use ictus_time::rhythm::{Form, Meter, MeterMap, RhythmError};
+use ictus_time::rhythm::{Form, MeterCycle, MeterMap, RhythmError};
 
 use super::tracks::TrackDraft;
 
@@ -12,7 +12,7 @@ const MAX_PAIRS: usize = 1_000_000;
 
 pub struct TrackMeters {
     /// Tracks that keep one meter throughout share a map, found here by that meter as written.
-    known: HashMap<String, (Meter, Arc<MeterMap>)>,
+    known: HashMap<String, (MeterCycle, Arc<MeterMap>)>,
     /// How many more maps may be made.
     most: usize,
 }
@@ -36,7 +36,7 @@ impl TrackMeters {
             own => own.as_ref().filter(|_| is_steady),
         };
         let shared = steady
-            .and_then(|meter| self.known.get(meter.as_str()).filter(|(known, _)| known == meter));
+            .and_then(|meter| self.known.get(&written(meter)).filter(|(known, _)| known == meter));
         if let Some((_, map)) = shared {
             return Ok(Some(Arc::clone(map)));
         }
@@ -44,11 +44,17 @@ impl TrackMeters {
             .most
             .checked_sub(1)
             .ok_or("too many tracks have meters of their own for so many sections")?;
-        let meter_in = |section: usize| track.parts[track.part_in(order[section])].meter.as_ref();
-        let map = Arc::new(form.layer(meter_in).map_err(|error: RhythmError| error.to_string())?);
+        let meter_in = |section: usize| track.parts[track.part_in(order[section])].meter.clone();
+        let map = Arc::new(
+            form.layer_of_cycles(meter_in).map_err(|error: RhythmError| error.to_string())?,
+        );
         if let Some(meter) = steady {
-            self.known.insert(meter.as_str().into(), (meter.clone(), Arc::clone(&map)));
+            self.known.insert(written(meter), (meter.clone(), Arc::clone(&map)));
         }
         Ok(Some(map))
     }
+}
+
+fn written(cycle: &MeterCycle) -> String {
+    cycle.meters().flat_map(|meter| [meter.as_str(), ";"]).collect()
 }

@@ -1,10 +1,12 @@
 //! A track as it is read: its own keys, live edits, and what sections change.
 
+use std::collections::HashMap;
 use std::fmt::Display;
 use std::ops::Range;
 use std::path::{Path, PathBuf};
 use std::sync::Arc;
 
+use super::like::Likeness;
 use super::resources::{AUDIO, Resources};
 use super::sound::{self, Layers, Setting};
 use super::{file_track, keys, part};
@@ -42,6 +44,8 @@ pub struct WrittenTrack {
 pub struct SectionChanges {
     /// The index of each track that it names, with the value of `track.NAME`.
     pub tracks: Vec<(usize, Value)>,
+    /// The section whose changes these are laid over.
+    pub like: Likeness,
 }
 
 impl WrittenTracks {
@@ -62,7 +66,12 @@ impl WrittenTracks {
             });
             drafts.push(draft);
         }
-        for (section, changes) in self.sections.iter().enumerate() {
+        let mut sections: Vec<_> = self.sections.iter().enumerate().collect();
+        sections.sort_by_key(|(_, changes)| changes.like.depth);
+        for (section, changes) in sections {
+            if let Some(like) = changes.like.section {
+                drafts.iter_mut().for_each(|draft| draft.play_as_in(section, like));
+            }
             for (index, value) in changes.tracks.iter().filter(|(index, _)| chosen.contains(index))
             {
                 drafts[index - chosen.start].work(*index, resources, |draft, resources| {
@@ -83,17 +92,25 @@ pub struct TrackDraft {
     pub name: String,
     /// Its own part, then one for each section that changes it.
     pub parts: Vec<Part>,
-    /// The sections as written that change it, rising. The first has part 1, and so on.
-    changed_in: Vec<usize>,
+    /// The index of its part in each section as written, unless that is 0.
+    part_in: HashMap<usize, usize>,
     /// Its table, if it is from a song file, and then its edits.
     layers: Vec<Table>,
-    /// The tables of `changed_in`.
-    overrides: Vec<Table>,
+    /// What made each part after the first.
+    overrides: Vec<Override>,
     /// Those of its parts, each once.
     pub sounds: Vec<Sound>,
     pub is_count_in: bool,
     /// If so, its parts lack some of their keys, and are not worth checking further.
     pub has_mistakes: bool,
+}
+
+/// The keys that a section has for a track.
+struct Override {
+    section: usize,
+    table: Table,
+    /// The part that they are laid over.
+    base: usize,
 }
 
 impl TrackDraft {
@@ -137,7 +154,7 @@ impl TrackDraft {
         Self {
             name,
             parts: vec![part],
-            changed_in: Vec::new(),
+            part_in: HashMap::new(),
             layers: Vec::new(),
             overrides: Vec::new(),
             sounds: vec![Sound::default()],
@@ -154,14 +171,21 @@ impl TrackDraft {
         Ok(Self { sounds, is_count_in: true, ..Self::plain(name, part) })
     }
 
-    /// Adds the part that `changes` make for a section. Sections come in rising order.
+    /// Gives a section the part of the one that it is `like`.
+    fn play_as_in(&mut self, section: usize, like: usize) {
+        if let Some(&part) = self.part_in.get(&like) {
+            self.part_in.insert(section, part);
+        }
+    }
+
+    /// Adds the part that `changes` make for a section.
     fn change_in(
         &mut self,
         section: usize,
         changes: &Value,
         resources: &mut Resources<'_>,
     ) -> Result<(), SongError> {
-        if self.changed_in.last() == Some(&section) {
+        if self.overrides.last().is_some_and(|last| last.section == section) {
             let error = changes.key_error("this section names the track twice");
             return Err(error.with_hint("spell its name alike each time"));
         }
@@ -173,13 +197,13 @@ impl TrackDraft {
             let hint = "add another track, and choose between the two with `only`";
             resources.mistakes.add(error.with_hint(hint));
         }
-        let mut part = self.parts[0].clone();
+        let base = self.part_in(section);
+        let mut part = self.parts[base].clone();
         part::apply(&mut part, table, resources);
-        let layers: Vec<&Table> = self.layers.iter().chain([table]).collect();
-        choose_default_output(&mut part, &layers, resources)?;
+        choose_default_output(&mut part, &[self.tables_of(base), vec![table]].concat(), resources)?;
+        self.part_in.insert(section, self.parts.len());
         self.parts.push(part);
-        self.changed_in.push(section);
-        self.overrides.push(table.clone());
+        self.overrides.push(Override { section, table: table.clone(), base });
         Ok(())
     }
 
@@ -193,10 +217,9 @@ impl TrackDraft {
         let rests = |part: &Part| matches!(part.music, Music::Rest);
         let first = self.parts.iter().find(|part| !rests(part));
         let first = first.map_or(Music::Rest, |part| part.music.clone());
-        let overrides = [None].into_iter().chain(self.overrides.iter().map(Some));
         self.sounds.clear();
-        for (part, changes) in self.parts.iter_mut().zip(overrides) {
-            let layers: Vec<&Table> = self.layers.iter().chain(changes).collect();
+        for part_index in 0..self.parts.len() {
+            let (part, layers) = (&self.parts[part_index], self.tables_of(part_index));
             let music = if rests(part) { &first } else { &part.music };
             let sound =
                 sound::read(Layers(&layers), &Setting { folder, soundfont, music }, resources);
@@ -204,24 +227,32 @@ impl TrackDraft {
                 self.sounds.push(sound);
                 self.sounds.len() - 1
             });
-            if let (MAX_SOUNDS, Some(changes)) = (index, changes) {
+            if index == MAX_SOUNDS {
+                let changes = &self.overrides[part_index - 1].table;
                 let error = changes.error(format!("a track has at most {MAX_SOUNDS} sounds"));
                 return Err(error.with_hint("share them out over more tracks"));
             }
-            part.sound = index as u8;
+            self.parts[part_index].sound = index as u8;
         }
         Ok(())
     }
 
     /// The index of its part in a section as written.
     pub fn part_in(&self, section: usize) -> usize {
-        self.changed_in.binary_search(&section).map_or(0, |found| found + 1)
+        self.part_in.get(&section).copied().unwrap_or(0)
+    }
+
+    /// The tables that make one of its parts, in the order in which they are laid over each other.
+    fn tables_of(&self, part: usize) -> Vec<&Table> {
+        let made_by = |part: usize| part.checked_sub(1).map(|index| &self.overrides[index]);
+        let overrides = std::iter::successors(made_by(part), |last| made_by(last.base));
+        let overrides: Vec<&Table> = overrides.map(|changes| &changes.table).collect();
+        self.layers.iter().chain(overrides.into_iter().rev()).collect()
     }
 
     /// The value of the first of `keys` that one of its parts has, from the table that counts.
     pub fn value(&self, part: usize, keys: &[&str]) -> Option<&Value> {
-        let changes = part.checked_sub(1).map(|index| &self.overrides[index]);
-        let mut tables = changes.into_iter().chain(self.layers.iter().rev());
+        let mut tables = self.tables_of(part).into_iter().rev();
         tables.find_map(|table| keys.iter().find_map(|key| table.get(key)))
     }
 

@@ -21,8 +21,8 @@ const MAX_CONDITION_COUNT: u16 = 1_024;
 /// In characters.
 pub const MAX_NAME_LENGTH: usize = 1_000;
 
-const LEVELS: [&str; 7] =
-    ["section", "phrase", "bar", "beat", "division", "subdivision", "subsubdivision"];
+const LEVELS: [&str; 8] =
+    ["section", "phrase", "bar", "group", "beat", "division", "subdivision", "subsubdivision"];
 
 /// Gives an error a hint, unless it has one.
 pub trait OrHint {
@@ -184,12 +184,15 @@ pub fn measure(value: &Value) -> Result<Measure, SongError> {
         return positive(value, EXAMPLE).map(Measure::Length);
     }
     let singular = name.strip_suffix(['s', 'S']).filter(|_| !count.is_empty());
-    let level = singular.unwrap_or(name).parse::<Level>().map_err(|_| {
+    let level = Some(singular.unwrap_or(name)).filter(|name| !name.eq_ignore_ascii_case("group"));
+    let level = level.map(str::parse::<Level>).transpose().map_err(|_| {
         let error = value.error(format!("{} is neither a level nor a length", quoted(text)));
         error.with_hint(suggestion(name, &LEVELS))
     })?;
     match if count.is_empty() { Ok(Frac::ONE) } else { count.trim().parse::<Frac>() } {
-        Ok(count) if count.is_positive() => Ok(Measure::Units(count, level)),
+        Ok(count) if count.is_positive() => {
+            Ok(level.map_or(Measure::Groups(count), |level| Measure::Units(count, level)))
+        }
         _ => Err(value
             .error(format!("the number of {} must be above 0", quoted(name)))
             .with_hint(format!("for example, {} = {EXAMPLE}", value.key()))),

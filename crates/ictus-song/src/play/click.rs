@@ -2,10 +2,10 @@
 
 use std::sync::Arc;
 
-use ictus_time::Nanos;
-use ictus_time::rhythm::{Accent, Meter};
+use ictus_time::rhythm::{Accent, Level, Meter};
+use ictus_time::{Frac, Nanos};
 
-use super::{Lane, Music, Part};
+use super::{Lane, Music, Pace, Part, PatternLength};
 use crate::notation::{PitchKind, WrittenPitch};
 use crate::{Event, Gate, Message};
 
@@ -17,11 +17,13 @@ pub const PULSE_KEY: u8 = 60;
 pub const PULSE_GATE: Nanos = Nanos::from_millis(5);
 
 /// The key and velocity of a click. The track's `velocity`, if any, is that of the bar's click.
-pub fn voice(accent: Accent, velocity: Option<u8>) -> (u8, u8) {
+/// One that falls between the beats has no `accent`.
+pub fn voice(accent: Option<Accent>, velocity: Option<u8>) -> (u8, u8) {
     let (key, strength): (u8, u16) = match accent {
-        Accent::Bar => (HIGH_BLOCK, 127),
-        Accent::Group => (LOW_BLOCK, 100),
-        Accent::Beat => (LOW_BLOCK, 64),
+        Some(Accent::Bar) => (HIGH_BLOCK, 127),
+        Some(Accent::Group) => (LOW_BLOCK, 100),
+        Some(Accent::Beat) => (LOW_BLOCK, 64),
+        None => (LOW_BLOCK, 40),
     };
     (key, (strength * u16::from(velocity.unwrap_or(127))).div_ceil(127) as u8)
 }
@@ -33,13 +35,23 @@ pub fn count_in(part: &Part, meter: &Meter, bars: i64, mut emit: impl FnMut(Even
     let (loudest, shift) = (first(&part.velocity), first(&part.transpose).unwrap_or(0));
     for bar in 0..bars {
         for beat in meter.beats() {
-            let (key, velocity) = voice(beat.accent, loudest.map(|velocity| velocity as u8));
+            let (key, velocity) = voice(Some(beat.accent), loudest.map(|velocity| velocity as u8));
             let key = (i16::from(key) + shift) as u8;
             let message =
                 Message::Note { key, velocity: velocity.max(1), gate: Gate::For(CLICK_GATE) };
             let (at, length) = (meter.length() * bar + beat.start, beat.length);
             let event = Event::new(at, part.out, part.channel(), message);
             emit(Event { sound: part.sound, length, delay: part.setting_delay, ..event });
+        }
+    }
+}
+
+impl Part {
+    /// A click has a cycle to each click: to each `step` if it has one, and otherwise to each beat.
+    pub fn click_pace(&self) -> Pace {
+        match self.length {
+            Some(PatternLength::Step(_)) => self.pace,
+            _ => Pace::new(Some(Level::Beat), Frac::ONE),
         }
     }
 }

@@ -37,7 +37,7 @@ impl<'a> CycleMap<'a> {
     }
 
     pub fn new(grid: Grid<'a>, section: Span, pace: Pace) -> Self {
-        Self { grid, section, pace, head_start: Frac::ZERO }
+        Self { grid: pace.counted(grid), section, pace, head_start: Frac::ZERO }
     }
 
     /// Lets a pattern that fits evenly into a bar play its tail in a pickup, so that it stays on

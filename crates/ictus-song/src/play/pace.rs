@@ -1,7 +1,7 @@
 //! How fast patterns go by.
 
 use ictus_time::Frac;
-use ictus_time::rhythm::Level;
+use ictus_time::rhythm::{Grid, Level};
 
 /// What `cycle` or `step` says.
 #[derive(Clone, Copy, Debug)]
@@ -15,18 +15,34 @@ pub enum Measure {
     Length(Frac),
     /// So many units of a level, as in `"8 bars"`.
     Units(Frac, Level),
+    /// So many groups of beats, of which 2+2+3/8 has three.
+    Groups(Frac),
 }
 
 /// How fast patterns go by: `rate` cycles to each unit of `level`, or else to a whole note.
-#[derive(Clone, Copy, Debug)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub struct Pace {
     pub level: Option<Level>,
+    /// Whether a group of beats counts as one [`Level::Beat`].
+    pub by_groups: bool,
     pub rate: Frac,
+}
+
+impl Pace {
+    pub fn new(level: Option<Level>, rate: Frac) -> Self {
+        Self { level, by_groups: false, rate }
+    }
+
+    /// `grid`, with the beats that this pace counts.
+    #[inline]
+    pub fn counted<'a>(self, grid: Grid<'a>) -> Grid<'a> {
+        if self.by_groups { grid.by_groups() } else { grid }
+    }
 }
 
 impl Default for Pace {
     fn default() -> Self {
-        Self { level: Some(Level::Bar), rate: Frac::ONE }
+        Self::new(Some(Level::Bar), Frac::ONE)
     }
 }
 
@@ -42,8 +58,10 @@ impl PatternLength {
         };
         let (size, level) = match measure {
             Measure::Units(count, level) => (count, Some(level)),
+            Measure::Groups(count) => (count, Some(Level::Beat)),
             Measure::Length(length) => (length, None),
         };
-        Some(Pace { level, rate: speed.checked_div(per_cycle)?.checked_div(size)? })
+        let by_groups = matches!(measure, Measure::Groups(_));
+        Some(Pace { level, by_groups, rate: speed.checked_div(per_cycle)?.checked_div(size)? })
     }
 }

@@ -5,7 +5,7 @@ use std::sync::Arc;
 
 use ictus_midi::parameter::SELECTORS;
 use ictus_midi::{DRUM_CHANNEL, cc};
-use ictus_time::rhythm::{Divisions, Meter};
+use ictus_time::rhythm::{Divisions, MeterCycle};
 use ictus_time::{Frac, Nanos, Span};
 
 use super::entry::Entry;
@@ -31,7 +31,7 @@ pub struct Part {
     pub speed: Option<Frac>,
     /// Worked out from `music`, `length` and `speed`.
     pub pace: Pace,
-    pub meter: Option<Meter>,
+    pub meter: Option<MeterCycle>,
     pub divisions: Option<Arc<Divisions>>,
     pub velocity: Option<Arc<Lane<i16>>>,
     pub transpose: Option<Arc<Lane<i16>>>,

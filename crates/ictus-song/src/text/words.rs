@@ -5,7 +5,7 @@ use std::borrow::Cow;
 /// Words longer than this are cut short in messages, and are not near any other.
 const LONGEST_WORD: usize = 60;
 /// How many choices a hint lists.
-const MOST_CHOICES: usize = 40;
+const MOST_CHOICES: usize = 80;
 
 /// `text` with a visible stand-in for each character that a terminal would act on.
 ///

@@ -60,7 +60,7 @@ impl Passage {
         }
 
         // Freed from the bars, the pattern can be followed past the end of a short song.
-        let part = Part { pace: Pace { level: None, rate: cycle.recip() }, ..here.part.clone() };
+        let part = Part { pace: Pace::new(None, cycle.recip()), ..here.part.clone() };
         let here = SectionPart { part: &part, span: Span::new(Frac::ZERO, Form::ENDLESS), ..here };
         let length = length.ok_or(TimebaseError::TooLong)?;
         Self::gather(song, track, length, |span, mut emit| stages::play(&here, span, &mut emit))
@@ -125,10 +125,10 @@ fn steady_bar(meters: &MeterMap) -> Option<Frac> {
 
 /// The length of every cycle, if there is only one.
 fn steady_cycle(here: &SectionPart) -> Option<Frac> {
-    let Pace { level, rate } = here.part.pace;
+    let pace @ Pace { level, rate, .. } = here.part.pace;
     let Some(level) = level else { return Some(rate.recip()) };
     steady_bar(here.meters)?;
-    let units = here.grid().units(level, here.span).take(Divisions::MAX_PERIOD);
+    let units = pace.counted(here.grid()).units(level, here.span).take(Divisions::MAX_PERIOD);
     let mut lengths = units.map(|unit| unit.whole.length());
     let first = lengths.next()?;
     lengths.all(|length| length == first).then(|| first / rate)

@@ -13,7 +13,7 @@ use crate::support::*;
 const FILE: &[u8] = &[0, 0x90, 60, 90, 7, 0xb0, 2, 5, 9, 0x80, 60, 0, 5, 0xb0, 2, 6, 3, 0xb0, 3, 1];
 
 const SONG_KEYS: &[&[&str]] = &[
-    &["", "meter = '7/11'", "meter = '2/4+3/8'", "meter = '2.5/4'"],
+    &["", "meter = '7/11'", "meter = '2/4+3/8'", "meter = '2.5/4'", "meter = ['2+3/8', '6/8']"],
     &["", "scale = '<C:minor [~ F:dorian]>'\nchords = '<Cm7 [Ab|Bb G7/B] ~ N.C. [~ F6/9]>'"],
     &["", "swing = 0.6"],
     &["", "phrase = 2", "phrase = 'align'"],
@@ -39,13 +39,14 @@ const TRACK_KEYS: &[&[&str]] = &[
         "cycle = 'section'",
         "cycle = '5/7'",
         "step = 'beat'",
+        "step = 'group'",
         "step = 'division'",
         "step = '1/16'",
     ],
     &["", "top = '<c5 g4> ~'", "voicing = 'drop2'\noctave = '3 4'\nchords = '<D9 Eø>'"],
     &["", "", "arp = 'updown'", "arp = '<down off> random'\narp_step = '1/12'\narp_octaves = 2"],
     &["", "speed = '3/2'", "speed = '1/3'"],
-    &["", "meter = '5/8'"],
+    &["", "meter = '5/8'", "meter = ['3/4', '3+2/8']"],
     &["", "swing = '2/3'", "swing = 0.2\nswing_step = '1/8'"],
     &["", "velocity = '90 [50|60]'\nchance = '1 0.5'\nwhen = '!2:3'"],
     &["", "cc.1 = '1 2 [3 4] 5'", "cc.1 = '<~ [6 ~ 7] ~>'", "cc.1 = '~'", "bend = '[1|2|3]*8?'"],

@@ -1,6 +1,7 @@
 //! Songs, from the text of a file to their events.
 
 mod arpeggios;
+mod arranging;
 mod controls;
 mod edits;
 mod file_tracks;

@@ -87,6 +87,18 @@ fn a_mistake_in_harmony_is_underlined_inside_its_string() {
 }
 
 #[test]
+fn a_mistake_in_the_arrangement_is_shown_at_its_key() {
+    refused("[[section]]\nname = 'verse'\nbars = 1\n[[section]]\nlike = ‹'vers'", "`verse`");
+    refused("[[section]]\nname = 'a'\nlike = ‹'a'", "back to itself");
+    refused_in_track("name = 'bass'\n[[section]]\nbars = 1\nexcept = [‹'bas']", "`bass`");
+    refused_in_track("[[section]]\nbars = 1\nonly = []\n‹except = []", "one of the two");
+    refused("meter = ['7/8', ‹'9/0']", "for example");
+    refused("meter = ‹[]", "from 1 to 64");
+    refused("[[change]]\nbar = 2\nmeter = ['7/8', '9/8']\n‹once = true", "take turns");
+    refused_in_track("step = ‹'gruop'", "`group`");
+}
+
+#[test]
 fn a_value_out_of_range_never_wraps() {
     for (keys, said) in [
         ("channel = ‹17", "1 to 16"),

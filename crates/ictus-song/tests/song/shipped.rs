@@ -13,7 +13,15 @@ fn shipped(name: &str) -> Song {
 
 #[test]
 fn every_track_of_every_song_has_something_to_play() {
-    for name in ["demo.toml", "balkan.toml", "layers.toml", "starter.toml", "timebase.toml"] {
+    for name in [
+        "demo.toml",
+        "balkan.toml",
+        "jazz.toml",
+        "layers.toml",
+        "seven.toml",
+        "starter.toml",
+        "timebase.toml",
+    ] {
         let song = shipped(name);
         assert_eq!(song.warnings(), [""; 0], "{name}");
         for track in 0..song.tracks().len() {

@@ -7,7 +7,7 @@ use super::note::{DEFAULT_VELOCITY, Emit, Given, Note, Step};
 use super::{harmony, lanes};
 use crate::notation::{Pattern, WrittenPitch};
 use crate::play::click::{self, CLICK_GATE, PULSE_GATE, PULSE_KEY};
-use crate::play::{CycleMap, GateValue, Music, Part, SectionPart};
+use crate::play::{CycleMap, GateValue, Music, Part, PatternLength, SectionPart};
 
 /// Gives the part's notes that are written in `span`.
 pub fn notes(here: &SectionPart<'_>, span: Span, emit: Emit<'_, (Step, Note)>) {
@@ -55,14 +55,24 @@ fn pitches(
 
 fn clicks(here: &SectionPart<'_>, span: Span, emit: Emit<'_, (Step, Note)>) {
     let cycles = here.cycles();
-    for beat in here.grid().units(Level::Beat, span).filter(|beat| span.contains(beat.span.start)) {
-        let step = Step { span: beat.span, cycle: cycles.count_at(beat.span.start) };
-        let accent = here.meters.accent_at(beat.span.start);
+    let mut click = |span: Span| {
+        let step = Step { span, cycle: cycles.count_at(span.start) };
+        let is_on_beat = here.meters.locate(span.start).beat.is_integer();
+        let accent = is_on_beat.then(|| here.meters.accent_at(span.start));
         let (key, velocity) = click::voice(accent, lanes::velocity_at(here, step));
         let gate = Given::Default(GateValue::Time(CLICK_GATE));
         let (key, velocity) = (key.into(), Given::Fixed(velocity));
         emit((step, Note { key, is_voiced: false, velocity, gate, transposes: true }));
+    };
+    if !matches!(here.part.length, Some(PatternLength::Step(_))) {
+        let beats = here.grid().units(Level::Beat, span).map(|beat| beat.span);
+        return beats.filter(|beat| span.contains(beat.start)).for_each(click);
     }
+    cycles.each_segment(span, |segment, counts| {
+        let steps = (counts.start.ceil()..counts.end.ceil()).map(Frac::int);
+        let steps = steps.filter_map(|count| segment.place(Span::new(count, count + 1)));
+        steps.filter(|step| span.contains(step.start)).for_each(&mut click);
+    });
 }
 
 /// Pulses count from the top of the song, so that they stay even from section to section.
