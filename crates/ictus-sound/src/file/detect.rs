@@ -3,9 +3,11 @@
 use std::fs::File;
 use std::io::{BufReader, Read, Seek, SeekFrom};
 use std::ops::Range;
+use std::sync::Arc;
 
 use super::chunks;
 use super::layout::{Container, Layout, bytes_at};
+use super::packets::Packets;
 use crate::error::Cause;
 
 const FORMATS: &str = "WAV, AIFF, FLAC, Ogg Vorbis or MP3";
@@ -17,10 +19,11 @@ const ID3V1_BYTES: u64 = 128;
 const APE_FOOTER_BYTES: u64 = 32;
 
 /// `is_named_mp3` counts only for a file that begins like nothing known.
-pub fn layout(file: &File, length: u64, is_named_mp3: bool) -> Result<Layout, Cause> {
+pub fn layout(file: &Arc<File>, length: u64, is_named_mp3: bool) -> Result<Layout, Cause> {
     let start = after_tags(file)?;
     let other = |name| Err(Cause::unsupported(format!("it is {name}; convert it to {FORMATS}")));
     let untagged = || start..before_tags(file, length).max(start);
+    let mp3 = || Layout::new(Container::Mp3, &[], untagged());
     match &bytes_at::<12>(file, start)? {
         [b'R', b'I', b'F', b'F', ..]
         | [b'R', b'F', b'6', b'4', ..]
@@ -31,7 +34,7 @@ pub fn layout(file: &File, length: u64, is_named_mp3: bool) -> Result<Layout, Ca
         [b'O', b'g', b'g', b'S', ..] => Ok(Layout::new(Container::Ogg, &[], untagged())),
         // The sync word, and then the layer.
         [0xFF, second @ 0xE0..=0xFF, ..] => match second >> 1 & 3 {
-            1 => Ok(Layout::new(Container::Mp3, &[], untagged())),
+            1 => Ok(mp3()),
             0 => other("AAC"),
             _ => other("MP1 or MP2"),
         },
@@ -39,7 +42,7 @@ pub fn layout(file: &File, length: u64, is_named_mp3: bool) -> Result<Layout, Ca
         [b'c', b'a', b'f', b'f', ..] => other("CAF"),
         [b'r', b'i', b'f', b'f', ..] => other("Wave64"),
         // One cut from a stream, or written by a cheap recorder, begins in the middle of a frame.
-        _ if is_named_mp3 => Ok(Layout::new(Container::Mp3, &[], untagged())),
+        _ if is_named_mp3 && Packets::open(file, &mp3()).is_ok() => Ok(mp3()),
         _ => Err(Cause::unsupported(format!("it is not {FORMATS}; convert it to one of them"))),
     }
 }

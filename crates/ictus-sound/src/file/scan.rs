@@ -86,7 +86,7 @@ fn count_packets(
         (.., Some(cause @ Cause::Unreadable(_))) => return Err(cause),
         (Some(at), ..) => Some(format!("some of it is lost, first at {}", seconds(at - origin))),
         (_, Some(stated), _) if frames < stated => {
-            Some(format!("it ends after {} of {}", seconds(frames), seconds(stated)))
+            Some(format!("only {} of its {} are there", seconds(frames), seconds(stated)))
         }
         (.., Some(cause)) => Some(format!("{}, at {}", cause.detail(), seconds(frames))),
         _ => None,

@@ -125,7 +125,7 @@ fn a_file_that_is_cut_short_plays_what_is_there_with_a_warning() {
     let cases = [
         (&wav(RATE, &frames)[..1_045], 500, "after 1001 of 14000 bytes"),
         (&aiff(None, &frames)[..1_055], 500, "after 1001 of 14000 bytes"),
-        (&flac(RATE, &frames)[..9_000], 3_000, "after 0.06 s of 0.15 s"),
+        (&flac(RATE, &frames)[..9_000], 3_000, "only 0.06 s of its 0.15 s"),
         (&never_closed[..], 7_000, "never filled in"),
     ];
     for (bytes, whole, fault) in cases {
@@ -137,7 +137,7 @@ fn a_file_that_is_cut_short_plays_what_is_there_with_a_warning() {
     for (name, bytes) in &LOSSY[..2] {
         let cut = &bytes[..bytes.len() - 500];
         assert!(decoded(cut, 20_000) == decoded(bytes, 20_000), "{name}");
-        assert!(warning(cut).is_some_and(|warning| warning.contains("ends")), "{name}");
+        assert!(warning(cut).is_some_and(|warning| warning.contains("damaged")), "{name}");
     }
 }
 
@@ -170,13 +170,15 @@ fn a_bad_file_is_named_with_its_fault() {
         (riff(&wav_format(1, 6, RATE, 16), &[0; 12]), "6 channels"),
         (riff(&wav_format(2, 1, RATE, 8), &[0; 12]), "save it as PCM"),
         (riff(&wav_format(3, 1, RATE, 32), &f32::NAN.to_le_bytes()), "not a number"),
-        (flac(RATE, &noise(7_000))[..1_000].to_vec(), "ends after 0.00 s"),
+        (flac(RATE, &noise(7_000))[..1_000].to_vec(), "only 0.00 s"),
     ];
     let folder = Folder::new();
     for (bytes, fault) in cases {
         let message = load(&folder.write("bad.wav", &bytes)).unwrap_err().to_string();
         assert!(message.contains("bad.wav: ") && message.contains(fault), "{message}");
     }
+    let message = load(&folder.write("bad.mp3", b"just some text")).unwrap_err().to_string();
+    assert!(message.contains("it is not WAV"), "{message}");
     let missing = load(Path::new("gone\x1b.wav")).unwrap_err().to_string();
     assert!(missing.starts_with("gone\\u{1b}.wav: cannot read it"), "{missing}");
     assert!(load(Path::new(".")).unwrap_err().to_string().contains("not a regular file"));
