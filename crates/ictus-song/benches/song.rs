@@ -4,7 +4,7 @@ use std::fmt::Write;
 
 use divan::counter::ItemsCount;
 use divan::{Bencher, black_box};
-use ictus_song::{Pass, Song};
+use ictus_song::{Edit, Pass, Song};
 use ictus_time::{Frac, Span};
 
 const SIXTEEN_STEPS: &str = "36 38 40 41 43 45 47 48 50 52 53 55 57 59 60 62";
@@ -40,6 +40,28 @@ fn narrow_queries(bencher: Bencher) {
     bencher.counter(ItemsCount::new(200_usize)).bench(|| {
         (0..200).for_each(|look| query_all(&song, Span::new(edge(look), edge(look + 1))));
     });
+}
+
+/// One second of 64 tracks with a curve each, asked about 30 times as a scheduler does. Ten
+/// milliseconds are one percent of a core.
+#[divan::bench(args = [
+    "cc.74 = { shape = 'sine' }",
+    "cc.74 = { shape = 'ramp', cycle = '8 bars' }",
+    "bend = { pattern = '0 8191 0 -4000', glide = true }",
+])]
+fn a_second_of_curves(bencher: Bencher, keys: &str) {
+    let song = Song::parse(&tracks(64, keys)).unwrap();
+    let edge = |look: i64| Frac::new(5_000 + look * 17, 1_024);
+    bencher
+        .bench(|| (0..30).for_each(|look| query_all(&song, Span::new(edge(look), edge(look + 1)))));
+}
+
+/// One `set` in a song of so many tracks and 16 sections.
+#[divan::bench(args = [1, 64, 640])]
+fn set_one_track(bencher: Bencher, track_count: usize) {
+    let song = Song::parse(&long_song(16, track_count)).unwrap();
+    let edit = Edit::new("track1", "cc.71", "90");
+    bencher.bench(|| song.edited(&edit).unwrap());
 }
 
 /// Each bar is a section in a new meter, and only the first sets the volume.

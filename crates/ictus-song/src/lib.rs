@@ -39,11 +39,9 @@ pub use event::{Event, Gate, Message, Pass, SysExId, TrackKey};
 #[doc(hidden)]
 pub use event::{Order, RESET_TIME};
 pub use files::{Disk, Files, SourceFile};
-#[doc(hidden)]
-pub use play::Query;
 pub use play::Track;
 #[doc(hidden)]
-pub use play::{Change, Setting};
+pub use play::{Change, CurveOutline, Query, Setting};
 pub use song::Song;
 pub use sound::{KitPiece, Sound, SoundSource};
 #[doc(inline)]

@@ -92,8 +92,16 @@ fn describe(error: &anyhow::Error) -> Failure {
     let text = format!("{error:#}");
     match error.downcast_ref::<Diagnostic>() {
         Some(mistake) => {
-            Failure { code: "bad-file".into(), message: mistake.summary(), details: Some(text) }
+            let others = mistake.all().skip(1);
+            let details = others.fold(text, |text, other| text + "\n\n" + &other.to_string());
+            let all = mistake.all().map(Into::into).collect();
+            Failure {
+                code: "bad-file".into(),
+                message: mistake.summary(),
+                details: Some(details),
+                all,
+            }
         }
-        None => Failure { code: "failed".into(), message: text, details: None },
+        None => Failure { code: "failed".into(), message: text, ..Failure::default() },
     }
 }

@@ -93,10 +93,11 @@ impl<'a> Section<'a> {
 
     /// Lays `table` over `base`, which is the section that it is like, or else the whole song.
     fn read(table: &'a Table, base: &Self, tracks: &Names, resources: &mut Resources<'_>) -> Self {
-        resources.attempt(|_| keys::check_below_heading(table, KEYS));
+        let knows_keys = resources.attempt(|_| keys::check_below_heading(table, KEYS)).is_some();
         resources
             .attempt(|_| values::at_most_one(table, &["only", "except"], "give one of the two"));
-        if table.get("bars").or(table.get("like")).is_none() {
+        // An unknown key may be the missing one, misspelt.
+        if knows_keys && table.get("bars").or(table.get("like")).is_none() {
             let error = table.error("a section needs a length");
             resources.mistakes.add(error.with_hint("add a line such as bars = 8"));
         }

@@ -114,10 +114,14 @@ impl<'a> Timeline<'a> {
         let mut taken = HashSet::new();
         let mut has_warned = false;
         for &table in changes {
-            resources.attempt(|_| table.allow(&CHANGE_KEYS));
+            let knows_keys = resources.attempt(|_| table.allow(&CHANGE_KEYS)).is_some();
             let missing =
                 || table.error("a change needs a `bar`").with_hint("add a line such as bar = 9");
             let marks = MeterAndTempo::read(table, None, resources);
+            // An unknown key may be the missing one, misspelt.
+            if !knows_keys && table.get("bar").is_none() {
+                continue;
+            }
             let Some((value, bar)) = resources.attempt(|_| {
                 let value = table.get("bar").ok_or_else(missing)?;
                 Ok((value, value.integer(1..=MAX_BARS as i64)? as u64))

@@ -6,7 +6,7 @@ use std::sync::Arc;
 use ictus_time::rhythm::{BarBeat, Grid, Level, Meter, MeterMap, Unit};
 use ictus_time::{Frac, Nanos, Span};
 
-use super::{Layout, Music, Part, Query, Schedule, SectionPart, stages};
+use super::{CurveOutline, Layout, Music, Part, Query, Schedule, SectionPart, stages};
 use crate::notation::mix;
 use crate::{Event, Sound, TrackKey};
 
@@ -109,6 +109,23 @@ impl Track {
     #[doc(hidden)]
     pub fn lead(&self) -> Nanos {
         self.lead
+    }
+
+    /// The cycle that each of its curves is in at `position`, in this many `points`. This one method
+    /// allocates.
+    #[doc(hidden)]
+    pub fn curves_at(
+        &self,
+        position: Frac,
+        query: Query,
+        points: u8,
+    ) -> impl Iterator<Item = CurveOutline> {
+        let section = self.layout.form.section_at(position);
+        let here = section.map(|section| self.section_part(section, query));
+        here.into_iter().filter(|here| here.range.plays).flat_map(move |here| {
+            let outline = move |it| CurveOutline::of(&here, it, position, points.into());
+            here.part.controllers.iter().filter_map(outline)
+        })
     }
 
     /// Bounds on the delay of all its events, but for those that `program_early` sends ahead.

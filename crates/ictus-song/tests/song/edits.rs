@@ -65,3 +65,73 @@ fn an_edit_that_names_a_file_is_known_and_none_can_hide_one() {
         assert!(song.edited(&Edit::new("bass", key, value)).is_err(), "{key} {value}");
     }
 }
+
+fn band() -> String {
+    "count_in = 1\nphrase = 'align'
+     [[track]]\nname = 'bass'\nnotes = 'c4 e4'\n[[track]]\nname = 'keys'\nfile = 'a.mid'
+     [[section]]\nbars = 6\ntrack.bass.gate = 1\n[[section]]\nbars = 1\ntrack.bass.out = 'x'"
+        .into()
+}
+
+fn load(text: &str) -> Song {
+    let file = midi(&[&[0, 0x90, 60, 90, 64, 0x80, 60, 0]]);
+    Folder(&[("song.toml", text.as_bytes()), ("a.mid", &file)]).load().unwrap()
+}
+
+#[test]
+fn an_edit_compiles_its_own_track_and_shares_the_others() {
+    let song = load(&band());
+    for (key, value) in
+        [("notes", "g4*3"), ("gain", "-6"), ("cc.74.shape", "sine"), ("delay", "-1s")]
+    {
+        let edited = set(&song, key, value);
+        let shared =
+            song.tracks().iter().zip(edited.tracks()).map(|(old, new)| old.is_same_as(new));
+        assert_eq!(shared.collect::<Vec<_>>(), [false, true, true], "{key}");
+    }
+}
+
+#[test]
+fn an_edit_reads_no_file_and_gives_what_writing_it_in_the_file_gives() {
+    let describe = |song: &Song| {
+        let all = |track| events_on(song, track, span("0", "9"), Default::default());
+        let events: Vec<_> = (0..song.tracks().len()).map(all).collect();
+        let phrase = song.grid(None, 0).unit_at(ictus_time::rhythm::Level::Phrase, frac("0"));
+        let sounds: Vec<_> = song.tracks().iter().map(|track| track.sounds()).collect();
+        format!("{:?}", (events, phrase, sounds, song.outputs(), song.lead(), song.peak_rate()))
+    };
+    for (key, value) in [
+        ("velocity", "1 2 3"),
+        ("gain", "-6"),
+        ("delay", "-20ms"),
+        ("out", "y"),
+        ("meter", "3/4"),
+        ("sysex", "F0 01 F7"),
+        ("speed", "8"),
+    ] {
+        let edited =
+            load(&band()).edited_with(&Edit::new("bass", key, value), &Folder(&[])).unwrap();
+        let written =
+            load(&band().replace("name = 'bass'", &format!("name = 'bass'\n{key} = '{value}'")));
+        assert_eq!(describe(&edited), describe(&written), "{key}");
+    }
+    assert_eq!(set(&load(&band()), "click", "true").tracks().len(), 2, "the click counts in");
+}
+
+#[test]
+fn memory_stays_flat_under_a_fader() {
+    for (key, value) in [
+        ("gain", (|turn| format!("-{}", turn % 30)) as fn(u32) -> String),
+        ("cc.74.to", |turn| format!("{}", turn % 128)),
+        ("out", |turn| format!("port {turn}")),
+        ("sysex", |turn| format!("F0 {:02X} {:02X} F7", turn / 128, turn % 128)),
+    ] {
+        let turns = if key == "gain" { 10_000 } else { 600 };
+        let mut song = set(&set(&load(&band()), "cc.74.shape", "sine"), key, &value(100));
+        let counted = allocation_counter::measure(|| {
+            (101..turns).for_each(|turn| song = set(&song, key, &value(turn)));
+        });
+        assert!(counted.bytes_current < 256, "{key}: {} more bytes", counted.bytes_current);
+        assert_eq!(song.edits().len(), 2);
+    }
+}

@@ -49,7 +49,25 @@ const TRACK_KEYS: &[&[&str]] = &[
     &["", "meter = '5/8'", "meter = ['3/4', '3+2/8']"],
     &["", "swing = '2/3'", "swing = 0.2\nswing_step = '1/8'"],
     &["", "velocity = '90 [50|60]'\nchance = '1 0.5'\nwhen = '!2:3'"],
-    &["", "cc.1 = '1 2 [3 4] 5'", "cc.1 = '<~ [6 ~ 7] ~>'", "cc.1 = '~'", "bend = '[1|2|3]*8?'"],
+    &[
+        "",
+        "cc.1 = '1 2 [3 4] 5'",
+        "cc.1 = '<~ [6 ~ 7] ~>'",
+        "cc.1 = '~'",
+        "bend = '[1|2|3]*8?'",
+        "cc.1 = { pattern = '1 2 3', step = '1/16', phase = 0.3 }",
+        "cc.1 = { shape = 'ramp', cycle = 'section' }",
+        "cc.1 = { shape = 'sine', to = 9, cycle = '5/7', phase = 0.1 }",
+        "cc.1 = { shape = 'drift', cycle = '3 divisions' }",
+        "cc.1 = { pattern = '<~ [0 ~ 99] [7|70]>', glide = true }",
+    ],
+    &[
+        "",
+        "",
+        "delay = '0 -5ms 9ms'\nhumanize = { time = '3ms', velocity = 9 }",
+        "gate = { shape = 'sine', from = 0.1, to = 2, cycle = '3 beats' }",
+        "transpose = { pattern = '0 5 7', step = '3/16', phase = 0.5 }",
+    ],
     &["", "program = 1", "program = 2\nchannel = 2"],
 ];
 

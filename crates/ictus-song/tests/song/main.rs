@@ -3,10 +3,12 @@
 mod arpeggios;
 mod arranging;
 mod controls;
+mod curves;
 mod edits;
 mod file_tracks;
 mod files_as_saved;
 mod harmony;
+mod lanes;
 mod laws;
 mod layers;
 mod limits;
@@ -21,3 +23,4 @@ mod sections;
 mod shipped;
 mod sounds;
 mod support;
+mod swing;

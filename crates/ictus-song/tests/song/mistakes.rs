@@ -180,3 +180,73 @@ fn no_control_character_of_a_file_reaches_a_message() {
         assert!(!all.contains(|c: char| c.is_control() && c != '\n'), "{all:?}");
     }
 }
+
+#[test]
+fn a_lane_that_makes_no_sense_is_refused() {
+    for (keys, said) in [
+        ("cc.1 = { shape = ‹'sin' }", "`sine`"),
+        ("cc.1 = { ‹shap = 'sine' }", "`shape`"),
+        ("cc.1 = ‹{ from = 3 }", "`pattern` or a `shape`"),
+        ("cc.1 = { shape = 'sine', ‹pattern = '1' }", "one of the two"),
+        ("cc.1 = { shape = 'sine', to = ‹128 }", "0 to 127"),
+        ("cc.1 = { shape = 'sine', to = ‹'1 2' }", "glide"),
+        ("cc.1 = { shape = 'sine', ‹glide = true }", "`pattern`"),
+        ("cc.1 = { pattern = '1 2', ‹to = 3 }", "`shape`"),
+        ("cc.1 = { shape = 'sine', phase = ‹90 }", "0 to 1"),
+        ("delay = ‹{ shape = 'sine', from = 0 }", "`to`"),
+        ("delay = '0 ‹6s'", "5.0s"),
+        ("gate = ‹{ pattern = '1 10ms', glide = true }", "one kind"),
+        ("when = ‹{ pattern = 'fill first', glide = true }", "nothing between"),
+        ("humanize = ‹5", "time ="),
+        ("humanize.time = ‹'1s'", "0.5s"),
+        ("cc.1 = ‹{ shape = 'ramp', cycle = 'section' }", "`bars`"),
+        ("notes = 'c'\nvelocity = ‹{ shape = 'ramp', cycle = 'section' }", "`bars`"),
+    ] {
+        refused_in_track(keys, said);
+    }
+}
+
+/// Checks that a song is refused at every `‹` in its text, and nowhere else.
+#[track_caller]
+fn refused_at_each(marked: &str) {
+    let places = (1..).zip(marked.lines()).flat_map(|(line, text)| {
+        let marks = (1..).zip(text.chars()).filter(|&(_, letter)| letter == '‹');
+        marks.enumerate().map(move |(before, (column, _))| (Some(line), Some(column - before)))
+    });
+    let error = refusal(&marked.replace('‹', ""));
+    let found: Vec<_> = error.all().map(|mistake| (mistake.line(), mistake.column())).collect();
+    let told: Vec<String> = error.all().map(|mistake| mistake.summary()).collect();
+    assert_eq!(found, places.collect::<Vec<_>>(), "{told:#?}");
+}
+
+#[test]
+fn every_mistake_is_told_once_and_in_the_order_of_the_file() {
+    refused_at_each(
+        "tempo = ‹0\n‹titel = 'x'\n‹notes = 'c'\norder = ['a', ‹'b', ‹'c']
+         [[track]]\nname = 'x'\nchannel = ‹17\n‹gaet = 1\n‹tempo = 9\ngain = ‹99
+         cc = { 1 = ‹200, ‹300 = 1, 2 = { shape = 'sine', from = ‹-1, to = ‹999, phase = ‹2 } }
+         [[track]]\nname = ‹'X'\nnotes = '‹x4'
+         [[section]]\nname = 'a'\n‹bras = 4\nonly = [‹'y']\ntrack.x.gate = ‹0\ntrack.‹z.gate = 1
+         [[change]]\nbar = ‹0\nmeter = ‹'x'",
+    );
+}
+
+#[test]
+fn a_slip_of_syntax_hides_no_later_mistake() {
+    refused_at_each(
+        "tempo = ‹97,5\nmeter = ‹7/8\n[[track]]\nnotes = ‹c4 e4\ngate = 1\n‹gate = 2\nchannel = ‹17
+         [[section]]\nbars = ‹eight",
+    );
+    refused_at_each("[[track]]\nname = ‹bass\n[[section]]\nbars = 1\nonly = ['bass']");
+}
+
+#[test]
+fn a_track_that_cannot_be_played_is_told_beside_the_mistakes_of_others() {
+    refused_at_each("[[track]]\nchannel = ‹0\n[[track]]\nnotes = 'c*1000'\nspeed = ‹1000");
+}
+
+#[test]
+fn the_list_of_mistakes_has_an_end() {
+    let keys: String = (0..5_000).map(|number| format!("key{number} = 1\n")).collect();
+    assert_eq!(refusal(&keys).all().count(), 1_000);
+}

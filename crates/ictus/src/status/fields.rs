@@ -3,6 +3,7 @@
 use std::fmt;
 
 use ictus_engine::CommandError;
+use ictus_song::SongError;
 use serde::{Deserialize, Serialize};
 
 use crate::print::Seconds;
@@ -31,13 +32,36 @@ pub struct Failure {
     /// For a mistake in a file, the text underlined and a hint.
     #[serde(default, skip_serializing_if = "Option::is_none")]
     pub details: Option<String>,
+    /// Every mistake in that file, of which `message` is the first.
+    #[serde(default, skip_serializing_if = "Vec::is_empty")]
+    pub all: Vec<Mistake>,
+}
+
+/// One mistake in a file. One that concerns the whole file has no line or column.
+#[derive(Clone, Debug, Serialize, Deserialize)]
+pub struct Mistake {
+    pub line: Option<usize>,
+    pub column: Option<usize>,
+    pub message: String,
+    pub hint: Option<String>,
+}
+
+impl From<&SongError> for Mistake {
+    fn from(mistake: &SongError) -> Self {
+        Self {
+            line: mistake.line(),
+            column: mistake.column(),
+            message: mistake.message().into(),
+            hint: mistake.hint().map(String::from),
+        }
+    }
 }
 
 impl From<&CommandError> for Failure {
     fn from(error: &CommandError) -> Self {
         let message = error.to_string();
         let details = Some(error.details().to_owned()).filter(|details| *details != message);
-        Self { code: error.code().into(), message, details }
+        Self { code: error.code().into(), message, details, all: Vec::new() }
     }
 }
 
@@ -205,6 +229,9 @@ pub struct TrackStatus {
     pub beat: f64,
     /// The pass of its pattern, unless it is silent here.
     pub cycle: Option<Cycle>,
+    /// Only for `watch notes`.
+    #[serde(skip_serializing_if = "Vec::is_empty")]
+    pub curves: Vec<Curve>,
 }
 
 /// One pass of a pattern.
@@ -218,6 +245,22 @@ pub struct Cycle {
     /// Only for `watch notes`.
     #[serde(skip_serializing_if = "Vec::is_empty")]
     pub notes: Vec<Mark>,
+}
+
+/// The present cycle of a controller's shape or glide.
+#[derive(Clone, Debug, Default, Serialize, Deserialize)]
+#[serde(default)]
+pub struct Curve {
+    /// As in the song, such as `cc.74`.
+    pub key: String,
+    /// The cycle's length.
+    pub quarters: f64,
+    /// The playhead, from 0 to 1.
+    pub phase: f64,
+    /// The lowest and highest value that it can have.
+    pub range: [i16; 2],
+    /// At even distances along the cycle.
+    pub values: Vec<Option<i16>>,
 }
 
 /// A note in a [`Cycle`], with its onset and length as shares of the cycle.

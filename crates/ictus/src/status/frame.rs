@@ -3,16 +3,18 @@
 use std::collections::HashSet;
 
 use ictus_engine::{ClockState, CommandError, Snapshot, TrackState, Verb};
-use ictus_song::Track;
+use ictus_song::{CurveOutline, Track};
 use ictus_time::{Frac, Span};
 
 use super::fields::{
-    ClockStatus, Cycle, InputStatus, Mark, OutputStatus, PendingStatus, Status, TrackStatus,
+    ClockStatus, Curve, Cycle, InputStatus, Mark, OutputStatus, PendingStatus, Status, TrackStatus,
 };
 use super::place::{self, quarters};
 use crate::print::Seconds;
 
 const MOST_MARKS: usize = 256;
+const MOST_CURVES: usize = 4;
+const CURVE_POINTS: u8 = 48;
 /// A longer cycle, such as a whole MIDI file, is shown a window at a time.
 const LONGEST_CYCLE: Frac = Frac::int(16);
 const WINDOW: Frac = Frac::int(4);
@@ -21,7 +23,7 @@ const WINDOW: Frac = Frac::int(4);
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Detail {
     Plain,
-    /// With the notes of each track's cycle.
+    /// With the notes and curves of each track's cycle.
     Notes,
 }
 
@@ -145,7 +147,20 @@ impl Frame {
             bar: place.bar,
             beat: place.beat.to_f64(),
             cycle: track.cycle_at(*position).map(|span| self.cycle(index, span, detail)),
+            curves: if detail == Detail::Notes { self.curves(track) } else { Vec::new() },
         }
+    }
+
+    fn curves(&self, track: &Track) -> Vec<Curve> {
+        let curve = |outline: CurveOutline| Curve {
+            key: outline.key,
+            quarters: quarters(outline.span.length()),
+            phase: outline.phase,
+            range: outline.range,
+            values: outline.values,
+        };
+        let Snapshot { position, pass, .. } = self.snapshot;
+        track.curves_at(position, pass.into(), CURVE_POINTS).take(MOST_CURVES).map(curve).collect()
     }
 
     fn cycle(&self, track: usize, mut span: Span, detail: Detail) -> Cycle {

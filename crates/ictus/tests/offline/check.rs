@@ -47,3 +47,22 @@ fn names_stay_text() {
     assert_eq!((printed.matches("␛[2J").count(), printed.contains('\u{1b}')), (3, false));
     assert_eq!(desk.json("events song.toml")[0]["track"], "b\n\u{1b}[2J");
 }
+
+#[test]
+fn every_mistake_is_shown_and_listed() {
+    let desk = Desk::with_song("tempo = 0\n[[track]]\nvelocty = 9\nchannel = 17");
+    let printed = desk.fail("check song.toml", 1);
+    for place in ["song.toml:1:9", "song.toml:3:1", "song.toml:4:11"] {
+        assert!(printed.contains(place), "{printed}");
+    }
+    let output = desk.command("check song.toml --json").output().unwrap();
+    let error = &serde_json::from_slice::<serde_json::Value>(&output.stdout).unwrap()["error"];
+    assert_eq!(error["code"], "bad-file");
+    assert!(error["message"].as_str().unwrap().starts_with("song.toml:1:9: "), "{error}");
+    assert_eq!(error["all"].as_array().unwrap().len(), 3);
+    let last = &error["all"][2];
+    assert_eq!(
+        json!([last["line"], last["column"], last["message"]]),
+        json!([4, 11, "`channel` is from 1 to 16, not 17"])
+    );
+}

@@ -123,7 +123,7 @@ impl SectionPart<'_> {
         due
     }
 
-    fn lane_dice(&self, controller: &Controller) -> u64 {
+    pub fn lane_dice(&self, controller: &Controller) -> u64 {
         self.dice_for(match controller.target {
             Target::Bend => 16,
             Target::Pressure => 17,

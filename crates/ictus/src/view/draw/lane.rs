@@ -6,11 +6,13 @@
 use ratatui::style::{Style, Stylize};
 use ratatui::text::Span;
 
-use crate::status::{Cycle, Mark};
+use crate::status::{Curve, Cycle, Mark};
 
 const HEIGHTS: [&str; 7] = ["▁", "▂", "▃", "▄", "▅", "▆", "▇"];
 /// The cells to a quarter note. From 12 up, both sixteenths and triplets fall evenly.
 const SCALES: [f64; 7] = [48.0, 36.0, 24.0, 16.0, 12.0, 8.0, 4.0];
+/// In fewer cells than this a shape cannot be made out.
+const FEWEST_CURVE_CELLS: usize = 8;
 /// Keeps an onset that lies exactly on a cell's edge out of the cell before.
 const NUDGE: f64 = 1e-4;
 
@@ -27,7 +29,8 @@ pub fn common_scale<'a>(cycles: impl Iterator<Item = &'a Cycle>, room: usize) ->
 
 /// The lane of `cycle`, at most `room` cells long.
 pub fn spans(cycle: &Cycle, scale: f64, room: usize, style: Style) -> Vec<Span<'static>> {
-    let count = cell_count(cycle, scale, room);
+    let onsets = cycle.notes.chunk_by(|left, right| left.at == right.at).count();
+    let count = cell_count(cycle.quarters, onsets, scale, room);
     if count == 0 {
         return Vec::new();
     }
@@ -54,13 +57,31 @@ pub fn spans(cycle: &Cycle, scale: f64, room: usize, style: Style) -> Vec<Span<'
     cells
 }
 
-/// The common scale, halved until the cycle fits or doubled until its notes have room.
-fn cell_count(cycle: &Cycle, scale: f64, room: usize) -> usize {
-    let (mut cells, room) = ((cycle.quarters * scale).clamp(1.0, 1e12), room as f64);
+/// One cycle of a curve, as blocks from its lowest value to its highest.
+pub fn curve(curve: &Curve, scale: f64, room: usize, style: Style) -> Vec<Span<'static>> {
+    let count = cell_count(curve.quarters, FEWEST_CURVE_CELLS, scale, room);
+    let [low, high] = curve.range.map(f64::from);
+    let playhead = ((curve.phase * count as f64) as usize).min(count.saturating_sub(1));
+    let cell = |index: usize| {
+        let point = (2 * index + 1) * curve.values.len() / (2 * count);
+        match curve.values.get(point).copied().flatten() {
+            _ if index == playhead => "┃".bold(),
+            Some(value) => {
+                let height = (f64::from(value) - low) / (high - low) * HEIGHTS.len() as f64;
+                Span::styled(HEIGHTS[(height as usize).min(HEIGHTS.len() - 1)], style)
+            }
+            None => "·".dim(),
+        }
+    };
+    (0..count).map(cell).collect()
+}
+
+/// The common scale, halved until the cycle fits or doubled until its onsets have room.
+fn cell_count(quarters: f64, onsets: usize, scale: f64, room: usize) -> usize {
+    let (mut cells, room) = ((quarters * scale).clamp(1.0, 1e12), room as f64);
     while cells > room + NUDGE && cells > 1.0 {
         cells /= 2.0;
     }
-    let onsets = cycle.notes.chunk_by(|left, right| left.at == right.at).count();
     while cells < onsets.max(4) as f64 && cells * 2.0 <= room {
         cells *= 2.0;
     }

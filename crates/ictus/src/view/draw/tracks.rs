@@ -49,14 +49,30 @@ pub fn lines(view: &View, room: usize, rows: usize) -> Vec<Line<'static>> {
     let lane_room = room.saturating_sub(Line::from(columns.labels(0, any, false)).width());
     let scale =
         lane::common_scale(tracks.iter().filter_map(|track| track.cycle.as_ref()), lane_room);
-    let is_airy = 2 * tracks.len() - 1 <= rows;
+    let curve_rows: usize = shown.iter().map(|track| track.curves.len()).sum();
+    let mut spare_rows = rows - shown.len();
+    let all_curves_fit = curve_rows <= spare_rows;
+    let is_airy = 2 * tracks.len() - 1 + curve_rows <= rows;
     let mut lines = vec![rule("tracks", &note, room)];
     for (index, track) in (first..).zip(shown) {
-        let mut spans = columns.labels(index, track, index == view.track);
-        if let Some(cycle) = &track.cycle {
-            spans.extend(lane::spans(cycle, scale, lane_room, style(index, track)));
+        let (is_selected, style) = (index == view.track, style(index, track));
+        let mut spans = columns.labels(index, track, is_selected);
+        let has_rows = (all_curves_fit || is_selected) && spare_rows > 0;
+        match (&track.cycle, track.curves.first()) {
+            (Some(cycle), Some(curve)) if cycle.notes.is_empty() && !has_rows => {
+                spans.extend(lane::curve(curve, scale, lane_room, style));
+            }
+            (Some(cycle), _) => spans.extend(lane::spans(cycle, scale, lane_room, style)),
+            (None, _) => {}
         }
         lines.push(spans.into());
+        for curve in track.curves.iter().take(if has_rows { spare_rows } else { 0 }) {
+            let label = format!("{:>1$} ", curve.key, (room - lane_room).saturating_sub(1));
+            let mut spans = vec![column(&label, room - lane_room).dim()];
+            spans.extend(lane::curve(curve, scale, lane_room, style));
+            lines.push(spans.into());
+            spare_rows -= 1;
+        }
         lines.extend(is_airy.then(Line::default));
     }
     lines

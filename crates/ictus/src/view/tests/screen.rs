@@ -7,7 +7,7 @@ use ratatui::crossterm::event::KeyCode;
 use ratatui::style::Color;
 
 use super::{press, status, track, type_in, view};
-use crate::status::{InputStatus, OutputStatus, Status};
+use crate::status::{Curve, InputStatus, OutputStatus, Status};
 use crate::terminal::Abilities;
 use crate::view::Mode;
 use crate::view::draw::draw;
@@ -184,4 +184,33 @@ fn the_environment_says_what_the_terminal_can_show() {
         let found = Abilities::of(|asked| (asked == name).then(|| value.to_owned()));
         assert_eq!(found, Abilities { colour, unicode }, "{name}={value}");
     }
+}
+
+fn ramp(key: &str) -> Curve {
+    let values = (0..48).map(Some).collect();
+    Curve { key: key.into(), quarters: 32.0, phase: 0.5, range: [0, 47], values }
+}
+
+#[test]
+fn a_curve_is_drawn_under_its_track() {
+    let (mut view, mut status) = (view(), status());
+    status.tracks[1].curves = vec![ramp("cc.74")];
+    view.update(status);
+    let screen = screen(&view);
+    let row = screen.lines().skip_while(|line| !line.contains("bass")).nth(1).unwrap();
+    let mut signs: Vec<char> = row.trim().strip_prefix("cc.74 ").expect(&screen).chars().collect();
+    signs.dedup();
+    assert_eq!(String::from_iter(signs), "▁▂▃▄┃▄▅▆▇");
+}
+
+#[test]
+fn on_a_full_screen_a_curve_takes_the_row_of_a_track_without_notes() {
+    let mut view = crowded();
+    let mut status = view.status.clone();
+    status.tracks.iter_mut().for_each(|track| track.curves = vec![ramp("bend")]);
+    status.tracks[1].cycle.as_mut().unwrap().notes.clear();
+    view.update(status);
+    let screen = screen(&view);
+    let ramps: Vec<&str> = screen.lines().filter(|line| line.contains("▁▂")).collect();
+    assert!(matches!(ramps[..], [row] if row.contains("t2 ")), "{screen}");
 }
