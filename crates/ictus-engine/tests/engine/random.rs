@@ -19,9 +19,11 @@ fn track(name: &'static str) -> impl Strategy<Value = String> {
     let extra = choice(
         "cc.64 = '127 0 127'; bend = '<0 4000>'; program = 7; chance = 0.6; swing = '2/3';
         meter = '5/8'; speed = '3/2'; step = '1/12'; when = '!2:3'; channel = 2; mute = true;
-        sysex = 'F0 7D F7'; out = 'other'; out = 'audio'",
+        sysex = 'F0 7D F7'; out = 'other'; out = 'audio';
+        cc.74 = { shape = 'sine', cycle = '3 beats' }; bend = { pattern = '0 4000', glide = true };
+        humanize = { time = '9ms', velocity = 20 }; velocity = { pattern = '99 60', step = '1/12' }",
     );
-    let delay = choice("0ms; 0ms; -15ms; 40ms");
+    let delay = choice("0ms; 0ms; -15ms; 40ms; 0 -10ms 25ms");
     (notes, gate, extra, delay).prop_map(move |(notes, gate, extra, delay)| {
         format!("[[track]]\nname = '{name}'\nnotes = '{notes}'\ngate = {gate}\n{extra}\ndelay = '{delay}'\n")
     })
@@ -63,7 +65,8 @@ pub fn command() -> impl Strategy<Value = String> {
         "start; start; start; pause; stop; seek 2; seek 1:2.5; seek 7.3q; loop 1 2; loop 2:2 4;
         loop off; tempo 97; tempo +9; tempo -9; tempo reset; ramp 250 1; ramp 70 2 exponential; speed 2; speed 1; tap;
         nudge 30; nudge -30; mute a; unmute a; mute c; solo b; unsolo b; cue x; cue y; fill on;
-        panic; reload song.toml; reload 2.toml; load 2.toml; set a transpose 2; set b channel 5",
+        panic; reload song.toml; reload 2.toml; load 2.toml; set a transpose 2; set b channel 5;
+        set a cc.74.shape ramp; set b humanize.time 4ms",
     );
     let timing = choice("; ; ; now; at beat; at bar; at section");
     (verb, timing).prop_map(|(verb, timing)| format!("{verb} {timing}"))
