@@ -184,7 +184,8 @@ impl Song {
         self.compiled.common.tables.sysex.get(id.index()).map_or(&[], Vec::as_slice)
     }
 
-    /// A bound on the events a second at the written tempo, averaged over each pattern's cycle.
+    /// A bound on the events a second at the written tempo, averaged over each pattern's cycle. If
+    /// hundreds of events crowd into a moment, it is their rate over a twentieth of a second.
     pub fn peak_rate(&self) -> f64 {
         self.compiled.peak_rate
     }

@@ -8,10 +8,11 @@ use ictus_time::rhythm::MeterMap;
 use super::draft::{Arrangement, Draft, plays};
 use super::file_track;
 use super::harmony_checks;
-use super::limits::{Busiest, Limits, MAX_EVENT_RATE};
+use super::limits::{Limits, Peaks};
 use super::resources::{Resources, Tables};
 use super::track_meters::TrackMeters;
 use super::tracks::{TrackDraft, WrittenTracks};
+use super::traffic::{Busiest, Excess, Traffic};
 use super::warnings::Warnings;
 use crate::document::Document;
 use crate::play::{Layout, Music, Part, Schedule};
@@ -40,13 +41,17 @@ const TIMING_KEYS: [&str; 14] = [
     "divisions",
 ];
 
+/// The keys that can hold many events in a moment, likeliest first.
+const CROWDING_KEYS: [&str; 10] =
+    ["notes", "degrees", "tones", "polymetric", "file", "cc", "nrpn", "bend", "pressure", "sysex"];
+
 /// A song, ready to be played.
 #[derive(Debug)]
 pub struct Compiled {
     pub common: Arc<Common>,
     pub tracks: Vec<Track>,
-    /// Each track's most events a second.
-    rates: Vec<f64>,
+    /// For each track.
+    busiest: Vec<Busiest>,
     pub peak_rate: f64,
     pub lead: Nanos,
     pub warnings: Warnings,
@@ -108,7 +113,7 @@ fn assemble(draft: Draft, resources: &mut Resources<'_>) -> Result<Compiled, Son
     });
     let limits = Limits::new(&common.layout);
     let mut meters = TrackMeters::new(changes);
-    let (mut tracks, mut rates, mut total) = (Vec::new(), Vec::new(), 0.0);
+    let (mut tracks, mut busiest, mut traffic) = (Vec::new(), Vec::new(), Traffic::default());
     for (index, track) in draft.tracks.iter().enumerate().filter(|(_, track)| !track.has_mistakes) {
         let bars = meters.of(track, &common.layout.form, &common.arrangement.order);
         let bars = bars.map_err(|message| {
@@ -117,16 +122,24 @@ fn assemble(draft: Draft, resources: &mut Resources<'_>) -> Result<Compiled, Son
         })?;
         let compiled = compile(track, index, bars, &common);
         resources.attempt(|resources| {
-            let busiest = check(&limits, track, (index, &compiled), resources)?;
-            let with_track = draft.counted_rate.unwrap_or(total + busiest.rate);
-            check_rate(with_track, track, &busiest, resources)?;
-            total = with_track;
-            rates.push(busiest.rate);
+            let peaks = check(&limits, track, (index, &compiled), resources)?;
+            // What was counted is the whole song, so it is added once.
+            let counted =
+                draft.counted.map(|all| if index == 0 { all } else { Busiest::default() });
+            let added = traffic.add(counted.unwrap_or(peaks.busiest), compiled.outputs());
+            added.map_err(|excess| too_busy(excess, track, &peaks, resources))?;
+            busiest.push(peaks.busiest);
             Ok(())
         });
         tracks.push(compiled);
     }
-    Ok(Compiled::new(common, tracks, rates, total, std::mem::take(&mut resources.warnings)))
+    Ok(Compiled::new(
+        common,
+        tracks,
+        busiest,
+        traffic.peak_rate(),
+        std::mem::take(&mut resources.warnings),
+    ))
 }
 
 /// What came of compiling one track again.
@@ -158,12 +171,20 @@ pub fn one_track(
     }
     let track = compile(&draft, index, old.own_meters.clone(), common);
     let limits = Limits::new(&common.layout);
-    let busiest = check(&limits, &draft, (index, &track), &mut resources)?;
-    let (mut tracks, mut rates) = (before.tracks.clone(), before.rates.clone());
-    (tracks[index], rates[index]) = (track, busiest.rate);
-    let total = rates.iter().sum();
-    check_rate(total, &draft, &busiest, &resources)?;
-    Ok(Edited::Alone(Compiled::new(Arc::clone(common), tracks, rates, total, resources.warnings)))
+    let peaks = check(&limits, &draft, (index, &track), &mut resources)?;
+    let (mut tracks, mut busiest) = (before.tracks.clone(), before.busiest.clone());
+    (tracks[index], busiest[index]) = (track, peaks.busiest);
+    let mut traffic = Traffic::default();
+    let added =
+        tracks.iter().zip(&busiest).try_for_each(|(track, &it)| traffic.add(it, track.outputs()));
+    added.map_err(|excess| too_busy(excess, &draft, &peaks, &resources))?;
+    Ok(Edited::Alone(Compiled::new(
+        Arc::clone(common),
+        tracks,
+        busiest,
+        traffic.peak_rate(),
+        resources.warnings,
+    )))
 }
 
 /// Whether two parts agree in all that the rest of the song depends on: its tables, its phrases,
@@ -179,12 +200,12 @@ impl Compiled {
     fn new(
         common: Arc<Common>,
         tracks: Vec<Track>,
-        rates: Vec<f64>,
+        busiest: Vec<Busiest>,
         peak_rate: f64,
         warnings: Warnings,
     ) -> Self {
         let lead = tracks.iter().map(Track::lead).fold(Nanos::ZERO, Nanos::max);
-        Self { common, tracks, rates, peak_rate, lead, warnings }
+        Self { common, tracks, busiest, peak_rate, lead, warnings }
     }
 }
 
@@ -217,13 +238,13 @@ fn compile(
     }
 }
 
-/// Shows that a track can be played, and finds its most events a second.
+/// Shows that a track can be played, and finds where it is busiest.
 fn check(
     limits: &Limits<'_>,
     draft: &TrackDraft,
     (index, track): (usize, &Track),
     resources: &mut Resources<'_>,
-) -> Result<Busiest, SongError> {
+) -> Result<Peaks, SongError> {
     resources.track = Some(index);
     file_track::check_length(track, resources);
     let harmony = harmony_checks::check(draft, track, resources);
@@ -240,18 +261,19 @@ fn check(
     })
 }
 
-/// Refuses a song that comes to `total` events a second with this track.
-fn check_rate(
-    total: f64,
+/// The mistake of a track that takes the song past a limit.
+fn too_busy(
+    excess: Excess,
     track: &TrackDraft,
-    busiest: &Busiest,
+    peaks: &Peaks,
     resources: &Resources<'_>,
-) -> Result<(), SongError> {
-    if total <= MAX_EVENT_RATE {
-        return Ok(());
+) -> SongError {
+    match excess {
+        Excess::Rate(message) => track
+            .error(peaks.part_with_rate, &TIMING_KEYS, message, resources)
+            .with_hint("use fewer steps, longer ones or a lower speed"),
+        Excess::Burst(message) => track
+            .error(peaks.part_with_burst, &CROWDING_KEYS, message, resources)
+            .with_hint("spread the densest steps over more time, or use fewer at once"),
     }
-    let message =
-        format!("the song reaches {total:.0} events a second, and the limit is {MAX_EVENT_RATE}");
-    let error = track.error(busiest.part, &TIMING_KEYS, message, resources);
-    Err(error.with_hint("use fewer steps, longer ones or a lower speed"))
 }

@@ -6,6 +6,7 @@ use ictus_time::TempoMap;
 use ictus_time::rhythm::{Divisions, Form};
 
 use super::tracks::{TrackDraft, WrittenTracks};
+use super::traffic::Busiest;
 use crate::play::SharedKeys;
 
 pub struct Draft {
@@ -23,8 +24,8 @@ pub struct Draft {
     pub meter_changes: usize,
     pub written: WrittenTracks,
     pub tracks: Vec<TrackDraft>,
-    /// The most events in any second, where they could simply be counted.
-    pub counted_rate: Option<f64>,
+    /// The whole song at its busiest, where its events could simply be counted.
+    pub counted: Option<Busiest>,
 }
 
 /// Which sections are played, and who plays in them.

@@ -1,12 +1,14 @@
 //! Showing that a track can be played: that every position in a year of it is a fraction that can
 //! be held exactly, and how many events a second it comes to. Nothing is unrolled for this.
 
-use std::collections::HashMap;
+use std::collections::{BTreeMap, HashMap};
 use std::sync::Arc;
 
 use ictus_time::Frac;
-use ictus_time::rhythm::{Form, RhythmError};
+use ictus_time::rhythm::{Form, Level, RhythmError};
 
+use super::bursts::Bursts;
+use super::traffic::{BURST_SECONDS, Busiest, MAX_EVENT_RATE};
 use crate::notation::Pattern;
 use crate::play::stages::{MAX_SAMPLE_RATE, SAMPLE_PARTS};
 use crate::play::{
@@ -15,8 +17,6 @@ use crate::play::{
 };
 use crate::{Pass, Track};
 
-/// The most events a second of a song, at its written tempo.
-pub const MAX_EVENT_RATE: f64 = 50_000.0;
 const SECONDS_A_YEAR: f64 = 366.0 * 24.0 * 3_600.0;
 /// The seconds of a whole note at one quarter note a minute.
 const WHOLE_NOTE_AT_ONE_BPM: f64 = 240.0;
@@ -27,13 +27,15 @@ pub struct Limits<'a> {
     wholes_a_second: f64,
     /// The end, or where an endless song is after a year.
     horizon: Frac,
+    bursts: Bursts,
 }
 
-/// A track's most events a second, and the part that has them.
+/// A track at its busiest, and the parts in which it is so.
 #[derive(Default)]
-pub struct Busiest {
-    pub rate: f64,
-    pub part: usize,
+pub struct Peaks {
+    pub busiest: Busiest,
+    pub part_with_rate: usize,
+    pub part_with_burst: usize,
 }
 
 /// Why one of a track's parts cannot be played.
@@ -58,6 +60,8 @@ struct Demand {
     events_a_unit: f64,
     /// A curve has no more events a second than this, however fast it moves.
     most_a_second: f64,
+    /// The lane that asks it, if that has time of its own.
+    key: Option<&'static str>,
 }
 
 impl<'a> Limits<'a> {
@@ -65,34 +69,49 @@ impl<'a> Limits<'a> {
         let (form, wholes_a_second) = (&layout.form, layout.fastest_tempo / WHOLE_NOTE_AT_ONE_BPM);
         let horizon =
             form.end().unwrap_or(Frac::int((SECONDS_A_YEAR * wholes_a_second).ceil() as i64));
-        Self { form, wholes_a_second, horizon }
+        Self { form, wholes_a_second, horizon, bursts: Bursts::default() }
     }
 
-    pub fn check(&self, track: &Track) -> Result<Busiest, Problem> {
+    pub fn check(&self, track: &Track) -> Result<Peaks, Problem> {
         let mut known = HashMap::new();
-        let mut busiest = Busiest::default();
+        let mut peaks = Peaks::default();
+        // A section of each part, and the shortest unit of each level that it counts by.
+        let mut units = BTreeMap::new();
         let section_parts = (0..self.form.sections().len())
             .map(|section| track.section_part(section, Pass::default()));
         for here in section_parts.filter(|here| here.range.plays) {
             let part = here.range.part as usize;
             let mut rate = 0.0;
             let setting = (part, Arc::as_ptr(&here.layout.shared[here.section]));
+            let (_, shortest) = units.entry(part).or_insert((here, [f64::MAX; Level::ALL.len()]));
             for demand in known.entry(setting).or_insert_with(|| demands(&here)).iter() {
                 let unit =
                     demand.pace.level.map_or(1.0, |level| here.grid().shortest(level).to_f64());
+                if let Some(level) = demand.pace.level {
+                    shortest[level as usize] = shortest[level as usize].min(unit);
+                }
                 rate +=
                     demand.most_a_second.min(demand.events_a_unit / unit * self.wholes_a_second);
                 // What is far too fast is also too fine, but its speed is the thing to tell.
                 if rate <= MAX_EVENT_RATE {
                     self.check_exact(&here, demand, unit)
-                        .map_err(|error| Problem::new(&here, error))?;
+                        .map_err(|error| Problem::new(&here, demand, error))?;
                 }
             }
-            if rate > busiest.rate {
-                busiest = Busiest { rate, part };
+            if rate > peaks.busiest.rate {
+                (peaks.busiest.rate, peaks.part_with_rate) = (rate, part);
             }
         }
-        Ok(busiest)
+        for (part, (here, shortest)) in units {
+            let burst = self.bursts.of(&here, |pace| {
+                let unit = pace.level.map_or(1.0, |level| shortest[level as usize]);
+                BURST_SECONDS * self.wholes_a_second / unit * pace.rate.to_f64()
+            });
+            if burst > peaks.busiest.burst {
+                (peaks.busiest.burst, peaks.part_with_burst) = (burst, part);
+            }
+        }
+        Ok(peaks)
     }
 
     /// Shows that `demand` can be met in a section whose shortest unit is `unit`. The floats here
@@ -122,15 +141,15 @@ impl<'a> Limits<'a> {
 }
 
 impl Problem {
-    fn new(here: &SectionPart<'_>, error: RhythmError) -> Self {
+    fn new(here: &SectionPart<'_>, demand: &Demand, error: RhythmError) -> Self {
         let part = here.range.part as usize;
         let RhythmError::Inexact { bar } = error else {
             let hint = "add `bars` at the top of the song, or sections";
-            return Self { part, key: None, message: error.to_string(), hint };
+            return Self { part, key: demand.key, message: error.to_string(), hint };
         };
         Self {
             part,
-            key: finest_key(here),
+            key: demand.key.or_else(|| finest_key(here)),
             message: format!("its times from bar {bar} on cannot be held exactly"),
             hint: "write fractions such as \"2/3\" for long decimals, use fewer unlike tuplets and \
                    speeds, or give the song `bars`",
@@ -174,7 +193,10 @@ fn lcm(left: i64, right: i64) -> Option<i64> {
 fn demands(here: &SectionPart<'_>) -> Vec<Demand> {
     let part = here.part;
     let mut demands: Vec<Demand> = Vec::new();
-    let lanes = part.controllers.iter().map(|controller| Demand::of_controller(controller, part));
+    let lanes = part.controllers.iter().map(|controller| Demand {
+        key: controller.lane.pace.map(|_| controller.target.key()),
+        ..Demand::of_controller(controller, part)
+    });
     let notes = notes_demand(part).into_iter().flat_map(|demand| demand.in_harmony(here));
     for demand in notes.map(|demand| demand.gated(part)).chain(lanes) {
         let demand = demand.swung(here.swing());
@@ -184,17 +206,17 @@ fn demands(here: &SectionPart<'_>) -> Vec<Demand> {
         }
     }
     let own_times = [
-        Demand::of_own_time(&part.velocity),
-        Demand::of_own_time(&part.transpose),
-        Demand::of_own_time(&part.chance),
-        Demand::of_own_time(&part.gate),
-        Demand::of_own_time(&part.when),
-        Demand::of_own_time(&part.delay),
-        Demand::of_own_time(&part.harmony.octave),
-        Demand::of_own_time(&part.harmony.top),
-        Demand::of_own_time(&part.harmony.voicing),
-        Demand::of_own_time(&part.harmony.arp),
-        Demand::of_own_time(&part.harmony.arp_octaves),
+        Demand::of_own_time("velocity", &part.velocity),
+        Demand::of_own_time("transpose", &part.transpose),
+        Demand::of_own_time("chance", &part.chance),
+        Demand::of_own_time("gate", &part.gate),
+        Demand::of_own_time("when", &part.when),
+        Demand::of_own_time("delay", &part.delay),
+        Demand::of_own_time("octave", &part.harmony.octave),
+        Demand::of_own_time("top", &part.harmony.top),
+        Demand::of_own_time("voicing", &part.harmony.voicing),
+        Demand::of_own_time("arp", &part.harmony.arp),
+        Demand::of_own_time("arp_octaves", &part.harmony.arp_octaves),
     ];
     demands.extend(own_times.into_iter().flatten());
     // The other patterns of a click or a pulse are still read along the part's own cycle.
@@ -235,6 +257,7 @@ impl Demand {
             overhang: longest / rate,
             events_a_unit: events * rate,
             most_a_second: f64::INFINITY,
+            key: None,
         }
     }
 
@@ -261,9 +284,12 @@ impl Demand {
     }
 
     /// What a lane that is read at each note asks, if it has time of its own.
-    fn of_own_time<T: Blend>(lane: &Option<Arc<Lane<T>>>) -> Option<Self> {
+    fn of_own_time<T: Blend>(key: &'static str, lane: &Option<Arc<Lane<T>>>) -> Option<Self> {
         let lane = lane.as_ref()?;
-        Some(Self::new(lane.pace?, lane.corners(), 0.0, 0.0).phased(lane))
+        Some(Self {
+            key: Some(key),
+            ..Self::new(lane.pace?, lane.corners(), 0.0, 0.0).phased(lane)
+        })
     }
 
     fn phased<T>(self, lane: &Lane<T>) -> Self {

@@ -2,14 +2,15 @@
 
 use std::sync::Arc;
 
-use ictus_time::Nanos;
 use ictus_time::rhythm::{Form, Meter, MeterMap};
 
+use super::bursts::most_within;
 use super::draft::{Arrangement, Draft};
 use super::file_entries::{self, Use};
 use super::part;
 use super::resources::Resources;
 use super::tracks::{MAX_TRACKS, WrittenTrack, WrittenTracks};
+use super::traffic::{BURST_SECONDS, Busiest};
 use crate::play::{Chase, Music, Part, Sequence};
 use crate::smf::MidiFile;
 use crate::{Edit, SongError, SourceFile};
@@ -53,7 +54,7 @@ pub fn read(
         meter_changes: file.meters().len(),
         written,
         tracks,
-        counted_rate: edits.is_empty().then(|| busiest_second(&file) as f64),
+        counted: edits.is_empty().then(|| busiest(&file)),
     })
 }
 
@@ -77,14 +78,9 @@ fn form(
     form.map_err(|error| resources.error(error))
 }
 
-/// The most events in any one second.
-fn busiest_second(file: &MidiFile) -> usize {
+fn busiest(file: &MidiFile) -> Busiest {
     let events = file.tracks().iter().flat_map(|track| track.events());
-    let mut times: Vec<Nanos> = events.map(|event| file.tempo_map().time_at(event.at)).collect();
-    times.sort_unstable();
-    let second = Nanos::from_secs(1);
-    let from = |(first, &time): (usize, &Nanos)| {
-        times[first..].partition_point(|&later| later < time + second)
-    };
-    times.iter().enumerate().map(from).max().unwrap_or(0)
+    let mut times: Vec<f64> =
+        events.map(|event| file.tempo_map().time_at(event.at).as_secs_f64()).collect();
+    Busiest { rate: most_within(&mut times, 1.0), burst: most_within(&mut times, BURST_SECONDS) }
 }

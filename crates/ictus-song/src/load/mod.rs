@@ -5,6 +5,7 @@
 //! is noted and reading goes on, so that all of them are told at once.
 
 mod assemble;
+mod bursts;
 mod controls;
 mod divisions;
 mod draft;
@@ -29,6 +30,7 @@ mod sound;
 mod timeline;
 mod track_meters;
 mod tracks;
+mod traffic;
 mod values;
 mod warnings;
 

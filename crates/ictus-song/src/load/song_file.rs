@@ -82,7 +82,7 @@ pub fn read(
         },
         written,
         tracks,
-        counted_rate: None,
+        counted: None,
     })
 }
 

@@ -48,9 +48,8 @@ impl CurveOutline {
 
 fn key_of(target: Target) -> String {
     match target {
-        Target::Control(number) => format!("cc.{number}"),
-        Target::Nrpn(number) => format!("nrpn.{number}"),
-        Target::Bend => "bend".into(),
-        Target::Pressure => "pressure".into(),
+        Target::Control(number) => format!("{}.{number}", target.key()),
+        Target::Nrpn(number) => format!("{}.{number}", target.key()),
+        _ => target.key().into(),
     }
 }

@@ -296,6 +296,16 @@ impl Target {
         first.map(Self::Control).position(|target| target == self).unwrap_or(usize::MAX)
     }
 
+    /// The key of a track under which its lane is written.
+    pub fn key(self) -> &'static str {
+        match self {
+            Self::Control(_) => "cc",
+            Self::Nrpn(_) => "nrpn",
+            Self::Bend => "bend",
+            Self::Pressure => "pressure",
+        }
+    }
+
     /// How many messages one value takes.
     pub fn cost(self) -> u64 {
         if matches!(self, Self::Nrpn(_)) { 4 } else { 1 }

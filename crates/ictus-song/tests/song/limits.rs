@@ -91,3 +91,34 @@ fn ten_thousand_meters_and_sixty_four_coprime_tracks_load_unrolled_nowhere() {
     assert_eq!(song.end(), Some(end));
     assert_eq!(events_on(&song, 63, Span::new(end - 1, end + 1), Pass::default()).len(), 16);
 }
+
+#[test]
+fn a_burst_is_refused_however_low_the_average() {
+    let stack = |count: usize| vec!["c4"; count].join(",");
+    for keys in [
+        "notes = '~@500 c5*20000 ~@499'".into(),
+        "notes = '<~!999 [~@500 c5*20000 ~@499]>'".into(),
+        "notes = '~@99 [c5*9000 | ~]'".into(),
+        "nrpn.1 = '~@500 1*2000 ~@499'".into(),
+        format!("notes = '{}'", stack(4_001)),
+        format!("polymetric = '- - - {{1/100, {}}}'", vec!["C4"; 5_000].join(" ")),
+        format!("notes = '{0}'\n[[track]]\nnotes = '{0}'", stack(2_001)),
+    ] {
+        refused(&format!("[[track]]\n{keys}"), "events within 50 ms");
+    }
+    let chord = [0, 0x90, 60, 90].repeat(5_000);
+    let file = midi(&[&[&chord[..], &[64, 0x80, 60, 0]].concat()]);
+    let on_track = Folder(&[("song.toml", b"[[track]]\nfile = 'a.mid'"), ("a.mid", &file)]).load();
+    for loaded in [on_track, Folder(&[("a.mid", &file)]).load()] {
+        assert!(loaded.unwrap_err().message().contains("events within 50 ms"));
+    }
+}
+
+#[test]
+fn what_is_dense_but_even_or_spread_over_outputs_is_no_burst() {
+    track("notes = 'c*29999, d*29993'\ncycle = 2");
+    track("notes = 'c*50000'\ncycle = '1/2'");
+    let chord = vec!["c4"; 3_000].join(",");
+    let song = track(&format!("notes = '{chord}'\n[[track]]\nout = 'b'\nnotes = '{chord}'"));
+    assert_eq!(song.peak_rate(), 120_000.0);
+}

@@ -199,7 +199,7 @@ fn a_lane_that_makes_no_sense_is_refused() {
         ("when = ‹{ pattern = 'fill first', glide = true }", "nothing between"),
         ("humanize = ‹5", "time ="),
         ("humanize.time = ‹'1s'", "0.5s"),
-        ("cc.1 = ‹{ shape = 'ramp', cycle = 'section' }", "`bars`"),
+        ("‹cc.1 = { shape = 'ramp', cycle = 'section' }", "`bars`"),
         ("notes = 'c'\nvelocity = ‹{ shape = 'ramp', cycle = 'section' }", "`bars`"),
     ] {
         refused_in_track(keys, said);
