@@ -1,5 +1,6 @@
 //! The pages of a file that are kept in memory, ahead of where it plays and where it may jump to.
 
+use std::fmt;
 use std::sync::{Arc, Mutex, PoisonError, Weak};
 
 use super::pages::{DiskThread, PAGE_FRAMES, Page, PageReader};
@@ -48,6 +49,12 @@ pub struct Stream {
     current: usize,
     round: u64,
     source: PageSource,
+}
+
+impl fmt::Debug for Stream {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.debug_struct("Stream").field("length", &self.length).finish_non_exhaustive()
+    }
 }
 
 impl Stream {

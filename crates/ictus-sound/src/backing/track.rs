@@ -1,12 +1,12 @@
 //! Which file a backing track plays, and when.
 
 use std::ops::Range;
-use std::sync::Arc;
+use std::sync::{Arc, Mutex};
 
 use ictus_time::Nanos;
 
-use super::stream::SharedStream;
-use crate::SoundFile;
+use super::stream::{SharedStream, Stream};
+use crate::{Format, SoundError, SoundFile};
 
 /// A file that streams from disk, and when it plays.
 #[derive(Clone, Debug)]
@@ -15,13 +15,15 @@ pub struct Backing {
     pub(super) starts: Arc<[Nanos]>,
     pub(super) gaps: Arc<[Range<Nanos>]>,
     pub(super) shared: Option<SharedStream>,
+    /// Held only to keep it open.
+    _opened: Option<Arc<Mutex<Stream>>>,
 }
 
 impl Backing {
     /// Plays `file` from its first frame at each of `starts`, which are times in the song.
     pub fn new(file: Arc<SoundFile>, mut starts: Vec<Nanos>) -> Self {
         starts.sort_unstable();
-        Self { file, starts: starts.into(), gaps: Arc::default(), shared: None }
+        Self { file, starts: starts.into(), gaps: Arc::default(), shared: None, _opened: None }
     }
 
     /// Running on unheard through these times of the song, which must not overlap.
@@ -34,5 +36,12 @@ impl Backing {
     #[doc(hidden)]
     pub fn with_stream(self, shared: SharedStream) -> Self {
         Self { shared: Some(shared), ..self }
+    }
+
+    /// With its shared stream open, so that preparing it for `rate` touches no file.
+    #[doc(hidden)]
+    pub fn opened(self, rate: u32) -> Result<Self, SoundError> {
+        let open = |shared: &SharedStream| shared.open(&self.file, Format::new(rate, 2).rate());
+        Ok(Self { _opened: self.shared.as_ref().map(open).transpose()?, ..self })
     }
 }

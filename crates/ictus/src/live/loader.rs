@@ -13,10 +13,11 @@ use ictus_sound::Band;
 use parking_lot::Mutex;
 
 use super::watcher::Watcher;
+use crate::config::Config;
 use crate::fault;
 use crate::fault_injection;
 use crate::song_files::SongFiles;
-use crate::sounds::Library;
+use crate::sounds::{Library, Neighbours};
 
 /// A song that is ready, and the sounds of each of its versions.
 pub type Ready = (Loaded, Vec<(SongVersion, Arc<Band>)>);
@@ -86,10 +87,12 @@ impl Loader {
     /// Starts the thread, which answers each job through `on_loaded`.
     pub fn spawn(
         files: Arc<WatchedFiles>,
-        library: Library,
+        config: &Config,
         on_loaded: impl Fn(Outcome) + Send + 'static,
     ) -> io::Result<Self> {
-        let mut worker = Worker { files, library };
+        let library = Library::new(config.audio.soundfont.clone()).opening_streams();
+        let neighbours = Neighbours::spawn(&library, config)?;
+        let mut worker = Worker { files, library, neighbours };
         let (jobs, waiting) = unbounded();
         fault::spawn_dispensable(thread::Builder::new().name("loader".into()), move || {
             for (job, rate) in waiting {
@@ -108,6 +111,7 @@ impl Loader {
 struct Worker {
     files: Arc<WatchedFiles>,
     library: Library,
+    neighbours: Neighbours,
 }
 
 impl Worker {
@@ -126,6 +130,10 @@ impl Worker {
             self.files.note(song.sound_files().into_iter().map(Path::to_owned).collect());
             let band = self.library.load(song, rate);
             bands.push((version, band.map_err(|error| bad_sound(&error))?));
+        }
+        self.library.take_warnings().iter().for_each(|warning| tracing::warn!("{warning}"));
+        if let Some(latest) = loaded.versions().last().and_then(|(_, song)| song.path()) {
+            self.neighbours.keep_ready_around(latest, rate);
         }
         Ok((loaded, bands))
     }

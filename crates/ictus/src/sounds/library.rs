@@ -5,7 +5,7 @@ use std::mem;
 use std::path::{Path, PathBuf};
 use std::sync::Arc;
 
-use anyhow::anyhow;
+use anyhow::{anyhow, ensure};
 use ictus_io::audio::track_id;
 use ictus_song::text::printable;
 use ictus_song::{KitPiece, Song, Sound, SoundSource};
@@ -14,6 +14,9 @@ use ictus_sound::{Band, Instrument, Pad, Part, Route, Sample, SoundFile};
 use super::backing::Backings;
 use super::cache::Cache;
 
+/// Two channels of 32-bit floats.
+const SAMPLE_BYTES_PER_FRAME: f64 = 8.0;
+
 /// Makes bands. A sound whose file has not changed plays on unbroken from one to the next.
 pub struct Library {
     soundfont: Option<PathBuf>,
@@ -21,8 +24,17 @@ pub struct Library {
     backings: Backings,
     /// What the last load read, so that it is still there if that load failed and is tried again.
     held: Vec<Instrument>,
+    /// Set while it reads ahead.
+    room: Option<Room>,
+    opens_streams: bool,
     warned: HashSet<String>,
     warnings: Vec<String>,
+}
+
+/// The bytes that samples and fonts may still take.
+struct Room {
+    bytes: f64,
+    taken_by: HashSet<PathBuf>,
 }
 
 impl Library {
@@ -33,9 +45,22 @@ impl Library {
             cache: Arc::default(),
             backings: Backings::default(),
             held: Vec::new(),
+            room: None,
+            opens_streams: false,
             warned: HashSet::new(),
             warnings: Vec::new(),
         }
+    }
+
+    /// For playing live: loading also opens each backing track, so that the control thread, which
+    /// hands the band on, never waits for the disk.
+    pub fn opening_streams(self) -> Self {
+        Self { opens_streams: true, ..self }
+    }
+
+    /// A library for another thread. Neither reads again what the other has read.
+    pub fn share(&self) -> Self {
+        Self { cache: Arc::clone(&self.cache), ..Self::new(self.soundfont.clone()) }
     }
 
     /// The song's instruments, with samples at `rate`. An error names the track and the file.
@@ -62,6 +87,19 @@ impl Library {
         Ok(Arc::new(Band::new(parts, Part::new(plain))))
     }
 
+    /// Reads what it can of a song's sounds into at most `bytes` of memory. Loading the song is
+    /// quick for as long as the result is kept.
+    pub fn read_ahead(&mut self, song: &Song, rate: u32, bytes: u64) -> Vec<Instrument> {
+        self.room = Some(Room { bytes: bytes as f64, taken_by: HashSet::new() });
+        let mut ready = Vec::new();
+        for (index, track) in song.tracks().iter().enumerate() {
+            let sounds = track.sounds().iter();
+            ready.extend(sounds.filter_map(|sound| self.instrument(song, index, sound, rate).ok()));
+        }
+        self.room = None;
+        ready
+    }
+
     /// What is wrong with files that play only in part, each once.
     pub fn take_warnings(&mut self) -> Vec<String> {
         mem::take(&mut self.warnings)
@@ -81,12 +119,18 @@ impl Library {
         rate: u32,
     ) -> anyhow::Result<Instrument> {
         Ok(match &sound.source {
-            SoundSource::SoundFont(path) => Instrument::SoundFont(self.cache.font(path)?),
+            SoundSource::SoundFont(path) => {
+                self.take_room(path, path.metadata().map_or(0, |file| file.len()) as f64)?;
+                Instrument::SoundFont(self.cache.font(path)?)
+            }
             SoundSource::Click => Instrument::Click,
             SoundSource::Pulse => Instrument::Pulse,
             &SoundSource::Sample { ref path, root, .. } => {
                 let file = self.file(path)?;
                 match self.backings.of(song, track, sound, file) {
+                    Some(backing) if self.opens_streams => {
+                        Instrument::Backing(backing.opened(rate)?)
+                    }
                     Some(backing) => Instrument::Backing(backing),
                     None => Instrument::Pitched { sample: self.sample(path, rate)?, root },
                 }
@@ -109,7 +153,43 @@ impl Library {
     }
 
     fn sample(&mut self, path: &Path, rate: u32) -> anyhow::Result<Arc<Sample>> {
-        self.file(path)?;
+        let frames = self.file(path)?.duration().as_secs_f64() * f64::from(rate);
+        self.take_room(path, frames * SAMPLE_BYTES_PER_FRAME)?;
         Ok(self.cache.sample(path, rate)?)
+    }
+
+    fn take_room(&mut self, path: &Path, bytes: f64) -> anyhow::Result<()> {
+        if let Some(room) = self.room.as_mut().filter(|room| !room.taken_by.contains(path)) {
+            ensure!(bytes <= room.bytes, "there is no room to read it ahead");
+            room.bytes -= bytes;
+            room.taken_by.insert(path.to_owned());
+        }
+        Ok(())
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use hound::{SampleFormat, WavSpec, WavWriter};
+
+    use super::*;
+
+    #[test]
+    fn reading_ahead_stops_at_its_memory_and_counts_neither_stems_nor_a_file_twice() {
+        let folder = tempfile::tempdir().unwrap();
+        let sample_format = SampleFormat::Int;
+        let spec = WavSpec { channels: 1, sample_rate: 8_000, bits_per_sample: 16, sample_format };
+        let mut song = String::new();
+        for (name, notes) in
+            [("a", "notes = 'c4'"), ("a", "notes = 'd4'"), ("b", "notes = 'c4'"), ("c", "")]
+        {
+            let path = folder.path().join(name);
+            let mut writer = WavWriter::create(&path, spec).unwrap();
+            (0..1_000).for_each(|_| writer.write_sample(0).unwrap());
+            song += &format!("[[track]]\nsample = {path:?}\n{notes}\n");
+        }
+        let song = Song::parse(&song).unwrap();
+        let ready = |bytes| Library::new(None).read_ahead(&song, 8_000, bytes).len();
+        assert_eq!([7_000, 15_000, 17_000].map(ready), [1, 3, 4]);
     }
 }

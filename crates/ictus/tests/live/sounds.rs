@@ -63,3 +63,31 @@ fn a_fader_on_a_stem_reads_no_file_and_opens_no_stream_even_while_another_song_w
     }
     assert!(bytes_read_by(&daemon, "loader") - read < SOUND_BYTES / 10);
 }
+
+#[test]
+fn the_next_and_the_previous_song_are_read_before_they_are_asked_for() {
+    let stage = Stage::new();
+    ["one", "two", "three"].iter().for_each(|name| write_song(&stage, name, 0));
+    stage.configure("setlist = ['../one.toml', '../two.toml', '../three.toml']");
+    for (command, title) in [("next", "three"), ("previous", "one")] {
+        let daemon = stage.start(&["daemon", "two.toml"]);
+        wait_for("both neighbours to be read", || {
+            let has_read = bytes_read_by(&daemon, "neighbours") > 2 * SOUND_BYTES;
+            let state = fs::read_to_string(threads(&daemon, "neighbours")[0].join("stat")).unwrap();
+            (has_read && state.contains(") S ")).then_some(())
+        });
+        let read = bytes_read_by(&daemon, "loader");
+        stage.order(command);
+        stage.wait_until("title", title);
+        assert!(bytes_read_by(&daemon, "loader") - read < SOUND_BYTES / 10, "{command}");
+    }
+}
+
+#[test]
+fn a_damaged_file_is_named_in_the_log() {
+    let stage = Stage::new();
+    write_song(&stage, "band", 1);
+    fs::File::options().write(true).open(stage.path("band0.wav")).unwrap().set_len(9_000).unwrap();
+    let _daemon = stage.start(&["daemon", "band.toml"]);
+    stage.wait_for_text("log", "band0.wav: it is damaged");
+}

@@ -32,7 +32,6 @@ use super::service::{self, Watchdog};
 use crate::config::Config;
 use crate::fault_injection;
 use crate::maps::{Mapper, Switch};
-use crate::sounds::Library;
 use crate::status::Failure;
 use crate::take::Recorder;
 
@@ -95,8 +94,7 @@ impl Session {
         handle.connect(controller.silencer(), rig.scheduler.waker());
         rig.describe(&default_out)?;
         rig.connect(config, &mut controller)?;
-        let library = Library::new(config.audio.soundfont.clone());
-        let loader = Loader::spawn(files.clone(), library, on_loaded)?;
+        let loader = Loader::spawn(files.clone(), config, on_loaded)?;
         Ok(Self {
             engine: Engine { rig, controller, link: None, default_out, follow },
             handle,
