@@ -15,6 +15,13 @@ fn track(name: &'static str) -> impl Strategy<Value = String> {
     let notes = choice(
         "60 62 64; 60*7; [60,64]/3; <60 [62 60]> 64?; 60(5,8) . 62|64; {60 62 64}%5; [60,60] ~",
     );
+    let notes = prop_oneof![
+        3 => notes.prop_map(|notes| format!("notes = '{notes}'")),
+        1 => choice(
+            "degrees = '0 [2,4] <7 -1>'; tones = 'bass x'\ntop = 'e4'\nvoicing = 'drop2';
+            tones = 'x/2'\narp = '<updown random>'\narp_octaves = 2",
+        ).prop_map(String::from),
+    ];
     let gate = choice("0.9; 1; 2.5; '30ms'; '3s'");
     let extra = choice(
         "cc.64 = '127 0 127'; bend = '<0 4000>'; program = 7; chance = 0.6; swing = '2/3';
@@ -25,18 +32,25 @@ fn track(name: &'static str) -> impl Strategy<Value = String> {
     );
     let delay = choice("0ms; 0ms; -15ms; 40ms; 0 -10ms 25ms");
     (notes, gate, extra, delay).prop_map(move |(notes, gate, extra, delay)| {
-        format!("[[track]]\nname = '{name}'\nnotes = '{notes}'\ngate = {gate}\n{extra}\ndelay = '{delay}'\n")
+        format!("[[track]]\nname = '{name}'\n{notes}\ngate = {gate}\n{extra}\ndelay = '{delay}'\n")
     })
 }
 
 pub fn song() -> impl Strategy<Value = String> {
-    let top = (choice("120; 133; 301"), choice("4/4; 7/11; 2+2+3/8"), any::<[bool; 2]>());
-    let last = choice("tempo = 180; only = ['a']; track.b.channel = 3; track.a.mute = true");
+    let top = (
+        choice("120; 133; 301"),
+        choice("'4/4'; '7/11'; '2+2+3/8'; ['3/4', '2+3/8']"),
+        any::<[bool; 2]>(),
+    );
+    let last = choice(
+        "tempo = 180; only = ['a']; track.b.channel = 3; except = 'b'; swing = 0.6; track.a.mute = true",
+    );
     (top, track("a"), track("b"), track("c"), last, 0..3).prop_map(
         |((tempo, meter, [loops, holds]), a, b, c, last, third)| {
             let c = if third > 0 { c.as_str() } else { "" };
             format!(
-                "tempo = {tempo}\nmeter = '{meter}'\nloop = {loops}\ncount_in = {}\n{a}{b}{c}
+                "tempo = {tempo}\nmeter = {meter}\nloop = {loops}\ncount_in = {}
+                chords = '<Cm7 [F ~ G7/B] N.C.>'\nscale = '<C:minor D:dorian>'\n{a}{b}{c}
                 [[change]]\nbar = 2\ntempo = 200\nramp = 'linear'
                 [[section]]\nname = 'x'\nbars = 2\nhold = {holds}
                 [[section]]\nname = 'y'\nbars = 3\n{last}",
@@ -66,7 +80,7 @@ pub fn command() -> impl Strategy<Value = String> {
         loop off; tempo 97; tempo +9; tempo -9; tempo reset; ramp 250 1; ramp 70 2 exponential; speed 2; speed 1; tap;
         nudge 30; nudge -30; mute a; unmute a; mute c; solo b; unsolo b; cue x; cue y; fill on;
         panic; reload song.toml; reload 2.toml; load 2.toml; set a transpose 2; set b channel 5;
-        set a cc.74.shape ramp; set b humanize.time 4ms",
+        set a cc.74.shape ramp; set b humanize.time 4ms; set a arp up; set b chords D9",
     );
     let timing = choice("; ; ; now; at beat; at bar; at section");
     (verb, timing).prop_map(|(verb, timing)| format!("{verb} {timing}"))

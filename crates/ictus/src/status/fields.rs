@@ -144,6 +144,10 @@ pub struct Status {
     /// Each section's name once, in the order of playing.
     pub sections: Vec<String>,
     pub cued: Option<String>,
+    /// The scale of the song or its section, as written.
+    pub scale: Option<String>,
+    /// The same for the chord.
+    pub chord: Option<String>,
     /// Whether this section repeats until a cue.
     pub held: bool,
     /// The loop's ends, in quarter notes.

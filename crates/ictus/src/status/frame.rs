@@ -51,6 +51,7 @@ impl Frame {
         let place = form.locate(now.position);
         let meter = form.meter_at(now.position);
         let total = |count: fn(&OutputStatus) -> u64| self.outputs.iter().map(count).sum();
+        let (scale, chord) = song.harmony_at(now.position, now.pass);
         let mut seen = HashSet::new();
         let sections = form.sections().iter().filter_map(|section| section.name());
         Status {
@@ -79,6 +80,8 @@ impl Frame {
                 Verb::Cue(section) => Some(section.clone()),
                 _ => None,
             }),
+            scale: scale.map(str::to_owned),
+            chord: chord.map(str::to_owned),
             held: place::playing(now).is_some_and(|section| section.holds()),
             looped: now.looped.map(|span| [quarters(span.start), quarters(span.end)]),
             fill: now.pass.fill,

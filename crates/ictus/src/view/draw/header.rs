@@ -12,6 +12,9 @@ use crate::view::state::View;
 /// A bar of more beats than this is shown by number alone.
 const MAX_LIGHTS: u32 = 16;
 const MAX_SECTION_NAME: usize = 20;
+const MAX_HARMONY_NAME: usize = 20;
+/// So much of the title is shown before the chord and the scale are.
+const MIN_TITLE: usize = 12;
 
 pub fn lines(view: &View, room: usize) -> Vec<Line<'static>> {
     let status = &view.status;
@@ -34,8 +37,25 @@ fn title(status: &Status, room: usize) -> Line<'static> {
     let unnamed = if status.tracks.is_empty() { "no song" } else { "untitled" };
     let name = status.title.as_deref().or(file).unwrap_or(unnamed);
     let clock = clock(status.seconds.0.as_secs_f64());
-    let name = cut(name, room.saturating_sub(state.width() + clock.len() + 4));
-    spread(vec![state.reversed().bold(), "  ".into(), name.bold()], vec![clock.into()], room)
+    let left_over = room.saturating_sub(state.width() + clock.len() + 4);
+    let mut right = harmony(status, left_over.saturating_sub(width(name).min(MIN_TITLE)));
+    let name = cut(name, left_over - right.iter().map(Span::width).sum::<usize>());
+    right.push(clock.into());
+    spread(vec![state.reversed().bold(), "  ".into(), name.bold()], right, room)
+}
+
+/// The chord and then the scale, as far as there is room for them.
+fn harmony(status: &Status, mut room: usize) -> Vec<Span<'static>> {
+    let mut spans = Vec::new();
+    for (caption, value) in [("chord ", &status.chord), ("scale ", &status.scale)] {
+        let Some(value) = value else { continue };
+        // Most chords are padded to one width, so that nothing jumps as they change.
+        let value = format!("{:7}  ", cut(value, MAX_HARMONY_NAME));
+        let Some(left) = room.checked_sub(caption.len() + width(&value)) else { break };
+        room = left;
+        spans.extend([caption.dim(), value.bold()]);
+    }
+    spans
 }
 
 /// `m:ss.t`, or `h:mm:ss` from an hour on.

@@ -39,6 +39,15 @@ fn assert_shows(view: &View, parts: &[&str]) {
     }
 }
 
+#[test]
+fn the_chord_and_the_scale_show_where_there_is_room() {
+    let mut view = view();
+    (view.status.chord, view.status.scale) = (Some("G7/B".into()), Some("c minor".into()));
+    assert_shows(&view, &["Night bus", "chord G7/B     scale c minor  1:12.3"]);
+    let narrow = text_of(&frame(&view, 52, 24, FULL));
+    assert!(narrow.contains("Night bus") && narrow.contains("G7/B") && !narrow.contains("scale"));
+}
+
 fn crowded() -> View {
     let mut view = view();
     let output = |number| OutputStatus {
