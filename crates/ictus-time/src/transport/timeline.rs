@@ -1,6 +1,8 @@
 //! A bounded history of values, each in force from its instant to the next.
 
 use std::collections::VecDeque;
+use std::hint::black_box;
+use std::mem::MaybeUninit;
 
 use crate::Nanos;
 
@@ -13,6 +15,13 @@ pub struct Timeline<T> {
     limit: usize,
 }
 
+/// An empty queue whose memory has been written to, so that using it causes no page fault.
+fn touched<T>(capacity: usize) -> VecDeque<T> {
+    let mut slots = Vec::with_capacity(capacity);
+    black_box(slots.spare_capacity_mut()).fill_with(MaybeUninit::zeroed);
+    black_box(slots).into()
+}
+
 impl<T> Timeline<T> {
     pub fn new(first: T, limit: usize) -> Self {
         let mut timeline = Self::with_room(limit.max(2));
@@ -21,11 +30,7 @@ impl<T> Timeline<T> {
     }
 
     fn with_room(limit: usize) -> Self {
-        Self {
-            instants: VecDeque::with_capacity(limit),
-            values: VecDeque::with_capacity(limit),
-            limit,
-        }
+        Self { instants: touched(limit), values: touched(limit), limit }
     }
 
     /// Adds a value from `at` on, which is no earlier than the last. One instant holds one value.

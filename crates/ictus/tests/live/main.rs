@@ -5,6 +5,7 @@ mod configuration;
 mod controllers;
 mod osc;
 mod playing;
+mod queue;
 mod reload;
 mod replay;
 mod service;

@@ -9,12 +9,12 @@ use serde_json::json;
 
 use crate::stage::{Running, Stage, assert_has};
 
-fn message(address: &str, arguments: &[OscType]) -> Vec<u8> {
+pub fn message(address: &str, arguments: &[OscType]) -> Vec<u8> {
     let message = OscMessage { addr: address.into(), args: arguments.to_vec() };
     rosc::encoder::encode(&OscPacket::Message(message)).unwrap()
 }
 
-fn bundle(elements: &[Vec<u8>]) -> Vec<u8> {
+pub fn bundle(elements: &[Vec<u8>]) -> Vec<u8> {
     let mut bytes = b"#bundle\0\0\0\0\0\0\0\0\x01".to_vec();
     for element in elements {
         bytes.extend((element.len() as u32).to_be_bytes());
@@ -100,9 +100,9 @@ fn bundles_open_in_order_and_within_limits() {
     assert_eq!(meaning(b""), "bad-packet");
 }
 
-/// A daemon with these further keys under `[osc]`, and what sends it a packet.
-fn listening(stage: &Stage, keys: &str) -> (Running, impl Fn(&[u8]) + use<>) {
-    stage.configure(&format!("[osc]\nlisten = '127.0.0.1:0'\n{keys}"));
+/// A daemon with these further keys at the top and under `[osc]`, and what sends it a packet.
+pub fn listening(stage: &Stage, top: &str, keys: &str) -> (Running, impl Fn(&[u8]) + use<>) {
+    stage.configure(&format!("{top}\n[osc]\nlisten = '127.0.0.1:0'\n{keys}"));
     let daemon = stage.start(&["daemon", "song.toml"]);
     let log = stage.wait_for_text("log", "listening");
     let address = log.lines().find_map(|line| line.strip_prefix("taking OSC on ")).unwrap();
@@ -114,7 +114,7 @@ fn listening(stage: &Stage, keys: &str) -> (Running, impl Fn(&[u8]) + use<>) {
 #[test]
 fn with_toggles_a_zero_gives_the_opposite() {
     let stage = Stage::new();
-    let (_daemon, send) = listening(&stage, "toggles = true");
+    let (_daemon, send) = listening(&stage, "", "toggles = true");
     for (address, field, on, off) in [
         ("/ictus/mute/bass", "tracks/0/muted", json!(true), json!(false)),
         ("/ictus/solo/lead", "tracks/1/solo", json!(true), json!(false)),
@@ -134,7 +134,7 @@ fn with_toggles_a_zero_gives_the_opposite() {
 #[cfg(debug_assertions)]
 fn a_panic_over_one_packet_is_logged_and_the_music_and_osc_go_on() {
     let stage = Stage::new();
-    let (_daemon, send) = listening(&stage, "");
+    let (_daemon, send) = listening(&stage, "", "");
     stage.order("start");
     stage.write("fault", "panic osc");
     send(&message("/ictus/stop", &[]));
@@ -147,7 +147,7 @@ fn a_panic_over_one_packet_is_logged_and_the_music_and_osc_go_on() {
 #[test]
 fn the_daemon_obeys_and_reports_what_it_refuses() {
     let stage = Stage::new();
-    let (_daemon, send) = listening(&stage, "");
+    let (_daemon, send) = listening(&stage, "", "");
 
     send(&message("/ictus/start", &[Float(0.0)]));
     send(b"not OSC at all");
