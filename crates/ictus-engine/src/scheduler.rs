@@ -43,6 +43,8 @@ pub struct Scheduler {
     wait_for_early: Nanos,
     /// Whether orders have ceased to wait for what plays early.
     as_given: bool,
+    /// How early notes played, in this song and those that waited, when the last order came.
+    note_lead: Nanos,
 }
 
 impl Scheduler {
@@ -63,6 +65,7 @@ impl Scheduler {
             buffering: Nanos::ZERO,
             wait_for_early: settings.wait_for_early,
             as_given: false,
+            note_lead: Nanos::ZERO,
         }
     }
 
@@ -169,7 +172,7 @@ impl Scheduler {
             let cut = self.cut_after_lead(now + MARGIN, when, lead, order.is_urgent());
             let outcome =
                 self.committed.submit(order, recompiled, Nanos::ZERO, &mut self.rings.reports);
-            self.refill(cut);
+            self.refill_after_order(cut);
             return outcome;
         }
 
@@ -182,7 +185,7 @@ impl Scheduler {
         let outcome = self.committed.submit(order, recompiled, pre_roll, &mut self.rings.reports);
         if outcome.is_ok() {
             self.rings.reports.report(cut.at, Report::Given { order: order.clone(), pre_roll });
-            self.refill(cut);
+            self.refill_after_order(cut);
         } else {
             // A take does not hold it, so it must not move even an early note.
             self.lower_fences();
@@ -195,8 +198,7 @@ impl Scheduler {
     fn hear(&mut self, now: Nanos, Heard { message, arrived, when }: Heard) {
         let was_as_given = self.notice_lead(self.earliness(), when);
         let cut = if self.as_given {
-            let wait = NoteLead::of_song(self.committed.head().song());
-            self.cut_at_once(now, when, wait, was_as_given)
+            self.cut_at_once(now, when, self.note_lead, was_as_given)
         } else {
             self.cut_after_lead(now, when, self.earliness(), false)
         };
@@ -308,6 +310,12 @@ impl Scheduler {
 
     fn lower_fences(&mut self) {
         self.writer.feeds_mut().iter_mut().for_each(|feed| feed.set_fence(Nanos::MAX));
+    }
+
+    fn refill_after_order(&mut self, cut: Cut) {
+        let leads = self.committed.songs().map(|song| NoteLead::of_song(&song.compiled));
+        self.note_lead = leads.max().unwrap_or_default();
+        self.refill(cut);
     }
 
     fn refill(&mut self, mut cut: Cut) {

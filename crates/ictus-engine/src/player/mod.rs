@@ -107,13 +107,17 @@ impl Player {
             && self.clock_out.next_idle_pulse.is_none()
     }
 
-    /// How early anything plays in the song, in any that waits to replace it, and in one that it
-    /// replaces on this instant.
-    pub fn lead(&self) -> Nanos {
+    /// The song, any that waits to replace it, and one that it replaces on this instant.
+    pub fn songs(&self) -> impl Iterator<Item = &RoutedSong> {
         let head = self.head();
         let waiting = self.waiting.orders().filter_map(|order| order.song.as_ref());
-        let others = waiting.chain(head.open_moment.as_ref().map(|moment| &moment.before.song));
-        others.map(|song| song.compiled.lead()).fold(head.song().lead(), Nanos::max)
+        let replaced = head.open_moment.as_ref().map(|moment| &moment.before.song);
+        [&head.state.song].into_iter().chain(waiting).chain(replaced)
+    }
+
+    /// How early anything plays in those songs.
+    pub fn lead(&self) -> Nanos {
+        self.songs().map(|song| song.compiled.lead()).max().unwrap_or_default()
     }
 
     /// Where the music will go on from, if `verb` starts it or makes it jump.

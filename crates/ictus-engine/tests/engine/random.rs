@@ -74,6 +74,10 @@ pub fn early_song() -> impl Strategy<Value = String> {
     })
 }
 
+pub fn any_song() -> impl Strategy<Value = String> {
+    prop_oneof![song(), early_song()]
+}
+
 pub fn command() -> impl Strategy<Value = String> {
     let verb = choice(
         "start; start; start; pause; stop; seek 2; seek 1:2.5; seek 7.3q; loop 1 2; loop 2:2 4;

@@ -64,7 +64,7 @@ struct Set {
 
 impl Set {
     fn new(dice: &mut TestRunner) -> Self {
-        let songs = [roll(random::song(), dice), roll(random::song(), dice)];
+        let songs = [roll(random::song(), dice), roll(random::any_song(), dice)];
         let mut settings = settings(&[&songs[0], &songs[1], DENSE]);
         settings.lookahead = Nanos::from_millis(roll(50..500_i64, dice));
         let (mut controller, scheduler) = engine(settings, Box::new(|| {}));

@@ -6,7 +6,7 @@ use proptest::prelude::*;
 use proptest::test_runner::{Config, RngSeed};
 
 use crate::laws::assert_replay_of;
-use crate::random::{command, rig, song};
+use crate::random::{any_song, command, rig, song};
 use crate::workbench::{Bench, following, instant, jitter, output, settings};
 
 const DAY: f64 = 86_400.0;
@@ -74,8 +74,8 @@ proptest! {
 
     #[test]
     fn whatever_a_leader_sends_on_any_day_its_stop_leaves_nothing_sounding_and_the_take_replays(
-        first in song(),
-        second in song(),
+        first in any_song(),
+        second in any_song(),
         days in prop_oneof![Just(0.0), 0.0..1_000.0],
         turns in prop::collection::vec(turn(), 1..20),
     ) {
@@ -97,7 +97,7 @@ proptest! {
             }
         }
         bench.hear(bench.world.now + Nanos::from_millis(1), &[0xFC]);
-        bench.run_to(bench.world.now + Nanos::from_millis(500));
+        bench.run_to(bench.world.now + Nanos::from_millis(1_200));
         bench.assert_at_rest();
         bench.controller.execute(&"stop".parse().unwrap(), &mut bench.world).unwrap();
         bench.run_to(bench.world.now + Nanos::from_millis(100));
