@@ -74,7 +74,7 @@ impl Edit {
             _ => inline_table(value).unwrap_or_else(|| toml_string(value)),
         };
         let line = format!("{} = {value}", key.join("."));
-        parse_toml(&Arc::new(Source::new(format!("set {}", self.track), line)))
+        parse_toml(&Arc::new(Source::of_command(format!("set {}", self.track), line)))
     }
 
     fn key_parts(&self) -> impl Iterator<Item = String> {

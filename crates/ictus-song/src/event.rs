@@ -34,6 +34,30 @@ pub struct Event {
     /// For a lock, the value that its controller goes back to if the track is interrupted.
     #[doc(hidden)]
     pub returns_to: Option<i16>,
+    pub(crate) atom: Atom,
+}
+
+/// Which atom of its part's pattern a note came from. Two events that sound the same are equal,
+/// however they are written.
+#[derive(Clone, Copy, Debug, Eq)]
+pub(crate) struct Atom(u32);
+
+impl Atom {
+    pub const NONE: Self = Self(u32::MAX);
+
+    pub fn new(index: u32) -> Self {
+        Self(index)
+    }
+
+    pub fn index(self) -> Option<u32> {
+        (self.0 != Self::NONE.0).then_some(self.0)
+    }
+}
+
+impl PartialEq for Atom {
+    fn eq(&self, _: &Self) -> bool {
+        true
+    }
 }
 
 impl Event {
@@ -51,6 +75,7 @@ impl Event {
             thinning: Thinning::Auto,
             file_order: None,
             returns_to: None,
+            atom: Atom::NONE,
         }
     }
 

@@ -41,8 +41,10 @@ pub use event::{Order, RESET_TIME};
 pub use files::{Disk, Files, SourceFile};
 pub use play::Track;
 #[doc(hidden)]
-pub use play::{Change, CurveOutline, Query, Setting};
+pub use play::{Change, CurveOutline, OutOfRange, Query, Setting};
 pub use song::Song;
 pub use sound::{KitPiece, Sound, SoundSource};
 #[doc(inline)]
 pub use text::Diagnostic as SongError;
+#[doc(inline)]
+pub use text::SourcePlace;

@@ -212,6 +212,22 @@ impl Song {
         }
     }
 
+    /// As [`query_with`](Self::query_with), and tells `dropped` of each note that is left out for
+    /// lying outside MIDI's range. Real-time safe.
+    #[doc(hidden)]
+    pub fn query_reporting(
+        &self,
+        track: usize,
+        span: Span,
+        query: Query,
+        dropped: &dyn Fn(play::OutOfRange),
+        emit: impl FnMut(Event),
+    ) {
+        if let Some(track) = self.tracks().get(track) {
+            track.query_reporting(span, query, Some(dropped), emit);
+        }
+    }
+
     /// Gives the bank, program, controllers, bend and pressure that a track has in force at
     /// `position`, in the order in which to send them. Real-time safe.
     ///

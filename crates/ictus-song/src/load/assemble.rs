@@ -9,10 +9,11 @@ use super::draft::{Arrangement, Draft, plays};
 use super::file_track;
 use super::harmony_checks;
 use super::limits::{Limits, Peaks};
+use super::note_checks;
 use super::resources::{Resources, Tables};
 use super::track_meters::TrackMeters;
 use super::tracks::{TrackDraft, WrittenTracks};
-use super::traffic::{Busiest, Excess, Traffic};
+use super::traffic::{Busiest, Excess, MAX_EVENT_RATE, Traffic};
 use super::warnings::Warnings;
 use crate::document::Document;
 use crate::play::{Layout, Music, Part, Schedule};
@@ -24,7 +25,8 @@ const MAX_PAIRS: usize = 4_000_000;
 const MAX_SETTINGS: usize = 512;
 
 /// The keys that set how many events a track has and where they fall, likeliest first.
-const TIMING_KEYS: [&str; 14] = [
+const TIMING_KEYS: [&str; 15] = [
+    "transform",
     "arp_step",
     "speed",
     "step",
@@ -42,8 +44,19 @@ const TIMING_KEYS: [&str; 14] = [
 ];
 
 /// The keys that can hold many events in a moment, likeliest first.
-const CROWDING_KEYS: [&str; 10] =
-    ["notes", "degrees", "tones", "polymetric", "file", "cc", "nrpn", "bend", "pressure", "sysex"];
+const CROWDING_KEYS: [&str; 11] = [
+    "transform",
+    "notes",
+    "degrees",
+    "tones",
+    "polymetric",
+    "file",
+    "cc",
+    "nrpn",
+    "bend",
+    "pressure",
+    "sysex",
+];
 
 /// A song, ready to be played.
 #[derive(Debug)]
@@ -255,10 +268,18 @@ fn check(
         let error = draft.error(0, &[], message, resources);
         return Err(error.with_hint("give each channel a track of its own"));
     }
-    limits.check(track).map_err(|problem| {
+    let peaks = limits.check(track).map_err(|problem| {
         let keys = [problem.key.as_slice(), &TIMING_KEYS].concat();
         draft.error(problem.part, &keys, problem.message, resources).with_hint(problem.hint)
-    })
+    })?;
+    // This plays some of the track, so it must be within the limits.
+    if peaks.busiest.rate <= MAX_EVENT_RATE {
+        resources.track = Some(index);
+        let notes = note_checks::check(draft, track, resources);
+        resources.track = None;
+        notes?;
+    }
+    Ok(peaks)
 }
 
 /// The mistake of a track that takes the song past a limit.

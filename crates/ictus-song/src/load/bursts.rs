@@ -34,7 +34,8 @@ impl Bursts {
                 let written = self.of_pattern(notes, width(part.pace)) * here.keys_a_step() as f64;
                 let turns =
                     onsets(Pace::new(None, part.harmony.arp_step.recip())) * notes.voices() as f64;
-                if part.harmony.arp.is_some() { written + turns } else { written }
+                let notes = if part.harmony.arp.is_some() { written + turns } else { written };
+                notes * part.marks.as_ref().map_or(1, |table| table.events_a_note()) as f64
             }
             Music::Sequence(sequence) => self.of_sequence(sequence, width(part.pace)),
             Music::Click => onsets(part.click_pace()),

@@ -65,14 +65,19 @@ pub fn parameters(part: &mut Part, value: &Value) -> Result<(), SongError> {
     }))
 }
 
-/// Gives `target` the lane in `value`. One that only rests takes the lane away.
-pub fn lane(part: &mut Part, target: Target, value: &Value) -> Result<(), SongError> {
-    let (what, low, high) = match target {
+/// What messages call a value of `target`, and the lowest and the highest.
+pub fn range_of(target: Target) -> (&'static str, i16, i16) {
+    match target {
         Target::Control(_) => ("a controller's value", 0, 127),
         Target::Nrpn(_) => ("a parameter's value", 0, MAX_14_BITS),
         Target::Bend => ("a bend", -8_192, 8_191),
         Target::Pressure => ("a pressure", 0, 127),
-    };
+    }
+}
+
+/// Gives `target` the lane in `value`. One that only rests takes the lane away.
+pub fn lane(part: &mut Part, target: Target, value: &Value) -> Result<(), SongError> {
+    let (what, low, high) = range_of(target);
     let mut lanes = part.controllers.to_vec();
     let before = lanes.iter().position(|known| known.target == target).map(|at| lanes.remove(at));
     let pattern = &|value: &Value| {

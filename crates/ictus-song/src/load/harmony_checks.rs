@@ -87,8 +87,8 @@ fn check_range(
     let Some(value) = draft.value(here.range.part as usize, &pitches::KEYS) else {
         return Ok(None);
     };
-    // What a transform adds is not in the written words.
-    if draft.value(here.range.part as usize, &["transform"]).is_some() {
+    // What a transform or a mark adds is not in the written words.
+    if here.part.moves_pitches() {
         return Ok(None);
     }
     let (part, mut warning) = (here.part, None);

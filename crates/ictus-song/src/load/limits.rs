@@ -10,7 +10,7 @@ use ictus_time::rhythm::{Form, Level, RhythmError};
 use super::bursts::Bursts;
 use super::traffic::{BURST_SECONDS, Busiest, MAX_EVENT_RATE};
 use crate::notation::Pattern;
-use crate::play::stages::{MAX_SAMPLE_RATE, SAMPLE_PARTS};
+use crate::play::stages::{LONGEST_TIE, MAX_SAMPLE_RATE, OVERLAP_PARTS, SAMPLE_PARTS};
 use crate::play::{
     Blend, Controller, CycleMap, GateValue, Lane, Layout, Music, Pace, Part, SHARE_PARTS,
     SectionPart, Source, Swing,
@@ -162,7 +162,7 @@ fn finest_key(here: &SectionPart<'_>) -> Option<&'static str> {
     let part = here.part;
     let notes = notes_demand(part).map(|demand| demand.cycle_parts);
     let grains = [
-        (notes, "notes"),
+        (notes, if part.transform.is_some() { "transform" } else { "notes" }),
         (part.speed.map(|speed| speed.numer().max(speed.denom())), "speed"),
         (gate_shares(part).map(Frac::denom).max(), "gate"),
         (Some(here.swing().ratio.denom()), "swing"),
@@ -181,6 +181,7 @@ fn gate_shares(part: &Part) -> impl Iterator<Item = Frac> {
     let is_replaced = part.gate.as_ref().is_some_and(|gate| gate.as_constant().is_some());
     let moves = part.gate.as_ref().is_some_and(|gate| gate.stepped().is_none());
     shares
+        .chain(part.marks.iter().flat_map(|table| table.extreme_gates.iter().copied()))
         .chain(moves.then(|| Frac::new(1, SHARE_PARTS)))
         .chain((matches!(part.music, Music::Notes(_)) && !is_replaced).then(Part::default_gate))
 }
@@ -198,7 +199,7 @@ fn demands(here: &SectionPart<'_>) -> Vec<Demand> {
         ..Demand::of_controller(controller, part)
     });
     let notes = notes_demand(part).into_iter().flat_map(|demand| demand.in_harmony(here));
-    for demand in notes.map(|demand| demand.gated(part)).chain(lanes) {
+    for demand in notes.map(|demand| demand.gated(part).marked(part)).chain(lanes) {
         let demand = demand.swung(here.swing());
         match demands.iter_mut().find(|known| known.covers(&demand)) {
             Some(known) => known.events_a_unit += demand.events_a_unit,
@@ -217,6 +218,7 @@ fn demands(here: &SectionPart<'_>) -> Vec<Demand> {
         Demand::of_own_time("voicing", &part.harmony.voicing),
         Demand::of_own_time("arp", &part.harmony.arp),
         Demand::of_own_time("arp_octaves", &part.harmony.arp_octaves),
+        Demand::of_own_time("accent", &part.accent),
     ];
     demands.extend(own_times.into_iter().flatten());
     // The other patterns of a click or a pulse are still read along the part's own cycle.
@@ -314,6 +316,21 @@ impl Demand {
         let longest = gate_shares(part).fold(Frac::ONE, Frac::max);
         let parts = self.parts.and_then(|parts| parts.checked_mul(finest));
         Self { parts, overhang: self.overhang * longest.to_f64(), ..self }
+    }
+
+    /// With the messages of locks and their returns, and with what slides ask.
+    fn marked(mut self, part: &Part) -> Self {
+        let (Some(table), Music::Notes(notes)) = (&part.marks, &part.music) else { return self };
+        self.events_a_unit *= table.events_a_note() as f64;
+        if table.has_slides {
+            // Each note looks back through the longest step for one that is tied to it. Looking at
+            // a note costs a small part of playing one.
+            let looked_at = notes.most_events() as f64 * notes.longest().to_f64();
+            self.events_a_unit *= (looked_at / 8.0).max(1.0);
+            self.parts = self.parts.and_then(|parts| lcm(parts.checked_mul(2)?, OVERLAP_PARTS));
+            self.overhang *= (3 * LONGEST_TIE) as f64;
+        }
+        self
     }
 
     /// What these notes ask once whole chords are spelled out, and then what their arpeggio adds.

@@ -6,7 +6,10 @@ use ictus_time::{Frac, Nanos};
 
 use super::lane::Reader;
 use super::resources::Resources;
-use super::{controls, divisions, file_track, harmony, pitches, timeline, values};
+use super::values::MAX_DELAY;
+use super::{
+    controls, divisions, file_track, harmony, marks, pitches, timeline, transform, values,
+};
 use crate::SongError;
 use crate::notation::Polymetric;
 use crate::play::{Chase, Humanize, Measure, Music, Pace, Part, PatternLength, Sequence, Target};
@@ -19,6 +22,7 @@ pub const KEYS: &[&str] = &[
     "notes",
     "degrees",
     "tones",
+    "transform",
     "polymetric",
     "file",
     "click",
@@ -30,6 +34,7 @@ pub const KEYS: &[&str] = &[
     "unit",
     "divisions",
     "velocity",
+    "accent",
     "gate",
     "transpose",
     "chance",
@@ -52,8 +57,6 @@ pub const KEYS: &[&str] = &[
 ];
 const MUSIC_KEYS: [&str; 7] = ["notes", "degrees", "tones", "polymetric", "file", "click", "pulse"];
 
-/// The largest `delay` either way, and the earliest program change.
-const MAX_DELAY: Nanos = Nanos::from_secs(5);
 const MAX_HUMANIZED_TIME: Nanos = Nanos::from_millis(500);
 const MAX_PULSES: Frac = Frac::int(96);
 
@@ -68,6 +71,15 @@ pub fn apply(part: &mut Part, table: &Table, resources: &mut Resources<'_>) {
     }
     for (key, value) in table.entries() {
         resources.attempt(|resources| apply_key(part, &key.to_ascii_lowercase(), value, resources));
+    }
+    let has = |keys: &[&str]| keys.iter().any(|key| table.get(key).is_some());
+    if has(&pitches::KEYS)
+        && let Some(notes) = &part.written_notes
+    {
+        part.marks = resources.attempt(|_| marks::read(notes)).flatten();
+    }
+    if has(&pitches::KEYS) || has(&["transform"]) {
+        resources.attempt(|resources| transform::apply(part, resources));
     }
     harmony::apply_shared(&mut part.shared, table, resources);
     let meter = resources.attempt(|_| timeline::meter(table, part.meter.as_ref()));
@@ -94,8 +106,8 @@ fn settle(part: &mut Part, table: &Table) -> Result<(), SongError> {
         })?;
     }
     match last_of(&["transpose", "part", "length"]).or(last_of(&MUSIC_KEYS)) {
-        Some(cause) => check_transposition(part, cause),
-        None => Ok(()),
+        Some(cause) if !part.moves_pitches() => check_transposition(part, cause),
+        _ => Ok(()),
     }
 }
 
@@ -108,9 +120,10 @@ fn apply_key(
     match key {
         "out" => part.out = resources.output(Some(values::name(value)?))?,
         "channel" => part.written_channel = Some(value.integer(1..=16)? as u8 - 1),
-        "notes" => part.set_music(pitches::notes(value, resources)?),
-        "degrees" => part.set_music(pitches::degrees(value)?),
-        "tones" => part.set_music(pitches::tones(value)?),
+        "notes" => pitches::set(part, pitches::notes(value, resources)?, value),
+        "degrees" => pitches::set(part, pitches::degrees(value)?, value),
+        "tones" => pitches::set(part, pitches::tones(value)?, value),
+        "transform" => part.transform = transform::read(value)?,
         "polymetric" => part.set_music(polymetric(value)?),
         "file" => {
             part.set_music(Music::Sequence(resources.sequence(value)?));
@@ -129,7 +142,7 @@ fn apply_key(
         "step" => part.length = Some(PatternLength::Step(values::measure(value)?)),
         "speed" => part.speed = Some(values::positive(value, "\"3/2\"")?),
         "divisions" => part.divisions = Some(divisions::read(value)?),
-        "velocity" | "gate" | "transpose" | "chance" | "when" | "delay" => {
+        "velocity" | "accent" | "gate" | "transpose" | "chance" | "when" | "delay" => {
             note_lane(part, key, value)?;
         }
         "humanize" => part.humanize = humanize(value, part.humanize)?,
@@ -150,9 +163,10 @@ fn apply_key(
 /// Reads one of the lanes that are read at each note.
 fn note_lane(part: &mut Part, key: &str, value: &Value) -> Result<(), SongError> {
     match key {
-        "velocity" => {
+        "velocity" | "accent" => {
+            let lane = if key == "accent" { &mut part.accent } else { &mut part.velocity };
             let pattern = &|value: &Value| values::integers(value, "a velocity", 0..=127);
-            Reader { pattern, range: Some([1, 127]) }.read_into(&mut part.velocity, value)
+            Reader { pattern, range: Some([1, 127]) }.read_into(lane, value)
         }
         "transpose" => {
             let pattern = &|value: &Value| values::integers(value, "a transposition", -127..=127);

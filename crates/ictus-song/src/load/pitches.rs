@@ -6,18 +6,26 @@ use super::resources::Resources;
 use super::values;
 use crate::SongError;
 use crate::notation::harmony::{self, chord_symbol};
-use crate::notation::{AtomError, Pattern, Pitch, WrittenPitch};
+use crate::notation::{AtomError, Pattern, Pitch, Syntax, WrittenPitch};
 use crate::notation::{drum_key, pitches, pitches_among_drums};
-use crate::play::Music;
+use crate::play::{Music, Part, WrittenNotes};
 use crate::text::Value;
 
 pub const KEYS: [&str; 3] = ["notes", "degrees", "tones"];
 const CHORDS_HINT: &str = "chord symbols go in `chords`, and tones = \"x\" plays them";
 
-pub fn notes(value: &Value, resources: &mut Resources<'_>) -> Result<Music, SongError> {
+type Pitches = Arc<Pattern<WrittenPitch>>;
+
+/// Has the part play `pattern`, which is written in `value`.
+pub fn set(part: &mut Part, pattern: Pitches, value: &Value) {
+    part.set_music(Music::Notes(Arc::clone(&pattern)));
+    part.written_notes = Some(Arc::new(WrittenNotes::new(pattern, value)));
+}
+
+pub fn notes(value: &Value, resources: &mut Resources<'_>) -> Result<Pitches, SongError> {
     let (mut has_two_readings, mut has_notes) = (false, false);
     let (mut are_symbols, mut has_figure) = (true, false);
-    let mut music = read(value, "c4 e4 g4", |word| {
+    let mut pattern = read(value, "c4 e4 g4", |word| {
         let keys = pitches_among_drums(word).map_err(|error| match chord_symbol(word) {
             Ok(_) => error.with_hint(CHORDS_HINT),
             Err(_) => error,
@@ -32,20 +40,20 @@ pub fn notes(value: &Value, resources: &mut Resources<'_>) -> Result<Music, Song
         Ok(written(keys))
     });
     if has_two_readings && has_notes {
-        music = read(value, "c4 e4 g4", |word| pitches(word).map(written));
+        pattern = read(value, "c4 e4 g4", |word| pitches(word).map(written));
     }
-    if are_symbols && has_figure && music.is_ok() {
+    if are_symbols && has_figure && pattern.is_ok() {
         let warning = format!("these are single notes, and very high ones; {CHORDS_HINT}");
         resources.warn(value.error(warning).summary());
     }
-    music
+    pattern
 }
 
-pub fn degrees(value: &Value) -> Result<Music, SongError> {
+pub fn degrees(value: &Value) -> Result<Pitches, SongError> {
     read(value, "0 2 4", |word| harmony::degree(word).map(|degree| [degree]))
 }
 
-pub fn tones(value: &Value) -> Result<Music, SongError> {
+pub fn tones(value: &Value) -> Result<Pitches, SongError> {
     read(value, "bass x", |word| harmony::tone(word).map(|tone| [tone]))
 }
 
@@ -57,10 +65,10 @@ fn read<V: IntoIterator<Item = WrittenPitch>>(
     value: &Value,
     example: &str,
     atom: impl FnMut(&str) -> Result<V, AtomError>,
-) -> Result<Music, SongError> {
+) -> Result<Pitches, SongError> {
     let hint = || format!("a pattern is one text: {} = \"{example}\"", value.key());
     let text = value.text().map_err(|error| error.with_hint(hint()))?;
-    let pattern = Pattern::read(text, values::syntax(value), atom)
+    let pattern = Pattern::read(text, Syntax { marks: true, ..values::syntax(value) }, atom)
         .map_err(|error| values::notation_error(value, error))?;
-    Ok(Music::Notes(Arc::new(pattern)))
+    Ok(Arc::new(pattern))
 }

@@ -18,6 +18,8 @@ use crate::{Files, SongError, SourceFile, SysExId};
 const MAX_TOTAL_BYTES: usize = 32 << 20;
 /// The events of all excerpts together, each of which is a copy.
 const MAX_EXCERPT_ENTRIES: usize = 1 << 21;
+/// A pattern is copied for each transform that it is given.
+const MAX_TRANSFORMED_ATOMS: usize = 1 << 21;
 const MAX_OUTPUTS: usize = 256;
 
 /// The name of the built-in sound, as an output.
@@ -50,6 +52,8 @@ pub struct Resources<'a> {
     kept: &'a [SourceFile],
     /// How many bytes all the `sysex` keys hold, repeats included.
     sysex_bytes: usize,
+    /// How many atoms the patterns have that transforms have made.
+    transformed_atoms: usize,
     /// Change these only to add something new: that is how an edit finds that it can share them.
     pub tables: Arc<Tables>,
     pub warnings: Warnings,
@@ -65,6 +69,7 @@ impl<'a> Resources<'a> {
             files,
             kept,
             sysex_bytes: 0,
+            transformed_atoms: 0,
             tables: Arc::new(Tables { sources: vec![song.clone()], ..Tables::default() }),
             warnings: Warnings::default(),
             mistakes: Mistakes::default(),
@@ -128,6 +133,17 @@ impl<'a> Resources<'a> {
                 Ok(index as u16)
             }
         }
+    }
+
+    /// Counts a pattern of so many `atoms`, to which the transform in `value` is applied.
+    pub fn count_transformed(&mut self, atoms: usize, value: &Value) -> Result<(), SongError> {
+        self.transformed_atoms += atoms;
+        if self.transformed_atoms <= MAX_TRANSFORMED_ATOMS {
+            return Ok(());
+        }
+        let message =
+            format!("a song's transforms act on at most {MAX_TRANSFORMED_ATOMS} written notes");
+        Err(value.error(message).with_hint("give a long pattern fewer transforms in its sections"))
     }
 
     /// The file that `value` names.

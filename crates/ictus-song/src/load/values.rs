@@ -11,6 +11,8 @@ use crate::notation::{AtomError, NotationError, Pattern, Syntax};
 use crate::play::{Condition, GateValue, Measure, Test};
 use crate::text::{PlacedText, Table, Value, nearest, quoted, suggestion};
 
+/// The largest `delay` either way, and the earliest program change.
+pub const MAX_DELAY: Nanos = Nanos::from_secs(5);
 /// The longest gate, in steps.
 const MAX_GATE_SHARE: Frac = Frac::int(64);
 /// The longest gate that is given as a time.
@@ -98,32 +100,40 @@ pub fn integers(
     what: &str,
     range: RangeInclusive<i16>,
 ) -> Result<Arc<Pattern<i16>>, SongError> {
+    patterned(value, |word| integer(word, what, range.clone()))
+}
+
+pub fn integer(word: &str, what: &str, range: RangeInclusive<i16>) -> Result<i16, AtomError> {
     let (low, high) = (*range.start(), *range.end());
-    patterned(value, |word| {
-        let whole = word.parse::<Frac>().ok().filter(|number| number.is_integer());
-        let number = whole.and_then(|number| i16::try_from(number.numer()).ok());
-        number.filter(|number| range.contains(number)).ok_or_else(|| {
-            AtomError::new(format!(
-                "{what} is a whole number from {low} to {high}, not {}",
-                quoted(word)
-            ))
-            .with_hint(format!("write one number, or a pattern such as \"{high} ~ {}\"", high / 2))
-        })
+    let whole = word.parse::<Frac>().ok().filter(|number| number.is_integer());
+    let number = whole.and_then(|number| i16::try_from(number.numer()).ok());
+    number.filter(|number| range.contains(number)).ok_or_else(|| {
+        AtomError::new(format!(
+            "{what} is a whole number from {low} to {high}, not {}",
+            quoted(word)
+        ))
+        .with_hint(format!("write one number, or a pattern such as \"{high} ~ {}\"", high / 2))
     })
 }
 
 pub fn chances(value: &Value) -> Result<Arc<Pattern<Frac>>, SongError> {
-    patterned(value, |word| {
-        let chance = word.parse().ok().filter(|chance| (Frac::ZERO..=Frac::ONE).contains(chance));
-        chance.ok_or_else(|| {
-            AtomError::new(format!("a chance is from 0 to 1, not {}", quoted(word)))
-                .with_hint("0.25 plays one note in four")
-        })
+    patterned(value, chance)
+}
+
+pub fn chance(word: &str) -> Result<Frac, AtomError> {
+    let chance = word.parse().ok().filter(|chance| (Frac::ZERO..=Frac::ONE).contains(chance));
+    chance.ok_or_else(|| {
+        AtomError::new(format!("a chance is from 0 to 1, not {}", quoted(word)))
+            .with_hint("0.25 plays one note in four")
     })
 }
 
 pub fn gates(value: &Value) -> Result<Arc<Pattern<GateValue>>, SongError> {
-    patterned(value, |word| match (word.parse::<Frac>(), word.parse::<Nanos>()) {
+    patterned(value, gate)
+}
+
+pub fn gate(word: &str) -> Result<GateValue, AtomError> {
+    match (word.parse::<Frac>(), word.parse::<Nanos>()) {
         (Ok(share), _) if share.is_positive() && share <= MAX_GATE_SHARE => {
             Ok(GateValue::Share(share))
         }
@@ -132,7 +142,7 @@ pub fn gates(value: &Value) -> Result<Arc<Pattern<GateValue>>, SongError> {
             "a gate is a share of the step, above 0 and up to {MAX_GATE_SHARE}, such as 0.9, \
              or a time up to an hour, such as \"10ms\""
         ))),
-    })
+    }
 }
 
 pub fn conditions(value: &Value) -> Result<Arc<Pattern<Condition>>, SongError> {
@@ -203,14 +213,17 @@ pub fn measure(value: &Value) -> Result<Measure, SongError> {
 pub fn times(value: &Value, most: Nanos) -> Result<Arc<Pattern<Nanos>>, SongError> {
     let hint = format!("for example, {} = \"10ms\"", value.key());
     patterned(value, |word| {
-        let is_zero = word.parse() == Ok(Frac::ZERO);
-        let problem = match if is_zero { Ok(Nanos::ZERO) } else { word.parse::<Nanos>() } {
-            Ok(time) if (-most..=most).contains(&time) => return Ok(time),
-            Ok(_) => format!("{} is from {}s to {most}s", quoted(value.key()), -most),
-            Err(error) => error.to_string(),
-        };
-        Err(AtomError::new(problem).with_hint(&hint))
+        signed_time(word, value.key(), most).map_err(|error| error.with_hint(&hint))
     })
+}
+
+pub fn signed_time(word: &str, key: &str, most: Nanos) -> Result<Nanos, AtomError> {
+    let is_zero = word.parse() == Ok(Frac::ZERO);
+    match if is_zero { Ok(Nanos::ZERO) } else { word.parse::<Nanos>() } {
+        Ok(time) if (-most..=most).contains(&time) => Ok(time),
+        Ok(_) => Err(AtomError::new(format!("{} is from {}s to {most}s", quoted(key), -most))),
+        Err(error) => Err(AtomError::new(error.to_string())),
+    }
 }
 
 /// A time with its unit, within `range`. Zero needs no unit.

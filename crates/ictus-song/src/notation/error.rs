@@ -99,7 +99,7 @@ impl AtomError {
         Self { hint: Some(hint.into()), ..self }
     }
 
-    pub(super) fn at(self, range: Range<usize>) -> NotationError {
+    pub(crate) fn at(self, range: Range<usize>) -> NotationError {
         NotationError { range, message: self.message, hint: self.hint }
     }
 }

@@ -110,7 +110,8 @@ fn unknown(atom: &str, root: &str) -> AtomError {
     } else if drum_key(root).is_some() {
         "a chord is built on a note, not on a drum".into()
     } else if atom.contains(':') {
-        "there are no sample numbers here: leave out the `:` and what follows".into()
+        "marks are read only in `notes`, `degrees` and `tones`: leave out the `:` and what follows"
+            .into()
     } else if atom.parse::<f64>().is_ok_and(f64::is_finite) {
         "a note's number is whole, from 0 to 127".into()
     } else if atom.strip_prefix(['h', 'H']).is_some_and(|octave| integer(octave).is_some()) {

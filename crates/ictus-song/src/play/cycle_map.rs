@@ -84,6 +84,15 @@ impl<'a> CycleMap<'a> {
         units * self.pace.rate + self.head_start
     }
 
+    /// No step of up to `longest` cycles that lasts until `position` begins before this. `None` is
+    /// the section's start.
+    pub fn earliest_onset(&self, position: Frac, longest: Frac) -> Option<Frac> {
+        // Rounding down keeps an awkward position out of the arithmetic.
+        let grains = ((self.count_at(position) - longest) * Self::GRAIN).floor();
+        let count = Frac::new(grains.saturating_sub(1), Self::GRAIN);
+        (count > self.head_start).then(|| self.position_of(count))
+    }
+
     pub fn position_of(&self, count: Frac) -> Frac {
         let units = (count - self.head_start) / self.pace.rate;
         match self.pace.level {

@@ -10,7 +10,9 @@ use ictus_time::{Frac, Nanos, Span};
 
 use super::entry::Entry;
 use super::file_keys::FileKeys;
+use super::marks::{MarkTable, Marks};
 use super::parameter::{control, nrpn};
+use super::written_notes::{WrittenNotes, WrittenTransform};
 use super::{
     Blend, Condition, GateValue, Harmony, Lane, Pace, PatternLength, Sequence, SharedKeys,
 };
@@ -26,7 +28,11 @@ pub struct Part {
     pub written_channel: Option<u8>,
     /// The channel that suits the music.
     pub default_channel: u8,
+    /// Notes are those of `written_notes` after `transform`.
     pub music: Music,
+    pub written_notes: Option<Arc<WrittenNotes>>,
+    pub transform: Option<Arc<WrittenTransform>>,
+    pub marks: Option<Arc<MarkTable>>,
     pub length: Option<PatternLength>,
     pub speed: Option<Frac>,
     /// Worked out from `music`, `length` and `speed`.
@@ -34,6 +40,7 @@ pub struct Part {
     pub meter: Option<MeterCycle>,
     pub divisions: Option<Arc<Divisions>>,
     pub velocity: Option<Arc<Lane<i16>>>,
+    pub accent: Option<Arc<Lane<i16>>>,
     pub transpose: Option<Arc<Lane<i16>>>,
     pub chance: Option<Arc<Lane<Frac>>>,
     pub gate: Option<Arc<Lane<GateValue>>>,
@@ -179,7 +186,24 @@ impl Part {
             Music::Click => DRUM_CHANNEL,
             Music::Rest | Music::Pulse(_) => 0,
         };
-        self.music = music;
+        (self.music, self.written_notes, self.marks) = (music, None, None);
+    }
+
+    /// The marks on an atom of its notes.
+    #[inline]
+    pub fn marks_of(&self, atom: u32) -> &Marks {
+        self.marks.as_ref().map_or(Marks::NONE, |table| table.of(atom))
+    }
+
+    pub fn has_slides(&self) -> bool {
+        self.marks.as_ref().is_some_and(|table| table.has_slides)
+    }
+
+    /// Whether a transform or a mark takes its notes away from their written pitches.
+    pub fn moves_pitches(&self) -> bool {
+        let adds = self.transform.as_ref().is_some_and(|transform| transform.chain.adds());
+        adds && self.written_notes.is_some()
+            || self.marks.as_ref().is_some_and(|table| table.transposes)
     }
 
     /// How long before its place its earliest event is heard.
@@ -194,6 +218,8 @@ impl Part {
         // A note in a rest of the pattern has no delay.
         let constant = self.delay.as_ref().and_then(|delay| delay.as_constant());
         let written = self.delay.iter().flat_map(|delay| delay.values());
+        let marked = self.marks.iter().flat_map(|table| &table.delays);
+        let written = written.chain(marked.flat_map(|delays| [delays.start(), delays.end()]));
         let first = constant.unwrap_or_default();
         let (low, high) =
             written.fold((first, first), |(low, high), &delay| (low.min(delay), high.max(delay)));

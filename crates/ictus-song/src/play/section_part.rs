@@ -27,6 +27,19 @@ pub struct SectionPart<'a> {
     pub query: Query,
     /// The hash of seed, track and pass from which all chance is drawn.
     pub dice: u64,
+    /// Is told of each note that is dropped for its pitch.
+    pub out_of_range: Option<&'a dyn Fn(OutOfRange)>,
+}
+
+/// A note that has been moved outside MIDI's range.
+#[derive(Clone, Copy, Debug)]
+pub struct OutOfRange {
+    /// Where it would have been played.
+    pub at: Frac,
+    /// An index into the song's outputs.
+    pub out: u16,
+    pub(crate) key: i16,
+    pub(crate) atom: u32,
 }
 
 impl<'a> SectionPart<'a> {

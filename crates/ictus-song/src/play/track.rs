@@ -6,11 +6,12 @@ use std::sync::Arc;
 use ictus_time::rhythm::{BarBeat, Grid, Level, Meter, MeterMap, Unit};
 use ictus_time::{Frac, Nanos, Span};
 
-use super::{CurveOutline, Layout, Music, Part, Query, Schedule, SectionPart, stages};
+use super::{CurveOutline, Layout, Music, OutOfRange, Part, Query, Schedule, SectionPart, stages};
 use crate::notation::mix;
-use crate::{Event, Sound, TrackKey};
+use crate::{Event, Sound, SourcePlace, TrackKey};
 
-/// One voice of a [`Song`](crate::Song). Every method is safe on a real-time thread.
+/// One voice of a [`Song`](crate::Song). Its methods are safe on a real-time thread, but for
+/// [`source_of`](Self::source_of).
 #[derive(Clone, Debug)]
 pub struct Track {
     pub(crate) name: Arc<str>,
@@ -140,7 +141,40 @@ impl Track {
         Arc::ptr_eq(&self.schedule, &other.schedule)
     }
 
-    pub(crate) fn query(&self, mut span: Span, query: Query, mut emit: impl FnMut(Event)) {
+    /// Whether any of its notes has the mark `:slide`.
+    #[doc(hidden)]
+    pub fn has_slides(&self) -> bool {
+        self.schedule.parts().iter().any(Part::has_slides)
+    }
+
+    /// Where in the song's file the word is that gave one of its notes. Other events have no place,
+    /// and nor have the notes of an edit. Unlike the other methods, this may allocate.
+    ///
+    /// ```
+    /// use ictus_song::{Song, export::Excerpt};
+    ///
+    /// let song = Song::parse("[[track]]\nnotes = '~ eb4'")?;
+    /// let note = Excerpt::new(&song, Some(1))?.events().next().unwrap();
+    /// let place = song.tracks()[0].source_of(&note.event).unwrap();
+    /// assert_eq!((place.line, place.column, place.length), (2, 12, 3));
+    /// # Ok::<(), Box<dyn std::error::Error>>(())
+    /// ```
+    pub fn source_of(&self, event: &Event) -> Option<SourcePlace> {
+        let atom = event.atom.index()?;
+        self.part_at(event.at).written_notes.as_ref()?.place(atom)
+    }
+
+    pub(crate) fn query(&self, span: Span, query: Query, emit: impl FnMut(Event)) {
+        self.query_reporting(span, query, None, emit);
+    }
+
+    pub(crate) fn query_reporting(
+        &self,
+        mut span: Span,
+        query: Query,
+        out_of_range: Option<&dyn Fn(OutOfRange)>,
+        mut emit: impl FnMut(Event),
+    ) {
         let form = &self.layout.form;
         span.start = span.start.max(query.origin.unwrap_or_default());
         let Some(first) = form.section_at(span.start.max(Frac::ZERO)) else { return };
@@ -149,6 +183,7 @@ impl Track {
             if window.is_empty() {
                 return;
             }
+            let here = SectionPart { out_of_range, ..self.section_part(index, query) };
             if index > 0
                 && window.start == section.span().start
                 && query.origin < Some(window.start)
@@ -156,9 +191,9 @@ impl Track {
                 let before = self.section_part(index - 1, query);
                 if before.range.plays && !before.part.muted {
                     stages::finish_file(&before, &mut emit);
+                    stages::finish_locks(&before, &here, &mut emit);
                 }
             }
-            let here = self.section_part(index, query);
             if here.range.plays {
                 stages::play(&here, window, &mut emit);
             }
@@ -176,6 +211,7 @@ impl Track {
             meters: self.bars(),
             query,
             dice: mix(mix(self.layout.seed, self.key.bits()), query.pass.number),
+            out_of_range: None,
         }
     }
 

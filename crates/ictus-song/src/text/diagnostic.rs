@@ -12,12 +12,22 @@ use super::words::{printable, visible};
 pub struct Source {
     name: String,
     text: String,
+    is_file: bool,
 }
 
 impl Source {
     /// A text whose lines end in `\n`, as [`decode`](super::decode) leaves them.
     pub fn new(name: impl Into<String>, text: impl Into<String>) -> Self {
-        Self { name: name.into(), text: text.into() }
+        Self { name: name.into(), text: text.into(), is_file: true }
+    }
+
+    /// A text that a command has given, and that is in no file.
+    pub(crate) fn of_command(name: String, text: String) -> Self {
+        Self { name, text, is_file: false }
+    }
+
+    pub(super) fn is_file(&self) -> bool {
+        self.is_file
     }
 
     /// The name, which is usually a path.

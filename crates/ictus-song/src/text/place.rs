@@ -49,16 +49,17 @@ pub(super) fn is_odd_space(character: char) -> bool {
     matches!(character, '\u{a0}' | '\u{2000}'..='\u{200b}' | '\u{202f}' | '\u{3000}' | '\u{feff}')
 }
 
-/// Where a TOML string, `written` with its quotes, has the character that follows `count` others.
-pub(super) fn offset_in_string(written: &str, count: usize) -> usize {
+/// Where a TOML string, `written` with its quotes, has each character, and then where it ends.
+pub(super) fn offsets_in_string(written: &str) -> impl Iterator<Item = usize> {
     let long = written.starts_with("\"\"\"") || written.starts_with("'''");
     let escapes = written.starts_with('"');
     let mut rest = &written[if long { 3 } else { 1 }..];
     rest = rest.strip_prefix('\n').unwrap_or(rest);
-    for _ in 0..count {
+    std::iter::repeat_with(move || {
         if escapes {
             rest = skip_joined_lines(rest);
         }
+        let offset = written.len() - rest.len();
         let width = match rest.as_bytes() {
             [b'\\', b'x', ..] if escapes => 4,
             [b'\\', b'u', ..] if escapes => 6,
@@ -67,8 +68,8 @@ pub(super) fn offset_in_string(written: &str, count: usize) -> usize {
             _ => rest.chars().next().map_or(0, char::len_utf8),
         };
         rest = rest.get(width..).unwrap_or_default();
-    }
-    written.len() - if escapes { skip_joined_lines(rest) } else { rest }.len()
+        offset
+    })
 }
 
 /// A backslash at the end of a line swallows the white space after it.

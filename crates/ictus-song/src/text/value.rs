@@ -1,5 +1,6 @@
 //! TOML values and tables that know their place.
 
+use std::collections::BTreeMap;
 use std::fmt::Display;
 use std::ops::{Range, RangeInclusive};
 use std::path::{Path, PathBuf};
@@ -11,7 +12,8 @@ use toml::Spanned;
 use toml::de::{DeTable, DeValue};
 
 use super::named::NamedPatterns;
-use super::place::{Key, Place, is_odd_space, offset_in_string};
+use super::place::{Key, Place, is_odd_space, offsets_in_string};
+use super::source_place::SourcePlace;
 use super::{Diagnostic, Mistakes, quoted, suggestion};
 
 /// The value of a key, or one item of a list. Its readers give errors that point at it.
@@ -156,18 +158,65 @@ impl Value {
         {
             return error;
         }
-        let source = &self.key.place.source;
-        let (Ok(text), Some(written)) = (self.text(), source.text().get(self.range.clone())) else {
-            return self.error(message);
-        };
-        if !written.starts_with(['"', '\'']) {
-            return self.error(message);
+        let found = self.in_source(&[range.start, range.end]);
+        let range =
+            found.map_or(self.range.clone(), |found| found[&range.start]..found[&range.end]);
+        self.key.place.source.error(range, message)
+    }
+
+    /// Where in the file each of these ranges is, which count as in [`error_within`](Self::error_within).
+    /// The value of an edit has no place there.
+    pub(crate) fn places(&self, ranges: &[Range<usize>]) -> Vec<Option<SourcePlace>> {
+        // By the named pattern that they lie in, and then in order.
+        let mut sorted = BTreeMap::<_, BTreeMap<_, Vec<usize>>>::new();
+        for (index, range) in ranges.iter().enumerate() {
+            let (named, range) = self
+                .names()
+                .locate(range.clone())
+                .map_or((None, range.clone()), |(named, range)| (Some(named), range));
+            sorted
+                .entry(named)
+                .or_default()
+                .entry((range.start, range.end))
+                .or_default()
+                .push(index);
         }
-        let locate = |offset: usize| {
-            let characters = text[..text.floor_char_boundary(offset)].chars().count();
-            self.range.start + offset_in_string(written, characters)
-        };
-        source.error(locate(range.start)..locate(range.end), message)
+        let mut places = vec![None; ranges.len()];
+        for (named, ranges) in sorted {
+            let value =
+                self.named.as_ref().zip(named).map_or(self, |(all, index)| &all.values[index]);
+            let source = &value.key.place.source;
+            let found = value.in_source(
+                &ranges.keys().flat_map(|&(start, end)| [start, end]).collect::<Vec<_>>(),
+            );
+            let in_source = ranges.keys().map(|(start, end)| match &found {
+                Some(found) => (found[start], found[end]),
+                None => (value.range.start, value.range.end),
+            });
+            for (place, indices) in
+                SourcePlace::of_all(source.text(), in_source).zip(ranges.values())
+            {
+                indices.iter().for_each(|&index| places[index] = source.is_file().then_some(place));
+            }
+        }
+        places
+    }
+
+    /// Where in the source each of these offsets of its text lies, unless it is not a string.
+    fn in_source(&self, offsets: &[usize]) -> Option<BTreeMap<usize, usize>> {
+        let written = self.key.place.source.text().get(self.range.clone())?;
+        let text = self.text().ok().filter(|_| written.starts_with(['"', '\'']))?;
+        let starts = text.char_indices().map(|(start, _)| start).chain([text.len()]);
+        let mut both = starts.zip(offsets_in_string(written)).peekable();
+        let mut found: BTreeMap<_, _> = offsets.iter().map(|&offset| (offset, 0)).collect();
+        let mut last = 0;
+        for (&offset, in_source) in &mut found {
+            while let Some((_, next)) = both.next_if(|&(start, _)| start <= offset) {
+                last = next;
+            }
+            *in_source = self.range.start + last;
+        }
+        Some(found)
     }
 
     /// A string, or the digits of a number.

@@ -1,5 +1,6 @@
 //! The notes that a track plays from the top of the song, up to where it repeats or ends.
 
+use std::cell::Cell;
 use std::sync::Arc;
 
 use ictus_time::rhythm::{Divisions, Form, MeterMap};
@@ -63,7 +64,19 @@ impl Passage {
         let part = Part { pace: Pace::new(None, cycle.recip()), ..here.part.clone() };
         let here = SectionPart { part: &part, span: Span::new(Frac::ZERO, Form::ENDLESS), ..here };
         let length = length.ok_or(TimebaseError::TooLong)?;
-        Self::gather(song, track, length, |span, mut emit| stages::play(&here, span, &mut emit))
+        let is_tied_over = Cell::new(false);
+        let passage = Self::gather(song, track, length, |span, emit| {
+            stages::play(&here, span, &mut |event| {
+                is_tied_over
+                    .update(|so| so || part.has_slides() && event.at + event.length > length);
+                emit(event);
+            });
+        });
+        if is_tied_over.get() {
+            Err(irregular("its last note is tied to its first"))
+        } else {
+            passage
+        }
     }
 
     /// All that a track plays of its `notes` before `end`.
@@ -161,9 +174,12 @@ fn period(part: &Part) -> Option<Frac> {
         lane.as_ref().map_or(Some(1), |lane| lane.period().filter(|_| lane.pace.is_none()))
     }
     let Music::Notes(notes) = &part.music else { return None };
-    let mut chances = part.chance.iter().flat_map(|chance| chance.values());
+    let marks = || part.marks.iter().flat_map(|table| &table.marks);
+    let chances = part.chance.iter().flat_map(|chance| chance.values());
+    let mut chances = chances.chain(marks().filter_map(|marks| marks.chance.as_ref()));
     let harmony = &part.harmony;
     let wanders = part.humanize.velocity > 0
+        || marks().any(|marks| marks.when.is_some())
         || harmony.arp.iter().any(|arp| arp.values().contains(&Some(ArpOrder::Random)))
         || part.chance.as_ref().is_some_and(|chance| chance.stepped().is_none());
     if wanders || part.when.is_some() || !chances.all(|chance| chance.is_integer()) {
@@ -171,7 +187,7 @@ fn period(part: &Part) -> Option<Frac> {
     }
     [notes.period(), of(&part.velocity), of(&part.transpose), of(&part.gate), of(&part.chance)]
         .into_iter()
-        .chain([&harmony.octave, &harmony.top, &harmony.arp_octaves].map(of))
+        .chain([&part.accent, &harmony.octave, &harmony.top, &harmony.arp_octaves].map(of))
         .chain([of(&harmony.voicing), of(&harmony.arp)])
         .try_fold(Frac::ONE, |all, period| all.checked_lcm(Frac::int(period?.try_into().ok()?)))
 }

@@ -82,7 +82,7 @@ fn nothing_wraps_and_nothing_is_guessed() {
         ("c4'maj'99", "from 1 to 32"),
         ("c-1'maj'o", "below the range"),
         ("bd'maj", "not on a drum"),
-        ("bd:3", "sample numbers"),
+        ("bd:3", "marks"),
     ] {
         let error = pitches(atom).unwrap_err();
         let told = format!("{}; {}", error.message, error.hint.unwrap());

@@ -12,6 +12,7 @@ mod lanes;
 mod laws;
 mod layers;
 mod limits;
+mod marks;
 #[path = "../midi_examples/mod.rs"]
 mod midi_examples;
 mod midi_files;
@@ -22,5 +23,7 @@ mod restore;
 mod sections;
 mod shipped;
 mod sounds;
+mod source;
 mod support;
 mod swing;
+mod transforms;

@@ -5,7 +5,7 @@ use std::path::PathBuf;
 
 use ictus_song::export::TimedEvent;
 use ictus_song::text::printable;
-use ictus_song::{Message, Song};
+use ictus_song::{Message, Song, SourcePlace};
 use ictus_time::Frac;
 use serde::{Serialize, Serializer};
 use unicode_width::UnicodeWidthStr;
@@ -51,6 +51,17 @@ struct Line<'a> {
     channel: Option<u8>,
     #[serde(flatten)]
     data: Data<'a>,
+    /// For a note of a pattern.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    source: Option<Source>,
+}
+
+/// Where a note is written in the song's file.
+#[derive(Serialize)]
+struct Source {
+    line: usize,
+    column: usize,
+    length: usize,
 }
 
 #[derive(Serialize)]
@@ -105,6 +116,9 @@ impl<'a> Line<'a> {
             track: track.name(),
             channel: (!matches!(data, Data::Bytes { .. })).then_some(event.channel + 1),
             data,
+            source: track
+                .source_of(&event)
+                .map(|SourcePlace { line, column, length, .. }| Source { line, column, length }),
         })
     }
 

@@ -11,6 +11,11 @@ pub struct Origin {
     pub gain: f32,
 }
 
+impl Origin {
+    /// For a note that no pattern has given.
+    pub const NONE: Self = Self { atom: u32::MAX, gain: 1.0 };
+}
+
 /// One mark as it is written, without its colon: `accent`, `v64` or `cc74=110`.
 #[derive(Clone, Debug)]
 pub struct WrittenMark {

@@ -1,6 +1,6 @@
 //! The arpeggio stage: notes that begin together sound in turn.
 
-use ictus_time::{Frac, Span};
+use ictus_time::Span;
 
 use super::lanes::{self, DiceOf};
 use super::note::{Emit, Note, Step};
@@ -22,19 +22,11 @@ pub fn play(
     if span.is_empty() {
         return;
     }
-    let first = earliest_onset(&cycles, span.start, pattern.longest());
+    let first = cycles.earliest_onset(span.start, pattern.longest());
     let first = first.max(here.query.origin).unwrap_or(here.span.start).min(span.start);
     each_chord(Span::new(first, span.end), notes, |chord| {
         take_turns(here, &cycles, chord, span, emit);
     });
-}
-
-/// No step that lasts until `position` begins before this. `None` is the section's start.
-fn earliest_onset(cycles: &CycleMap<'_>, position: Frac, longest: Frac) -> Option<Frac> {
-    // Rounding down keeps an awkward position out of the arithmetic.
-    let grains = ((cycles.count_at(position) - longest) * CycleMap::GRAIN).floor();
-    let count = Frac::new(grains.saturating_sub(1), CycleMap::GRAIN);
-    (count > cycles.head_start()).then(|| cycles.position_of(count))
 }
 
 /// Gives the turns of one chord that fall in `span`. A note takes part for as long as its step lasts.

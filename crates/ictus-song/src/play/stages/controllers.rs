@@ -12,8 +12,13 @@ use crate::{Event, Message};
 /// How many onsets a search passes over because they lie in the part of a bar that is cut away.
 const MAX_MISSES: usize = 256;
 
-/// Gives what the part sends as it takes over, and its controllers.
-pub fn play(here: &SectionPart<'_>, span: Span, emit: &mut impl FnMut(Event)) {
+/// Gives what the part sends as it takes over, and its controllers where no lock holds them off.
+pub fn play(
+    here: &SectionPart<'_>,
+    span: Span,
+    is_locked: impl Fn(Target, Frac) -> bool,
+    emit: &mut impl FnMut(Event),
+) {
     if span.start == here.span.start && here.opens_range() {
         open(here, emit);
     }
@@ -22,7 +27,9 @@ pub fn play(here: &SectionPart<'_>, span: Span, emit: &mut impl FnMut(Event)) {
         let thinning = if is_curve { Thinning::Curve } else { Thinning::Auto };
         here.lane_values(controller, span, |at, length, value| {
             let send = |message| emit(Event { thinning, ..here.event(at, length, message) });
-            controller.target.send(value, send);
+            if !is_locked(controller.target, at) {
+                controller.target.send(value, send);
+            }
         });
     }
 }
@@ -55,13 +62,12 @@ impl SectionPart<'_> {
         };
         let cycles = self.cycles_of(lane);
         let written = |span, emit: Emit<'_, (Step, i16)>| {
-            pattern::steps(&cycles, (pattern, dice), span, |step, value| emit((step, value)));
+            pattern::steps(&cycles, (pattern, dice), span, |step, value, _| emit((step, value)));
         };
         swing::play(self, span, written, |at, _, value| emit(at.start, at.length(), value));
     }
 
     /// The value that the lane of `target` has given it by `position`, inclusive, in this section.
-    #[allow(dead_code, reason = "locks return to it")]
     pub fn controller_at(&self, target: Target, position: Frac) -> Option<i16> {
         let controller = self.part.controllers.iter().find(|known| known.target == target)?;
         let last = || Some(self.last_value(controller, position)?.1);

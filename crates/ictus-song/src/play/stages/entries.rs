@@ -4,6 +4,7 @@ use ictus_time::{Frac, Span};
 
 use super::note::{DEFAULT_VELOCITY, Emit, Given, Note, Step};
 use super::{lanes, swing};
+use crate::notation::Origin;
 use crate::play::{Content, Entry, GateValue, SectionPart, Sequence};
 use crate::{Event, Gate, Message};
 
@@ -67,7 +68,14 @@ fn event(
                 here,
                 played,
                 step,
-                Note { key: key.into(), is_voiced: false, velocity, gate, transposes },
+                Note {
+                    key: key.into(),
+                    is_voiced: false,
+                    velocity,
+                    gate,
+                    transposes,
+                    origin: Origin::NONE,
+                },
             )?
         }
     };

@@ -1,4 +1,5 @@
 //! The lanes stage: conditions, chance, transposition, velocity, gate and delay, read at a note's onset.
+//! A mark on the note takes the place of its lane.
 
 use std::sync::Arc;
 
@@ -6,9 +7,12 @@ use ictus_time::{Frac, Span};
 
 use super::humanize;
 use super::note::{Note, Step};
-use crate::notation::happens;
-use crate::play::{Blend, GateValue, Lane, SectionPart};
+use crate::event::Atom;
+use crate::notation::{Origin, happens};
+use crate::play::{Blend, GateValue, Lane, MarkedVelocity, OutOfRange, SectionPart};
 use crate::{Event, Gate, Message};
+
+const DEFAULT_ACCENT: i16 = 127;
 
 /// Each pattern of a part has dice of its own. Changing these would alter stored songs.
 #[derive(Clone, Copy)]
@@ -20,6 +24,7 @@ pub enum DiceOf {
     Gate = 5,
     When = 6,
     Delay = 8,
+    Accent = 9,
     Scale = 20,
     Chords = 21,
     Octave = 22,
@@ -34,27 +39,55 @@ pub enum DiceOf {
 /// drops it.
 #[inline]
 pub fn strike(here: &SectionPart<'_>, played: Span, step: Step, note: Note) -> Option<Event> {
-    let part = here.part;
-    if let Some(condition) = read(here, &part.when, DiceOf::When, step)
+    let (part, Origin { atom, gain }) = (here.part, note.origin);
+    let marks = part.marks_of(atom);
+    if let Some(condition) = marks.when.or_else(|| read(here, &part.when, DiceOf::When, step))
         && !condition.holds(passes_before(here, step.cycle), here.query.pass.fill)
     {
         return None;
     }
-    if let Some(chance) = read(here, &part.chance, DiceOf::Chance, step)
+    if let Some(chance) = marks.chance.or_else(|| read(here, &part.chance, DiceOf::Chance, step))
         && !happens(chance, here.dice, step.span.start)
     {
         return None;
     }
-    let key = transposed(here, note.key, step, note.transposes)?;
-    let velocity = note.velocity.or(|| velocity_at(here, step));
     let (at, length) = (played.start, played.length());
-    let gate = match note.gate.or(|| read(here, &part.gate, DiceOf::Gate, step)) {
+    let moved =
+        note.key + marks.transpose.unwrap_or_else(|| transposition(here, step, note.transposes));
+    let Some(key) = midi_key(moved) else {
+        here.out_of_range?(OutOfRange { at, out: part.out, key: moved, atom });
+        return None;
+    };
+    let velocity = scaled(
+        gain,
+        match marks.velocity {
+            None => note.velocity.or(|| velocity_at(here, step)),
+            Some(MarkedVelocity::Exactly(velocity)) => velocity,
+            Some(MarkedVelocity::Accent) => {
+                read(here, &part.accent, DiceOf::Accent, step).unwrap_or(DEFAULT_ACCENT) as u8
+            }
+        },
+    );
+    let own_gate = || note.gate.or(|| read(here, &part.gate, DiceOf::Gate, step));
+    let gate = match marks.gate.unwrap_or_else(own_gate) {
         GateValue::Share(share) => Gate::Until(at + length * share),
         GateValue::Time(time) => Gate::For(time),
     };
-    let delay = read(here, &part.delay, DiceOf::Delay, step).unwrap_or_default();
-    let event = Event { delay, ..here.event(at, length, Message::Note { key, velocity, gate }) };
+    let delay = marks.delay.or_else(|| read(here, &part.delay, DiceOf::Delay, step));
+    let (delay, atom) = (delay.unwrap_or_default(), Atom::new(atom));
+    let event =
+        Event { delay, atom, ..here.event(at, length, Message::Note { key, velocity, gate }) };
     (velocity > 0).then(|| humanize::apply(here, step, event))
+}
+
+/// An echo that has any gain left is still played.
+#[inline]
+fn scaled(gain: f32, velocity: u8) -> u8 {
+    if gain == 1.0 {
+        return velocity;
+    }
+    let scaled = f32::from(velocity) * gain;
+    (scaled.round() as u8).max((scaled > 0.0).into())
 }
 
 pub fn velocity_at(here: &SectionPart<'_>, step: Step) -> Option<u8> {
@@ -63,8 +96,17 @@ pub fn velocity_at(here: &SectionPart<'_>, step: Step) -> Option<u8> {
 
 #[inline]
 pub fn transposed(here: &SectionPart<'_>, key: i16, step: Step, transposes: bool) -> Option<u8> {
-    let shift = read(here, &here.part.transpose, DiceOf::Transpose, step).filter(|_| transposes);
-    u8::try_from(key + shift.unwrap_or(0)).ok().filter(|&key| key < 128)
+    midi_key(key + transposition(here, step, transposes))
+}
+
+#[inline]
+fn transposition(here: &SectionPart<'_>, step: Step, transposes: bool) -> i16 {
+    read(here, &here.part.transpose, DiceOf::Transpose, step).filter(|_| transposes).unwrap_or(0)
+}
+
+#[inline]
+fn midi_key(key: i16) -> Option<u8> {
+    u8::try_from(key).ok().filter(|&key| key < 128)
 }
 
 /// What one of the part's lanes says for a step. In a rest it says nothing.

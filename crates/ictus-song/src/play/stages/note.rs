@@ -2,6 +2,7 @@
 
 use ictus_time::{Frac, Span};
 
+use crate::notation::Origin;
 use crate::play::GateValue;
 
 pub const DEFAULT_VELOCITY: u8 = 100;
@@ -27,6 +28,7 @@ pub struct Note {
     pub velocity: Given<u8>,
     pub gate: Given<GateValue>,
     pub transposes: bool,
+    pub origin: Origin,
 }
 
 /// How a note's own value stands to the track's.

@@ -5,7 +5,7 @@ use ictus_time::{Frac, Span};
 
 use super::note::{DEFAULT_VELOCITY, Emit, Given, Note, Step};
 use super::{harmony, lanes};
-use crate::notation::{Pattern, WrittenPitch};
+use crate::notation::{Origin, Pattern, PatternEvent, WrittenPitch};
 use crate::play::click::{self, CLICK_GATE, PULSE_GATE, PULSE_KEY};
 use crate::play::{CycleMap, GateValue, Music, Part, PatternLength, SectionPart};
 
@@ -19,18 +19,18 @@ pub fn notes(here: &SectionPart<'_>, span: Span, emit: Emit<'_, (Step, Note)>) {
     }
 }
 
-/// Gives the step and value of each of a pattern's events that are written in `span`.
+/// Gives the step, value and origin of each of a pattern's events that are written in `span`.
 #[inline]
 pub fn steps<T: Copy>(
     cycles: &CycleMap<'_>,
     (pattern, dice): (&Pattern<T>, u64),
     span: Span,
-    mut emit: impl FnMut(Step, T),
+    mut emit: impl FnMut(Step, T, Origin),
 ) {
     cycles.each_segment(span, |segment, counts| {
-        pattern.query(counts, dice, |whole, value| {
+        pattern.events(counts, dice, |PatternEvent { whole, value, origin }| {
             if let Some(step) = segment.place(whole).filter(|step| span.contains(step.start)) {
-                emit(Step { span: step, cycle: whole.start }, value);
+                emit(Step { span: step, cycle: whole.start }, value, origin);
             }
         });
     });
@@ -45,10 +45,10 @@ fn pitches(
     let dice = here.dice_for(lanes::DiceOf::Notes as u64);
     let gate = Given::Default(GateValue::Share(Part::default_gate()));
     let velocity = Given::Default(DEFAULT_VELOCITY);
-    steps(&here.cycles(), (notes, dice), span, |step, pitch| {
+    steps(&here.cycles(), (notes, dice), span, |step, pitch, origin| {
         let is_voiced = pitch.kind.is_voiced();
         harmony::keys(here, step, pitch, |key| {
-            emit((step, Note { key, is_voiced, velocity, gate, transposes: true }));
+            emit((step, Note { key, is_voiced, velocity, gate, transposes: true, origin }));
         });
     });
 }
@@ -62,7 +62,10 @@ fn clicks(here: &SectionPart<'_>, span: Span, emit: Emit<'_, (Step, Note)>) {
         let (key, velocity) = click::voice(accent, lanes::velocity_at(here, step));
         let gate = Given::Default(GateValue::Time(CLICK_GATE));
         let (key, velocity) = (key.into(), Given::Fixed(velocity));
-        emit((step, Note { key, is_voiced: false, velocity, gate, transposes: true }));
+        emit((
+            step,
+            Note { key, is_voiced: false, velocity, gate, transposes: true, origin: Origin::NONE },
+        ));
     };
     if !matches!(here.part.length, Some(PatternLength::Step(_))) {
         let beats = here.grid().units(Level::Beat, span).map(|beat| beat.span);
@@ -85,7 +88,14 @@ fn pulses(here: &SectionPart<'_>, per_quarter: Frac, span: Span, emit: Emit<'_, 
         let step = Step { span: Span::new(start, start + period), cycle: cycles.count_at(start) };
         emit((
             step,
-            Note { key: PULSE_KEY.into(), is_voiced: false, velocity, gate, transposes: true },
+            Note {
+                key: PULSE_KEY.into(),
+                is_voiced: false,
+                velocity,
+                gate,
+                transposes: true,
+                origin: Origin::NONE,
+            },
         ));
     }
 }

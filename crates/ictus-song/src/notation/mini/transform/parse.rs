@@ -48,6 +48,20 @@ impl Transform {
         }
         Ok(Self { chain })
     }
+
+    /// Whether it changes nothing, having no function.
+    pub fn is_empty(&self) -> bool {
+        self.chain.is_empty()
+    }
+
+    /// Whether it has an `add` or a `sub` anywhere.
+    pub fn adds(&self) -> bool {
+        fn adds(chain: &Chain) -> bool {
+            let is_sum = |call: &Call| matches!(call.function, Function::Add | Function::Sub);
+            chain.iter().any(|call| is_sum(call) || call.chains.iter().any(adds))
+        }
+        adds(&self.chain)
+    }
 }
 
 #[derive(Clone, Copy)]
