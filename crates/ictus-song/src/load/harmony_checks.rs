@@ -9,7 +9,7 @@ use super::tracks::TrackDraft;
 use super::{harmony, pitches, values};
 use crate::notation::harmony::Scale;
 use crate::notation::{NotationError, Pattern, PitchKind, WrittenPitch};
-use crate::play::{Lane, Music, Query, SectionPart};
+use crate::play::{Lane, Music, Part, Query, SectionPart};
 use crate::text::quoted;
 use crate::{SongError, Track};
 
@@ -91,12 +91,7 @@ fn check_range(
     if here.part.moves_pitches() {
         return Ok(None);
     }
-    let (part, mut warning) = (here.part, None);
-    let shifts = || possible(&part.transpose).map(|shift| i32::from(shift.unwrap_or(0)));
-    let (down, up) = (shifts().min().unwrap_or(0), shifts().max().unwrap_or(0));
-    let octaves = possible(&part.harmony.arp_octaves).flatten().max();
-    let climb =
-        octaves.filter(|_| part.harmony.arp.is_some()).map_or(0, |most| 12 * (i32::from(most) - 1));
+    let ([down, up, climb], mut warning) = (moves(here.part), None);
     for (atom, pitch) in outermost(notes) {
         let Some([low, high]) = key_range(here, pitch) else { continue };
         let (low, high) = (low + down, high + up);
@@ -113,6 +108,29 @@ fn check_range(
         }
     }
     Ok(warning)
+}
+
+/// Whether the bounds on a part's notes, with its transform and marks, go past MIDI's range.
+pub fn may_leave_range(here: &SectionPart<'_>, notes: &Pattern<WrittenPitch>) -> bool {
+    let (part, [down, up, climb]) = (here.part, moves(here.part));
+    let reach = part.transform.as_ref().map_or([0; 2], |transform| transform.chain.reach());
+    let marked =
+        part.marks.iter().flat_map(|table| &table.marks).filter_map(|marks| marks.transpose);
+    let (down, up) =
+        marked.fold((down, up), |(down, up), shift| (down.min(shift.into()), up.max(shift.into())));
+    let moved = |(_, pitch): (u32, WrittenPitch)| reach.map(|amount| pitch.plus(amount));
+    let mut ranges = outermost(notes).flat_map(moved).filter_map(|pitch| key_range(here, pitch));
+    ranges.any(|[low, high]| low + down < 0 || high + up + climb > 127)
+}
+
+/// The lowest and highest `transpose`, and how far an arpeggio climbs.
+fn moves(part: &Part) -> [i32; 3] {
+    let shifts = || possible(&part.transpose).map(|shift| i32::from(shift.unwrap_or(0)));
+    let (down, up) = (shifts().min().unwrap_or(0), shifts().max().unwrap_or(0));
+    let octaves = possible(&part.harmony.arp_octaves).flatten().max();
+    let climb =
+        octaves.filter(|_| part.harmony.arp.is_some()).map_or(0, |most| 12 * (i32::from(most) - 1));
+    [down, up, climb]
 }
 
 /// The lowest and the highest value of each kind, with their indexes.

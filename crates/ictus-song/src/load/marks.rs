@@ -44,7 +44,7 @@ pub fn read(notes: &WrittenNotes) -> Result<Option<Arc<MarkTable>>, SongError> {
     order.sort_by_key(|&index| (locked[index].order(), locked[index]));
     for lock in all.iter_mut().flat_map(|marks| &mut marks.locks) {
         lock.target =
-            order.iter().position(|&index| index == lock.target.into()).unwrap_or(0) as u8;
+            order.iter().position(|&index| index == usize::from(lock.target)).unwrap_or(0) as u8;
     }
     let locked: Vec<Target> = order.iter().map(|&index| locked[index]).collect();
     let delays = || all.iter().filter_map(|marks| marks.delay);

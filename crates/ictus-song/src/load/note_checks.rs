@@ -6,6 +6,7 @@ use std::sync::Arc;
 
 use ictus_time::{Frac, Span};
 
+use super::harmony_checks::may_leave_range;
 use super::resources::Resources;
 use super::tracks::TrackDraft;
 use crate::play::{Music, OutOfRange, Part, Query, SectionPart, Target, stages};
@@ -68,6 +69,7 @@ fn check_range(track: &Track, resources: &mut Resources<'_>) -> Result<(), SongE
             || !here.range.plays
             || !seen.insert(keys)
             || !here.part.moves_pitches()
+            || !may_leave_range(&here, pattern)
         {
             continue;
         }

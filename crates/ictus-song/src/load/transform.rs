@@ -25,11 +25,7 @@ pub fn apply(part: &mut Part, resources: &mut Resources<'_>) -> Result<(), SongE
         None => Arc::clone(&notes.pattern),
         Some(transform) => {
             resources.count_transformed(notes.pattern.values().len(), &transform.value)?;
-            let add = |pitch: WrittenPitch, added| WrittenPitch {
-                number: pitch.number.saturating_add(added),
-                ..pitch
-            };
-            let transformed = notes.pattern.transformed(&transform.chain, add);
+            let transformed = notes.pattern.transformed(&transform.chain, WrittenPitch::plus);
             Arc::new(transformed.map_err(|error| values::notation_error(&transform.value, error))?)
         }
     });

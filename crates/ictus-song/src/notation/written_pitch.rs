@@ -39,6 +39,14 @@ impl PitchKind {
     }
 }
 
+impl WrittenPitch {
+    /// The same kind of pitch, so many of its units higher.
+    #[must_use]
+    pub fn plus(self, amount: i16) -> Self {
+        Self { number: self.number.saturating_add(amount), ..self }
+    }
+}
+
 impl From<Pitch> for WrittenPitch {
     fn from(pitch: Pitch) -> Self {
         let kind = if pitch.is_drum { PitchKind::Drum } else { PitchKind::Key };

@@ -201,7 +201,8 @@ impl Part {
 
     /// Whether a transform or a mark takes its notes away from their written pitches.
     pub fn moves_pitches(&self) -> bool {
-        let adds = self.transform.as_ref().is_some_and(|transform| transform.chain.adds());
+        let adds =
+            self.transform.as_ref().is_some_and(|transform| transform.chain.reach() != [0; 2]);
         adds && self.written_notes.is_some()
             || self.marks.as_ref().is_some_and(|table| table.transposes)
     }

@@ -160,7 +160,7 @@ fn a_wrong_mark_is_underlined() {
         ("v128", "from 0 to 127"),
         ("gate=0", "not a gate"),
         ("when=5:4", "not a condition"),
-        ("delay=6s", "from -5s to 5s"),
+        ("delay=6s", "from -5.0s to 5.0s"),
         ("cc128=1", "no controller 128"),
         ("cc74=128", "from 0 to 127"),
         ("cc74", "needs a value"),

@@ -54,13 +54,28 @@ impl Transform {
         self.chain.is_empty()
     }
 
-    /// Whether it has an `add` or a `sub` anywhere.
-    pub fn adds(&self) -> bool {
-        fn adds(chain: &Chain) -> bool {
-            let is_sum = |call: &Call| matches!(call.function, Function::Add | Function::Sub);
-            chain.iter().any(|call| is_sum(call) || call.chains.iter().any(adds))
+    /// No value is lowered or raised by more than these.
+    pub fn reach(&self) -> [i16; 2] {
+        fn reach(chain: &[Call]) -> [i16; 2] {
+            let own = |call: &Call| {
+                let sign = match call.function {
+                    Function::Add => 1,
+                    Function::Sub => -1,
+                    _ => return [0; 2],
+                };
+                let amounts =
+                    call.arguments[0].values.iter().map(|value| sign * value.numer() as i16);
+                amounts.fold([0; 2], |[down, up], amount| [amount.min(down), amount.max(up)])
+            };
+            let inner = chain.iter().flat_map(|call| &call.chains).map(|inner| reach(inner));
+            // With at most 256 calls of 127 each, this fits.
+            chain
+                .iter()
+                .map(own)
+                .chain(inner)
+                .fold([0; 2], |sum, one| [sum[0] + one[0], sum[1] + one[1]])
         }
-        adds(&self.chain)
+        reach(&self.chain)
     }
 }
 
