@@ -20,6 +20,10 @@ test_a_leader_starts_relocates_and_stops_its_followers() {
     stop_recording Synth
 
     [[ $(transport Synth) == fa,f8,fc,*"f2 00 01,"*fb,f8,fc* ]] || fail "the transport: $(transport Synth)"
+    local gaps
+    gaps=$(awk '$2 ~ /^f[ab]$/ { told = $1 } $2 == "f8" && told { printf "%.0f\n", ($1 - told) * 1e6; told = 0 }' Synth.log)
+    echo "note: µs from Start and from Continue to the next pulse: $(paste -sd' ' <<<"$gaps")"
+    expect_below "a millisecond" "$(sort -n <<<"$gaps" | head -n 1)" 1000
     sed -n '/ fa$/,/ fc$/p' Synth.log >run.log
     expect_equal "pulses from each note to the next" 24 \
         "$(awk '$2 == "f8" { pulses++ } $2 == "90" { if (notes++) print pulses; pulses = 0 }' run.log | sort -u)"

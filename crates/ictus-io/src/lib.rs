@@ -39,4 +39,4 @@ pub use realtime::{Priority, promote};
 pub use realtime::{RealtimeError, lock_memory, realtime_permission};
 pub use scheduler::SchedulerThread;
 #[doc(hidden)]
-pub use waker::{ThreadWaker, ThreadWaker as Doorbell};
+pub use waker::ThreadWaker;

@@ -35,16 +35,6 @@ impl ThreadWaker {
         }
     }
 
-    /// The same as [`wake`](Self::wake).
-    pub fn ring(&self) {
-        self.wake();
-    }
-
-    /// The same as [`boxed`](Self::boxed).
-    pub fn waker(&self) -> Box<dyn Fn() + Send> {
-        self.boxed()
-    }
-
     /// A function that calls [`wake`](Self::wake).
     pub fn boxed(&self) -> Box<dyn Fn() + Send> {
         let waker = self.clone();

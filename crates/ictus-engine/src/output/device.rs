@@ -50,7 +50,7 @@ impl Device {
             Action::NoteOff { note: serial, .. } => {
                 self.notes.release(|note| note.origin.serial == serial, wire);
             }
-            Action::Setting { channel, message, restores } => {
+            Action::Setting { channel, message, restores, .. } => {
                 self.channel(channel).set(message, origin, restores, item.due, wire);
             }
             Action::SysEx(ref song, id) => {

@@ -3,6 +3,7 @@
 use std::cmp::Ordering;
 
 use arrayvec::ArrayVec;
+use ictus_midi::Thinning;
 use ictus_song::{Message, SysExId};
 use ictus_time::Nanos;
 
@@ -68,6 +69,7 @@ pub enum Action {
         channel: u8,
         message: Message,
         restores: bool,
+        thinning: Thinning,
     },
     SysEx(RoutedSong, SysExId),
 }
@@ -76,6 +78,10 @@ impl Action {
     /// Whether losing it could leave something sounding.
     pub fn is_vital(&self) -> bool {
         !self.goes_stale() && !matches!(self, Self::Setting { .. } | Self::SysEx(..))
+    }
+
+    pub fn thinning(&self) -> Thinning {
+        if let Self::Setting { thinning, .. } = self { *thinning } else { Thinning::Auto }
     }
 
     /// Whether it is of no use unless it is on time.

@@ -2,6 +2,7 @@
 
 mod channel;
 mod device;
+mod early_start;
 mod feed;
 mod item;
 mod notes;
@@ -15,8 +16,10 @@ use std::sync::atomic::Ordering::SeqCst;
 
 pub(crate) use channel::is_lifted;
 use device::Device;
+use early_start::EarlyStart;
 pub(crate) use feed::Feed;
 use feed::{CAPACITY, Progress, VITAL_RESERVE};
+use ictus_midi::Thinning;
 use ictus_time::Nanos;
 pub(crate) use item::{Action, Item, SystemBytes};
 pub(crate) use origin::{Origin, Serial};
@@ -43,6 +46,7 @@ pub struct Output {
     stats: Arc<OutputStats>,
     queue: BinaryHeap<Item>,
     device: Device,
+    early_start: EarlyStart,
 }
 
 impl Output {
@@ -55,8 +59,14 @@ impl Output {
         let (near_end, ring) = room.ring(CAPACITY);
         let (progress, stats) = (Arc::<Progress>::default(), Arc::<OutputStats>::default());
         let (queue, device) = (room.list(CAPACITY).into(), Device::new(settings.audio, room));
-        let wake =
-            open(Self { ring, progress: progress.clone(), stats: stats.clone(), queue, device });
+        let wake = open(Self {
+            ring,
+            progress: progress.clone(),
+            stats: stats.clone(),
+            queue,
+            device,
+            early_start: EarlyStart::default(),
+        });
         Feed::new(settings, near_end, progress, stats, wake)
     }
 
@@ -67,7 +77,8 @@ impl Output {
         if self.progress.overflowed.load(SeqCst) {
             return Some(Nanos::ZERO);
         }
-        self.queue.peek().map(|item| item.due).filter(|&due| due < fence)
+        let next = self.queue.peek().map(|item| item.due).filter(|&due| due < fence);
+        next.into_iter().chain(self.early_start.leaves_at(fence)).min()
     }
 
     /// Sends, in order and each with its due time, all that is due up to `until`.
@@ -76,11 +87,23 @@ impl Output {
     /// first and last frames. Notes that are stale at `now` are dropped and counted. While a
     /// device is away, go on draining and discard the signals.
     pub fn drain(&mut self, now: Nanos, until: Nanos, mut send: impl FnMut(Nanos, Signal<'_>)) {
+        self.drain_with_thinning(now, until, |due, signal, _| send(due, signal));
+    }
+
+    /// As [`drain`](Self::drain), and says whether a full cable may leave each message out.
+    #[doc(hidden)]
+    pub fn drain_with_thinning(
+        &mut self,
+        now: Nanos,
+        until: Nanos,
+        mut send: impl FnMut(Nanos, Signal<'_>, Thinning),
+    ) {
         let until = self.progress.claim(until);
         self.absorb();
         if self.progress.overflowed.swap(false, SeqCst) {
-            self.release_all(|signal| send(now, signal));
+            self.release_all(|signal| send(now, signal, Thinning::Auto));
         }
+        self.start_early(now, |signal| send(now, signal, Thinning::Auto));
         while let Some(item) = self.pop_due(until) {
             let lateness = now - item.due;
             if item.action.goes_stale() && lateness > STALE {
@@ -97,12 +120,18 @@ impl Output {
                 if lateness > LATE && matches!(signal, Signal::Midi { .. }) {
                     self.stats.count_late();
                 }
-                send(item.due, signal);
+                send(item.due, signal, item.action.thinning());
             };
             if !self.device.perform(&item, &mut Wire(&mut send)) {
                 self.stats.count_dropped();
             }
         }
+    }
+
+    /// For a real port: Start and Continue leave up to 3 ms early, to give followers time.
+    #[doc(hidden)]
+    pub fn send_starts_early(&mut self) {
+        self.early_start.is_on = true;
     }
 
     /// Releases exactly what is sounding, stops a running clock and discards what is queued.
@@ -153,10 +182,23 @@ impl Output {
                 let cut = item.origin.anchor;
                 self.queue.retain(|queued| queued.origin.anchor < cut || queued.due < item.due);
             } else if self.queue.len() < room {
+                self.early_start.note(&item);
                 self.queue.push(item);
             } else {
                 self.stats.count_dropped();
                 self.progress.overflowed.fetch_or(is_vital, SeqCst);
+            }
+        }
+    }
+
+    fn start_early(&mut self, now: Nanos, mut send: impl FnMut(Signal<'_>)) {
+        // Once its instant is claimed, no cut takes it back. An earlier cut may be in the ring.
+        while let Some(due) = self.early_start.due_by(now)
+            && self.progress.claim(due) == due
+        {
+            self.absorb();
+            for item in self.early_start.take(due, &mut self.queue) {
+                self.device.perform(&item, &mut Wire(&mut send));
             }
         }
     }

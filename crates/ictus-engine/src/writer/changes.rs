@@ -1,5 +1,6 @@
 //! What a moment sends: releases for what ends, and settings for what begins.
 
+use ictus_midi::Thinning;
 use ictus_song::{Track, TrackKey};
 use ictus_time::Nanos;
 
@@ -105,7 +106,12 @@ impl Changes<'_> {
                 song.restore(index, state.position, head.pass, |event| {
                     let (channel, message) = (event.channel, event.message);
                     if !(is_left_out && is_lifted(message)) {
-                        let action = Action::Setting { channel, message, restores: true };
+                        let action = Action::Setting {
+                            channel,
+                            message,
+                            restores: true,
+                            thinning: Thinning::Auto,
+                        };
                         let route = route(state, index, event.out, delay);
                         self.tracks.feeds.send(route, head.now, action);
                     }

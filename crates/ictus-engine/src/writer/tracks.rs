@@ -119,7 +119,9 @@ impl Tracks {
                 Action::NoteOn { channel, key, velocity, own_voice, sound }
             }
             Message::SysEx(id) => Action::SysEx(song.clone(), id),
-            message => Action::Setting { channel, message, restores: false },
+            message => {
+                Action::Setting { channel, message, restores: false, thinning: event.thinning }
+            }
         };
         let sent = self.feeds.send(route, anchor, action);
         if let (Some(origin), Message::Note { key, gate, .. }) = (sent, event.message) {

@@ -8,7 +8,7 @@ use ictus_sound::{Band, Mixer, PreparedBand, SoundError, Streaming};
 use ringbuf::traits::{Consumer, Observer, Producer, Split};
 use ringbuf::{HeapCons, HeapProd, HeapRb};
 
-use crate::Doorbell;
+use crate::ThreadWaker;
 
 /// How many versions may wait for their turn. Past that, the oldest has been superseded.
 const WAITING: usize = 32;
@@ -37,7 +37,7 @@ pub struct BandReceiver {
     arrivals: HeapCons<Versioned>,
     waiting: VecDeque<Versioned>,
     spent: HeapProd<Spent>,
-    supervisor: Doorbell,
+    supervisor: ThreadWaker,
 }
 
 fn prepare(version: SongVersion, band: Arc<Band>, rate: u32) -> Option<Versioned> {
@@ -56,7 +56,7 @@ impl BandSender {
     }
 
     /// Makes the renderer's end, which rings `supervisor` when there is something to free.
-    pub fn connect(&mut self, supervisor: Doorbell) -> BandReceiver {
+    pub fn connect(&mut self, supervisor: ThreadWaker) -> BandReceiver {
         let (to_renderer, arrivals) = HeapRb::new(WAITING).split();
         let (spent, from_renderer) = HeapRb::new(4 * MOST_AT_ONCE).split();
         self.rings = Some((to_renderer, from_renderer));
@@ -136,7 +136,7 @@ impl BandReceiver {
 
     fn send_back(&mut self, spent: Option<Spent>) {
         if self.spent.push_iter(spent.into_iter()) > 0 {
-            self.supervisor.ring();
+            self.supervisor.wake();
         }
     }
 }

@@ -119,7 +119,7 @@ impl Callback {
         let has_faded = self.silent_from.is_some_and(|time| time <= now);
         shared.has_faded.store(has_faded, SeqCst);
         if is_settling || has_faded {
-            shared.bell.ring();
+            shared.waker.wake();
         }
     }
 
@@ -132,7 +132,7 @@ impl Callback {
                 || shared.errors.fetch_add(1, Relaxed) >= MAX_ERRORS
             {
                 shared.is_lost.store(true, SeqCst);
-                shared.bell.ring();
+                shared.waker.wake();
                 // Or this thread would spin, at real-time priority, ahead of the supervisor.
                 thread::sleep(Duration::from_millis(2));
             }

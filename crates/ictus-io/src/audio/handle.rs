@@ -87,7 +87,7 @@ impl Audio {
         // A running card comes for its events by itself.
         Box::new(move || {
             if !shared.is_running.load(SeqCst) {
-                shared.bell.ring();
+                shared.waker.wake();
             }
         })
     }
@@ -97,7 +97,7 @@ impl Audio {
     pub fn install(&self, version: SongVersion, band: Arc<Band>) {
         self.shared.channels_wanted.fetch_max(band.channels(), Relaxed);
         self.shared.bands.lock().push(version, band);
-        self.shared.bell.ring();
+        self.shared.waker.wake();
     }
 
     /// The rate to load samples at. They still play in tune on a later card with another rate.
@@ -125,7 +125,7 @@ impl Audio {
 impl Drop for Audio {
     fn drop(&mut self) {
         self.shared.is_closing.store(true, SeqCst);
-        self.shared.bell.ring();
+        self.shared.waker.wake();
         if let Some(supervisor) = self.supervisor.get_mut() {
             let _ = supervisor.recv_timeout(CLOSING_PATIENCE);
         }

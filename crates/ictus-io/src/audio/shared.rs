@@ -7,13 +7,13 @@ use parking_lot::Mutex;
 
 use super::bands::BandSender;
 use super::settings::AudioHealth;
-use crate::Doorbell;
+use crate::ThreadWaker;
 
-/// The callback uses the atomics and the bell, and never a lock.
+/// The callback uses the atomics and the waker, and never a lock.
 #[derive(Default)]
 pub struct Shared {
     /// Wakes the supervisor.
-    pub bell: Doorbell,
+    pub waker: ThreadWaker,
     pub bands: Mutex<BandSender>,
     pub health: Mutex<AudioHealth>,
     pub channels_wanted: AtomicU16,

@@ -59,7 +59,7 @@ impl<B: Backend> Supervisor<B> {
         let mut sender = shared.bands.lock();
         let renderer = Renderer::new(
             output,
-            sender.connect(shared.bell.clone()),
+            sender.connect(shared.waker.clone()),
             Format::new(sender.rate(), 2),
         );
         drop(sender);
@@ -98,7 +98,7 @@ impl<B: Backend> Supervisor<B> {
         {
             let due = self.renderer.as_mut().and_then(|renderer| renderer.idle(now()));
             self.shared.bands.lock().exchange();
-            self.shared.bell.wait(due.into_iter().chain(deadline).min());
+            self.shared.waker.wait(due.into_iter().chain(deadline).min());
         }
     }
 
@@ -188,7 +188,7 @@ impl<B: Backend> Supervisor<B> {
             if shared.is_closing.load(SeqCst) {
                 let deadline = now() + FADE_PATIENCE;
                 while !shared.has_faded.load(SeqCst) && now() < deadline {
-                    shared.bell.wait(Some(deadline));
+                    shared.waker.wait(Some(deadline));
                 }
                 return End::Quit;
             }
@@ -201,7 +201,7 @@ impl<B: Backend> Supervisor<B> {
                 tracing::warn!("the sound card keeps running dry; trying {} frames", self.buffer);
                 return End::NeedsLargerBuffer;
             }
-            shared.bell.wait(Some(next_round));
+            shared.waker.wait(Some(next_round));
             if now() >= next_round {
                 rounds.take_round(&shared);
                 next_round = now() + ROUND;

@@ -137,7 +137,7 @@ impl Fixture {
         while !is_done(self) {
             assert!(now() < deadline, "{:?}", self.audio.health());
             self.sequencer.run(now());
-            self.audio.shared.bell.ring();
+            self.audio.shared.waker.wake();
             thread::sleep(Duration::from_millis(5));
         }
     }

@@ -99,7 +99,7 @@ impl Fixture {
         let audio =
             Audio::new(AudioSettings { rate: Some(format.rate()), ..AudioSettings::default() });
         let (mut sequencer, output) = Sequencer::new(-Self::QUEUED);
-        let bands = audio.shared.bands.lock().connect(audio.shared.bell.clone());
+        let bands = audio.shared.bands.lock().connect(audio.shared.waker.clone());
         let renderer = Box::new(Renderer::new(output, bands, format));
         let callback =
             Callback::new(renderer, crossbeam_channel::bounded(1).0, Arc::clone(&audio.shared));

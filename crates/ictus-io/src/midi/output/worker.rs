@@ -66,7 +66,8 @@ pub struct Worker {
 
 impl Worker {
     /// `device_waker` is woken when messages are lost.
-    pub fn new(output: Output, device_waker: PollWaker) -> (Self, WorkerHandle) {
+    pub fn new(mut output: Output, device_waker: PollWaker) -> (Self, WorkerHandle) {
+        output.send_starts_early();
         let (change_sender, changes) = HeapRb::new(1).split();
         let (replies, reply_receiver) = HeapRb::new(1).split();
         let (direct_sender, direct) = queue::message_queue();
@@ -103,8 +104,8 @@ impl Worker {
             std::thread::yield_now();
         }
         // The song comes first: this is the path that the timing depends on.
-        self.output.drain(at, at, |due, signal| {
-            if self.port.signal(at, signal, Thinning::Auto) {
+        self.output.drain_with_thinning(at, at, |due, signal, thinning| {
+            if self.port.signal(at, signal, thinning) {
                 self.stats.record_lateness(now() - due);
             }
         });

@@ -14,7 +14,9 @@ use std::collections::VecDeque;
 
 use arrayvec::ArrayVec;
 use ictus_midi::cc::RESET_CONTROLLERS;
-use ictus_midi::status::{self, CLOCK, CONTROL, PROGRAM, QUARTER_FRAME, SONG_POSITION, SYSEX};
+use ictus_midi::status::{
+    self, CLOCK, CONTINUE, CONTROL, PROGRAM, QUARTER_FRAME, SONG_POSITION, START, SYSEX,
+};
 use ictus_midi::sysex::Setup;
 use ictus_midi::{Note, Thinning};
 use ictus_time::Nanos;
@@ -35,6 +37,8 @@ const CONTROL_TURN: Nanos = Nanos::from_millis(20);
 const ROOM_POLL: Nanos = Nanos::from_micros(500);
 /// After a GM, GS or XG reset, a module ignores what it is sent for up to this long.
 const RESET_TIME: Nanos = Nanos::from_millis(50);
+/// A follower needs 1 ms after Start or Continue before a pulse. They are usually sent that early.
+const START_TIME: Nanos = Nanos::from_micros(1_100);
 const MAX_TIMING_MESSAGES: usize = 1024;
 const FULL_FRAME: [u8; 5] = [SYSEX, 0x7F, 0x7F, 0x01, 0x01];
 const FULL_FRAME_BYTES: usize = 10;
@@ -59,6 +63,8 @@ pub struct Pacer {
     free_at: Nanos,
     /// When the device will have recovered from a reset. Only clock goes until then.
     ready_at: Nanos,
+    /// When a follower that has been started can take its first pulse.
+    follower_ready_at: Nanos,
     /// When the last two clock pulses were sent.
     pulses: [Nanos; 2],
     next_control_turn: Nanos,
@@ -75,6 +81,7 @@ impl Pacer {
             is_curves_turn: false,
             free_at: Nanos::MIN,
             ready_at: Nanos::MIN,
+            follower_ready_at: Nanos::MIN,
             pulses: [Nanos::MIN; 2],
             next_control_turn: Nanos::MIN,
         }
@@ -107,15 +114,16 @@ impl Pacer {
     pub fn push(&mut self, now: Nanos, message: &[u8], thinning: Thinning, port: &mut impl Writer) {
         let is_fast = self.cable == Cable::Fast;
         let is_free = is_fast && self.is_idle() && now >= self.ready_at;
-        if is_free && message.len() <= self.cable.piece() && port.has_room(now) {
+        if is_timing(message) {
+            self.push_timing(message);
+            while is_free && port.has_room(now) && self.send_timing(now, port) {}
+        } else if is_free && message.len() <= self.cable.piece() && port.has_room(now) {
             port.write(message);
             self.backlog.track(message);
             self.curves.note_sent(message);
             if is_reset(message) {
                 self.ready_at = now + RESET_TIME;
             }
-        } else if is_timing(message) {
-            self.push_timing(message);
         } else if let Ok(short) = Short::try_from(message)
             && short.first() != Some(&SYSEX)
         {
@@ -138,9 +146,10 @@ impl Pacer {
                 continue;
             }
             self.backlog.skip_stale(now);
-            let start = self.earliest_start(now, self.next_size()?);
-            if start > now {
-                return Some(start);
+            let start = self.next_size().map(|size| self.earliest_start(now, size));
+            if start.is_none_or(|start| start > now) {
+                let pulse = self.timing.front().map(|_| self.follower_ready_at);
+                return start.into_iter().chain(pulse.filter(|&at| at > now)).min();
             }
             self.send_next(now, port);
         }
@@ -215,13 +224,18 @@ impl Pacer {
     /// Sends one message of clock or time code, and tells whether any could go.
     fn send_timing(&mut self, now: Nanos, port: &mut impl Writer) -> bool {
         let is_inside_sysex = self.backlog.is_inside_sysex();
-        let may_go = |next: &mut ArrayVec<u8, _>| !is_inside_sysex || status::is_real_time(next[0]);
+        let may_go = |next: &mut ArrayVec<u8, _>| match next[0] {
+            CLOCK => now >= self.follower_ready_at,
+            first => !is_inside_sysex || status::is_real_time(first),
+        };
         let Some(message) = self.timing.pop_front_if(may_go) else { return false };
         port.write(&message);
-        if message[0] == CLOCK {
-            self.pulses = [self.pulses[1], now];
-        }
         self.occupy(now, message.len());
+        match message[0] {
+            CLOCK => self.pulses = [self.pulses[1], now],
+            START | CONTINUE => self.follower_ready_at = self.free_at.max(now) + START_TIME,
+            _ => {}
+        }
         true
     }
 

@@ -61,6 +61,13 @@ impl Device {
         messages
     }
 
+    /// The messages since the last call.
+    pub fn take_received(&self) -> Vec<Vec<u8>> {
+        let messages = self.received();
+        self.0.lock().received.clear();
+        messages
+    }
+
     pub fn play(&self, bytes: &[u8]) {
         // Like a cable, it does not care whether the other end still listens.
         let _ = self.0.lock().keys.as_ref().expect("an input is connected").write_all(bytes);

@@ -10,6 +10,8 @@ mod parsing;
 mod realtime;
 mod receivers;
 mod setup;
+mod songs;
+mod virtual_host;
 
 use std::io;
 use std::path::Path;

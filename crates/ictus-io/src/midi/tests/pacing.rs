@@ -101,8 +101,8 @@ fn outcome(sent: &[Vec<u8>]) -> (BTreeSet<(u8, u8)>, Controllers) {
 
 #[test]
 fn a_chord_leaves_at_the_cables_pace_after_the_clock() {
-    let sent = on_din(at_once("90 3C 64, 90 40 64, FA, F8"));
-    assert_eq!(bytes(&sent), messages("FA, F8, 90 3C 64, 90 40 64"));
+    let sent = on_din(at_once("90 3C 64, 90 40 64, FC, F8"));
+    assert_eq!(bytes(&sent), messages("FC, F8, 90 3C 64, 90 40 64"));
     assert_eq!(times_of(0x90, &sent), [640, 1600].map(Nanos::from_micros));
 }
 
@@ -126,6 +126,15 @@ fn what_prepares_a_note_stays_before_it() {
 fn a_relocation_keeps_its_order() {
     let script = at_once("FC, F2 00 01, FB, F8");
     assert_eq!(bytes(&on_din(script.clone())), bytes(&script));
+}
+
+#[test]
+fn after_a_start_that_came_late_the_pulse_waits_and_the_notes_do_not() {
+    for (cable, start_leaves) in [(Cable::Din, wire_time(1)), (Cable::Fast, Nanos::ZERO)] {
+        let sent = run(&mut Pacer::new(cable), at_once("FA, F8, 90 3C 64"));
+        assert_eq!(times_of(0x90, &sent), [start_leaves]);
+        assert_eq!(times_of(0xF8, &sent), [start_leaves + Nanos::from_micros(1_100)]);
+    }
 }
 
 #[test]

@@ -1,10 +1,10 @@
 //! The work of the real-time threads, stepped by hand under a counting allocator.
 
-use ictus_engine::{CommandError, Host, Output, OutputSettings, Scheduler, Wake};
 use ictus_time::Nanos;
 use ringbuf::traits::{Consumer, Producer};
 
 use super::mock::Device;
+use super::virtual_host::VirtualHost;
 use super::{hex, settings_for, sysex};
 use crate::ThreadWaker;
 use crate::midi::Parser;
@@ -22,34 +22,13 @@ const BUSY_SONG: &str = r#"
     cc.64 = "127 0"
     cc.74 = "[0 32 64 96]*64"
     bend = "[0 4000]*32"
+    cc.71 = { shape = "sine", cycle = "1/4" }
 "#;
-
-struct VirtualHost {
-    scheduler: Scheduler,
-    output: Option<Output>,
-}
-
-impl Host for VirtualHost {
-    fn describe(&mut self, out: &str) -> Result<OutputSettings, CommandError> {
-        let mut settings = OutputSettings::new(out);
-        settings.clock = true;
-        Ok(settings)
-    }
-
-    fn open(&mut self, _: &OutputSettings, output: Output) -> Wake {
-        self.output = Some(output);
-        Box::new(|| ())
-    }
-
-    fn run_scheduler(&mut self) {
-        self.scheduler.run(Nanos::ZERO);
-    }
-}
 
 fn after(commands: &[&str]) -> VirtualHost {
     let (mut controller, scheduler) =
         ictus_engine::engine(settings_for(BUSY_SONG), Box::new(|| ()));
-    let mut host = VirtualHost { scheduler, output: None };
+    let mut host = VirtualHost { now: Nanos::ZERO, scheduler, output: None };
     for command in commands {
         controller.execute(&command.parse().unwrap(), &mut host).unwrap();
     }
@@ -67,7 +46,7 @@ fn without_allocating<T>(work: impl FnOnce() -> T) -> T {
 #[test]
 fn outputs_and_inputs_neither_allocate_nor_free() {
     for cable in [Cable::Din, Cable::Fast] {
-        let VirtualHost { mut scheduler, output } = after(&["load song.toml", "start"]);
+        let VirtualHost { mut scheduler, output, .. } = after(&["load song.toml", "start"]);
         let (mut worker, mut handle) = Worker::new(output.unwrap(), PollWaker::new().unwrap());
         let (synth, keys, (thru, passed)) = (Device::new(), Device::new(), message_queue());
         let thru = Thru::new(thru, ThreadWaker::new());
@@ -102,7 +81,7 @@ fn outputs_and_inputs_neither_allocate_nor_free() {
 
 #[test]
 fn a_stopped_output_sleeps_until_it_is_woken() {
-    let VirtualHost { mut scheduler, output } = after(&["load song.toml"]);
+    let VirtualHost { mut scheduler, output, .. } = after(&["load song.toml"]);
     let (mut worker, _handle) = Worker::new(output.unwrap(), PollWaker::new().unwrap());
     scheduler.run(Nanos::ZERO);
     let mut wakes = std::iter::successors(Some(Nanos::ZERO), |&at| worker.step(at));
