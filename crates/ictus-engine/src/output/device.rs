@@ -1,7 +1,7 @@
 //! An output's picture of its device: what sounds, what is set, and whether its clock runs.
 
 use ictus_midi::CENTRE;
-use ictus_midi::cc::{ALL_NOTES_OFF, ALL_SOUND_OFF, SUSTAIN};
+use ictus_midi::cc::{ALL_NOTES_OFF, ALL_SOUND_OFF, HOLD_2, SUSTAIN};
 use ictus_midi::status::{self, CLOCK, CONTINUE, START, STOP};
 use ictus_song::Message;
 use ictus_time::Nanos;
@@ -25,6 +25,8 @@ enum Clock {
 pub struct Device {
     notes: Notes,
     channels: Vec<Channel>,
+    /// The channels on which a keyboard has pressed Hold 2.
+    held_by_hand: [bool; 16],
     clock: Clock,
     is_audio: bool,
 }
@@ -32,7 +34,13 @@ pub struct Device {
 impl Device {
     pub fn new(is_audio: bool, room: Room) -> Self {
         let channels = (0..16).map(Channel::new).collect();
-        Self { notes: Notes::new(room), channels, clock: Clock::Stopped, is_audio }
+        Self {
+            notes: Notes::new(room),
+            channels,
+            held_by_hand: [false; 16],
+            clock: Clock::Stopped,
+            is_audio,
+        }
     }
 
     /// Returns whether there was room for it.
@@ -64,6 +72,9 @@ impl Device {
             }
             Action::Hush => {
                 self.release(|other| origin.hushes(other), wire);
+                if origin.track.is_none() {
+                    self.lift_hold_by_hand(wire);
+                }
                 self.cue(Signal::Hush(origin.track), wire);
             }
             Action::Panic => {
@@ -120,6 +131,9 @@ impl Device {
         }
         let Some((&first, data)) = bytes.split_first() else { return };
         let (kind, channel) = status::split(first);
+        if let (status::CONTROL, &[HOLD_2, value]) = (kind, data) {
+            self.held_by_hand[usize::from(channel)] = value > 0;
+        }
         let message = match (kind, data) {
             (status::CONTROL, &[number, value]) => Message::Control { number, value },
             (status::PROGRAM, &[program]) => Message::Program(program),
@@ -129,6 +143,13 @@ impl Device {
             _ => return wire.send(bytes, None),
         };
         self.channel(channel).set(message, origin, false, Nanos::MIN, wire);
+    }
+
+    /// A stop spares what is played by hand, but Hold 2 would freeze the song's last sound.
+    fn lift_hold_by_hand(&mut self, wire: &mut Wire<'_>) {
+        for (channel, _) in (0..).zip(self.held_by_hand).filter(|(_, is_held)| *is_held) {
+            self.pass_through(&[status::CONTROL | channel, HOLD_2, 0], wire);
+        }
     }
 
     fn channel(&mut self, number: u8) -> &mut Channel {
