@@ -2,7 +2,7 @@
 
 use std::borrow::Cow;
 
-use super::{Level, RhythmError};
+use super::{Level, RhythmError, limits};
 use crate::Frac;
 
 /// The number of divisions in a beat, subdivisions in a division and subsubdivisions in a
@@ -28,9 +28,9 @@ pub(super) static STANDARD: Divisions =
 
 impl Divisions {
     /// The most parts that a unit can be divided in.
-    pub const MAX_COUNT: u32 = 1_024;
+    pub const MAX_COUNT: u32 = limits::MAX_DIVISION_COUNT;
     /// The most entries in a list.
-    pub const MAX_PERIOD: usize = 4_096;
+    pub const MAX_PERIOD: usize = limits::MAX_DIVISION_PERIOD;
 
     /// Divisions from a list of counts for each of the three levels.
     pub fn new(counts: [Vec<u32>; 3]) -> Result<Self, RhythmError> {

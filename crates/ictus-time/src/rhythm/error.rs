@@ -1,6 +1,6 @@
 //! Why bars cannot be laid out.
 
-use super::{Divisions, MAX_BARS, MAX_TURNS};
+use super::limits::{MAX_BARS, MAX_DIVISION_COUNT, MAX_DIVISION_PERIOD, MAX_TURNS};
 
 /// Why a meter map, a form or a set of divisions is refused.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, thiserror::Error)]
@@ -34,10 +34,10 @@ pub enum RhythmError {
     #[error("an endless song has no section length; give it `bars`")]
     EndlessSection,
     /// A division count is zero or too large.
-    #[error("a division count is from 1 to {}", Divisions::MAX_COUNT)]
+    #[error("a division count is from 1 to {MAX_DIVISION_COUNT}")]
     DivisionCount,
     /// A list of division counts is empty or too long.
-    #[error("division counts must repeat after 1 to {} values", Divisions::MAX_PERIOD)]
+    #[error("division counts must repeat after 1 to {MAX_DIVISION_PERIOD} values")]
     DivisionPeriod,
     /// A list of meters that take turns is empty or too long.
     #[error("from 1 to {MAX_TURNS} meters can take turns")]

@@ -1,9 +1,6 @@
 //! A song's shape: its bars, its sections as played, and their phrases.
 
-use super::divisions::STANDARD;
-use super::{
-    BarBeat, Grid, Level, MAX_BARS, Meter, MeterCycle, MeterMap, RhythmError, Unit, align,
-};
+use super::{BarBeat, MAX_BARS, Meter, MeterCycle, MeterMap, RhythmError, align};
 use crate::{Frac, Span};
 
 const DEFAULT_PHRASE_BARS: u64 = 4;
@@ -179,13 +176,6 @@ impl Form {
         self.sections[index].span.contains(position).then_some(index)
     }
 
-    /// The unit at `position` in the song's own meter, with the default divisions. Outside the
-    /// song it is the nearest unit inside.
-    pub fn unit_at(&self, level: Level, position: Frac) -> Unit {
-        let section = self.section_near(position);
-        Grid::new(self, section, &self.meters, &STANDARD).unit_at(level, position)
-    }
-
     /// The bar and beat at `position`.
     pub fn locate(&self, position: Frac) -> BarBeat {
         self.meters.locate(position)
@@ -231,9 +221,9 @@ impl Form {
                 Some(meters) => layer.push(section.span.start, &meters, meters.length())?,
                 None => {
                     layer.pickup = if index == 0 { self.meters.pickup } else { layer.pickup };
-                    for (run, covered) in self.meters.runs_in(section.span) {
-                        let past = run.tally(covered.start).bars - run.before.bars;
-                        layer.push(covered.start, &run.meters.after(past)?, run.period)?;
+                    for (series, covered) in self.meters.series_in(section.span) {
+                        let past = series.tally(covered.start).bars - series.before.bars;
+                        layer.push(covered.start, &series.meters.after(past)?, series.period)?;
                     }
                 }
             }
@@ -242,7 +232,7 @@ impl Form {
         Ok(layer)
     }
 
-    /// Adds one run to `layer` for each series of phrases that are equally long.
+    /// Adds a series of bars to `layer` for each stretch of phrases that are equally long.
     fn lay_phrases(
         &self,
         layer: &mut MeterMap,
@@ -270,7 +260,7 @@ impl Form {
         Ok(())
     }
 
-    fn section_near(&self, position: Frac) -> usize {
+    pub(super) fn section_near(&self, position: Frac) -> usize {
         self.sections.partition_point(|section| section.span.start <= position).saturating_sub(1)
     }
 }

@@ -8,10 +8,10 @@
 //! unit      = integer | "B" | "L"
 //! ```
 
-use super::{Meter, UnitForm};
+use super::limits::{MAX_BEATS, MAX_TEXT, MAX_UNIT};
 use crate::Frac;
 
-/// Why a text is not a [`Meter`].
+/// Why a text is not a [`Meter`](super::Meter).
 #[derive(Clone, Copy, Debug, PartialEq, Eq, thiserror::Error)]
 #[non_exhaustive]
 pub enum MeterError {
@@ -45,17 +45,30 @@ pub enum MeterError {
     /// The parentheses are not one pair at the end.
     #[error("one alternate may follow in parentheses, as in 6/8 (3/4)")]
     Alternate,
-    /// It is past one of the limits on [`Meter`].
+    /// It is past one of the limits on [`Meter`](super::Meter).
     #[error(
         "a meter has at most {} beats, units down to 1/{} and {} characters",
-        Meter::MAX_BEATS,
-        Meter::MAX_UNIT,
-        Meter::MAX_TEXT
+        MAX_BEATS,
+        MAX_UNIT,
+        MAX_TEXT
     )]
     TooLarge,
     /// The sum of its groups needs a fraction beyond 64 bits.
     #[error("the meter mixes too many unrelated units for its length to be held exactly")]
     Inexact,
+}
+
+/// How a meter's unit is shown. It never changes time.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash)]
+#[non_exhaustive]
+pub enum UnitForm {
+    /// As a number.
+    #[default]
+    Default,
+    /// As a note.
+    Note,
+    /// Not at all.
+    None,
 }
 
 /// One signature, without an alternate.
@@ -125,8 +138,8 @@ fn count(text: &str) -> Result<Frac, MeterError> {
     let half = Frac::new(1, 2);
     match text.strip_suffix(".5").or_else(|| text.strip_suffix('½')) {
         Some("" | "0") => Ok(half),
-        Some(whole) if is_digits(whole) => Ok(half + integer(whole, Meter::MAX_BEATS)?),
-        None if is_digits(text) => integer(text, Meter::MAX_BEATS).map(Frac::int),
+        Some(whole) if is_digits(whole) => Ok(half + integer(whole, MAX_BEATS)?),
+        None if is_digits(text) => integer(text, MAX_BEATS).map(Frac::int),
         _ => Err(why_not_a_count(text)),
     }
 }
@@ -151,7 +164,7 @@ fn unit(text: &str) -> Result<Frac, MeterError> {
         "" => return Err(MeterError::MissingUnit),
         "b" => Frac::int(2),
         "l" => Frac::int(4),
-        digits if is_digits(digits) => Frac::new(1, integer(digits, Meter::MAX_UNIT)?),
+        digits if is_digits(digits) => Frac::new(1, integer(digits, MAX_UNIT)?),
         _ => return Err(MeterError::Unit),
     };
     Ok(if undotted.is_some() { length * Frac::new(3, 2) } else { length })

@@ -1,6 +1,7 @@
 //! The hierarchy inside one section: from a position or an ordinal to a unit of any level.
 
-use super::run::fits;
+use super::divisions::STANDARD;
+use super::series::fits;
 use super::tally::Tally;
 use super::{Bar, Beat, Divisions, Form, Level, Meter, MeterMap, RhythmError, Section, Unit};
 use crate::{Frac, Span};
@@ -28,6 +29,15 @@ pub struct Grid<'a> {
     divisions: &'a Divisions,
     /// Whether a group of beats counts as one beat.
     by_groups: bool,
+}
+
+impl Form {
+    /// The unit at `position` in the song's own meter, with the default divisions. Outside the
+    /// song it is the nearest unit inside.
+    pub fn unit_at(&self, level: Level, position: Frac) -> Unit {
+        let section = self.section_near(position);
+        Grid::new(self, section, self.meters(), &STANDARD).unit_at(level, position)
+    }
 }
 
 impl<'a> Grid<'a> {
@@ -123,8 +133,8 @@ impl<'a> Grid<'a> {
     #[doc(hidden)]
     pub fn shortest(&self, level: Level) -> Frac {
         let meters = if level < Level::Bar { self.form.meters() } else { self.meters };
-        let lengths = meters.runs_in(self.section().span()).flat_map(|(run, covered)| {
-            run.meters.meters().map(move |meter| match level {
+        let lengths = meters.series_in(self.section().span()).flat_map(|(series, covered)| {
+            series.meters.meters().map(move |meter| match level {
                 Level::Section | Level::Phrase => meter.length().min(covered.length()),
                 Level::Bar => meter.length(),
                 _ => self.counted_meter(meter).shortest_beat(),
@@ -152,25 +162,25 @@ impl<'a> Grid<'a> {
                 let times_counts =
                     |parts: i64, &level| parts.checked_mul(self.divisions.of(level).multiple()?);
                 let parts = level.below_beat().iter().try_fold(parts, times_counts);
-                self.meters.runs_in(span).try_for_each(|(run, covered)| {
-                    let grain = parts.and_then(|parts| run.grain(parts));
-                    if fits(grain, covered.end) { Ok(()) } else { Err(run.inexact(grain)) }
+                self.meters.series_in(span).try_for_each(|(series, covered)| {
+                    let grain = parts.and_then(|parts| series.grain(parts));
+                    if fits(grain, covered.end) { Ok(()) } else { Err(series.inexact(grain)) }
                 })
             }
         }
     }
 
-    /// Units that span changes are checked one by one, and those within a run all at once.
+    /// Units that span changes are checked one by one, and those within a series all at once.
     fn check_long_units(&self, level: Level, parts: i64, span: Span) -> Result<(), RhythmError> {
-        self.form.meters().runs_in(span).try_for_each(|(run, covered)| {
+        self.form.meters().series_in(span).try_for_each(|(series, covered)| {
             let Span { start, end } = self.unit_at(level, covered.start).whole;
             let cut = (end - start).denom().checked_mul(parts);
             let across = cut.and_then(|cut| Frac::int(cut).checked_lcm(start.denom().into()));
-            let within = run.grain(parts);
+            let within = series.grain(parts);
             if !fits(across.map(Frac::numer), end) {
                 return Err(RhythmError::inexact(self.form.meters().bar_at(start).index));
             }
-            if fits(within, covered.end) { Ok(()) } else { Err(run.inexact(within)) }
+            if fits(within, covered.end) { Ok(()) } else { Err(series.inexact(within)) }
         })
     }
 

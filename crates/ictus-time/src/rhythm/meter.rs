@@ -4,7 +4,8 @@ use std::fmt;
 use std::str::FromStr;
 use std::sync::Arc;
 
-use super::grammar::{self, MeterError, Signature};
+use super::grammar::{self, MeterError, Signature, UnitForm};
+use super::limits::{MAX_BEATS, MAX_TEXT};
 use crate::Frac;
 
 /// A time signature: its notation as typed, and the length and beats that follow from it.
@@ -81,19 +82,6 @@ pub enum Accent {
     Bar,
 }
 
-/// How a meter's unit is shown. It never changes time.
-#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash)]
-#[non_exhaustive]
-pub enum UnitForm {
-    /// As a number.
-    #[default]
-    Default,
-    /// As a note.
-    Note,
-    /// Not at all.
-    None,
-}
-
 impl UnitForm {
     /// The form with this name, in any letter case.
     pub fn named(name: &str) -> Option<Self> {
@@ -113,13 +101,6 @@ impl UnitForm {
 }
 
 impl Meter {
-    /// The most beats in a bar.
-    pub(super) const MAX_BEATS: i64 = 1 << 20;
-    /// The largest number below the line.
-    pub(super) const MAX_UNIT: i64 = 1 << 30;
-    /// The most characters in a meter's notation.
-    pub(super) const MAX_TEXT: usize = 1_000;
-
     /// `count/unit`.
     pub fn plain(count: u32, unit: u32) -> Result<Self, MeterError> {
         format!("{count}/{unit}").parse()
@@ -268,7 +249,7 @@ impl Meter {
             beat_count += count.ceil();
             groups.push(group);
         }
-        if beat_count > Self::MAX_BEATS {
+        if beat_count > MAX_BEATS {
             return Err(MeterError::TooLarge);
         }
         length.checked_mul(grain).ok_or(MeterError::Inexact)?;
@@ -303,7 +284,7 @@ impl FromStr for Meter {
 
     fn from_str(text: &str) -> Result<Self, MeterError> {
         let text = text.trim();
-        if text.chars().nth(Self::MAX_TEXT).is_some() {
+        if text.chars().nth(MAX_TEXT).is_some() {
             return Err(MeterError::TooLarge);
         }
         let (notation, alternate) = grammar::split_alternate(text)?;

@@ -2,8 +2,9 @@
 
 use std::sync::Arc;
 
+use super::limits::MAX_TURNS;
 use super::tally::Tally;
-use super::{MAX_TURNS, Meter, RhythmError, UnitForm};
+use super::{Meter, RhythmError, UnitForm};
 use crate::Frac;
 
 /// One meter, or several that take turns. Clones share their content.

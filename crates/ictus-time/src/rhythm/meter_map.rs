@@ -2,7 +2,7 @@
 
 use std::collections::BTreeMap;
 
-use super::run::{Run, RunBar, fits};
+use super::series::{BarSeries, RunBar, fits};
 use super::tally::Tally;
 use super::{Accent, MAX_BARS, Meter, MeterCycle, RhythmError};
 use crate::{Frac, Span};
@@ -58,7 +58,7 @@ pub struct BarBeat {
 #[derive(Clone, Debug)]
 pub struct MeterMap {
     /// Never empty, and in order of position.
-    runs: Vec<Run>,
+    series: Vec<BarSeries>,
     pub(super) pickup: Option<Frac>,
 }
 
@@ -67,7 +67,7 @@ impl MeterMap {
     pub fn steady(meter: Meter) -> Self {
         let period = meter.length();
         Self {
-            runs: vec![Run::new(Frac::ZERO, meter.into(), period, Tally::default())],
+            series: vec![BarSeries::new(Frac::ZERO, meter.into(), period, Tally::default())],
             pickup: None,
         }
     }
@@ -140,14 +140,14 @@ impl MeterMap {
     #[inline]
     pub fn bar_at(&self, position: Frac) -> Bar<'_> {
         let position = position.max(Frac::ZERO);
-        self.find(|run| run.start <= position, |run| run.bar_at(position))
+        self.find(|series| series.start <= position, |series| series.bar_at(position))
     }
 
     /// The bar with this index.
     #[inline]
     pub fn bar(&self, index: i64) -> Bar<'_> {
         let index = index.max(0);
-        self.find(|run| run.before.bars <= index, |run| run.bar(index))
+        self.find(|series| series.before.bars <= index, |series| series.bar(index))
     }
 
     /// The bar and beat at `position`.
@@ -170,7 +170,7 @@ impl MeterMap {
         let offset = whole_beat.start.checked_add(into_beat)?;
         let is_there = Span::new(Frac::ZERO, whole_beat.length).contains(into_beat)
             && offset < found.length
-            && fits(self.runs[self.run_index_at(found.start)].grain(1), found.span().end);
+            && fits(self.series[self.run_index_at(found.start)].grain(1), found.span().end);
         found.start.checked_add(offset).filter(|_| is_there)
     }
 
@@ -189,11 +189,11 @@ impl MeterMap {
     pub fn like_bars(&self, index: i64) -> Option<i64> {
         let bar = self.bar(index);
         let found = self.run_index_at(bar.start);
-        if self.runs[found].meters.bars() > 1 {
+        if self.series[found].meters.bars() > 1 {
             return Some(1);
         }
-        let next_run = self.runs.get(found + 1).map(|next| next.start);
-        let end = [self.runs[found].next_cut(bar.start), next_run].into_iter().flatten().min()?;
+        let next_run = self.series.get(found + 1).map(|next| next.start);
+        let end = [self.series[found].next_cut(bar.start), next_run].into_iter().flatten().min()?;
         Some((end - bar.start).div_floor(bar.meter.length()).max(1))
     }
 
@@ -201,31 +201,31 @@ impl MeterMap {
     /// they go on, unless that is for ever.
     pub(super) fn cycle_at(&self, index: i64) -> (&MeterCycle, Option<i64>) {
         let found = self.run_index_at(self.bar(index).start);
-        let meters = &self.runs[found].meters;
+        let meters = &self.series[found].meters;
         if meters.bars() == 1 {
             return (meters, self.like_bars(index));
         }
-        (meters, self.runs.get(found + 1).map(|next| next.before.bars - index))
+        (meters, self.series.get(found + 1).map(|next| next.before.bars - index))
     }
 
     /// The bar that holds the beat or group with this index from the top. `count` says which.
     pub(super) fn bar_holding(&self, index: i64, count: fn(Tally) -> i64) -> Bar<'_> {
         let index = index.max(0);
-        self.find(|run| count(run.before) <= index, |run| run.bar_holding(index, count))
+        self.find(|series| count(series.before) <= index, |series| series.bar_holding(index, count))
     }
 
     /// The bars and beats that begin before `position`.
     pub(super) fn tally(&self, position: Frac) -> Tally {
-        let run = &self.runs[self.run_index_at(position)];
-        if run.start == position { run.before } else { run.tally(position) }
+        let series = &self.series[self.run_index_at(position)];
+        if series.start == position { series.before } else { series.tally(position) }
     }
 
-    /// The runs that overlap `span`, each with the part that it covers.
-    pub(super) fn runs_in(&self, span: Span) -> impl Iterator<Item = (&Run, Span)> {
-        (self.run_index_at(span.start)..self.runs.len())
+    /// The series that overlap `span`, each with the part that it covers.
+    pub(super) fn series_in(&self, span: Span) -> impl Iterator<Item = (&BarSeries, Span)> {
+        (self.run_index_at(span.start)..self.series.len())
             .map(move |index| {
-                let end = self.runs.get(index + 1).map_or(span.end, |next| next.start);
-                (&self.runs[index], span.intersect(Span::new(self.runs[index].start, end)))
+                let end = self.series.get(index + 1).map_or(span.end, |next| next.start);
+                (&self.series[index], span.intersect(Span::new(self.series[index].start, end)))
             })
             .take_while(|(_, covered)| !covered.is_empty())
     }
@@ -240,31 +240,31 @@ impl MeterMap {
     ) -> Result<(), RhythmError> {
         self.check(start)?;
         let before = self.tally(start);
-        self.runs.pop_if(|last| last.start == start);
-        self.runs.push(Run::new(start, meters.clone(), period, before));
+        self.series.pop_if(|last| last.start == start);
+        self.series.push(BarSeries::new(start, meters.clone(), period, before));
         self.check(start + period)
     }
 
-    /// Shows that the run at `end` is exact as far as that.
+    /// Shows that the series at `end` is exact as far as that.
     pub(super) fn check(&self, end: Frac) -> Result<(), RhythmError> {
-        let run = &self.runs[self.run_index_at(end)];
-        if fits(run.grain(1), end) { Ok(()) } else { Err(run.inexact(run.grain(1))) }
+        let series = &self.series[self.run_index_at(end)];
+        if fits(series.grain(1), end) { Ok(()) } else { Err(series.inexact(series.grain(1))) }
     }
 
     fn run_index_at(&self, position: Frac) -> usize {
-        self.runs.partition_point(|run| run.start <= position).saturating_sub(1)
+        self.series.partition_point(|series| series.start <= position).saturating_sub(1)
     }
 
     #[inline]
     fn find(
         &self,
-        has_begun: impl FnMut(&Run) -> bool,
-        bar_in: impl FnOnce(&Run) -> RunBar<'_>,
+        has_begun: impl FnMut(&BarSeries) -> bool,
+        bar_in: impl FnOnce(&BarSeries) -> RunBar<'_>,
     ) -> Bar<'_> {
-        let after = self.runs.partition_point(has_begun).max(1);
-        let run = &self.runs[after - 1];
-        let (before, span, meter) = bar_in(run);
-        let end = self.runs.get(after).map_or(span.end, |next| next.start.min(span.end));
+        let after = self.series.partition_point(has_begun).max(1);
+        let series = &self.series[after - 1];
+        let (before, span, meter) = bar_in(series);
+        let end = self.series.get(after).map_or(span.end, |next| next.start.min(span.end));
         Bar {
             index: before.bars,
             start: span.start,

@@ -26,10 +26,11 @@ mod form;
 mod grammar;
 mod grid;
 mod level;
+mod limits;
 mod meter;
 mod meter_cycle;
 mod meter_map;
-mod run;
+mod series;
 mod stand_in;
 mod tally;
 
@@ -37,16 +38,12 @@ pub use align::{BarCount, align};
 pub use divisions::Divisions;
 pub use error::RhythmError;
 pub use form::{Form, Phrasing, Section, SectionPlan};
-pub use grammar::MeterError;
+pub use grammar::{MeterError, UnitForm};
 pub use grid::Grid;
 pub use level::{Level, Unit, UnknownLevel};
-pub use meter::{Accent, Beat, Meter, UnitForm};
+pub use limits::MAX_BARS;
+pub use meter::{Accent, Beat, Meter};
 #[doc(hidden)]
 pub use meter_cycle::MeterCycle;
 pub use meter_map::{Bar, BarBeat, MeterChange, MeterMap};
 pub use stand_in::StandIn;
-
-/// The most bars that a song with an end can have, and the last bar that can hold a change.
-pub const MAX_BARS: u64 = 10_000_000;
-/// The most meters that can take turns.
-const MAX_TURNS: usize = 64;

@@ -4,12 +4,12 @@ use super::tally::Tally;
 use super::{Meter, MeterCycle, RhythmError};
 use crate::{Frac, Span};
 
-/// A bar of a run: what comes before it in the whole map, its span and its meter.
+/// A bar of a series: what comes before it in the whole map, its span and its meter.
 pub(super) type RunBar<'a> = (Tally, Span, &'a Meter);
 
-/// Bars of the same meters from `start` until the next run.
+/// Bars of the same meters from `start` until the next series.
 #[derive(Clone, Debug)]
-pub(super) struct Run {
+pub(super) struct BarSeries {
     pub start: Frac,
     pub meters: MeterCycle,
     /// The bars begin afresh after each stretch of this length, which cuts the last of them.
@@ -19,7 +19,7 @@ pub(super) struct Run {
     per_period: Tally,
 }
 
-impl Run {
+impl BarSeries {
     pub fn new(start: Frac, meters: MeterCycle, period: Frac, before: Tally) -> Self {
         Self { start, per_period: meters.tally(period), meters, period, before }
     }
@@ -59,7 +59,7 @@ impl Run {
         cuts.then(|| position - self.split(position).1 + self.period)
     }
 
-    /// A common denominator of every bar line and beat in the run, if one fits. The beats are
+    /// A common denominator of every bar line and beat in the series, if one fits. The beats are
     /// taken as divided in `parts`.
     pub fn grain(&self, parts: i64) -> Option<i64> {
         let within_bar = Frac::int(self.meters.grain().checked_mul(parts)?);
@@ -67,7 +67,7 @@ impl Run {
         with_period.checked_lcm(self.start.denom().into()).map(Frac::numer)
     }
 
-    /// The error that names the first bar of the run in which `grain` no longer fits.
+    /// The error that names the first bar of the series in which `grain` no longer fits.
     pub fn inexact(&self, grain: Option<i64>) -> RhythmError {
         let reach = grain.map_or(Frac::ZERO, |grain| Frac::int(i64::MAX / grain - 1));
         RhythmError::inexact(self.bar_at(reach.max(self.start)).0.bars)
