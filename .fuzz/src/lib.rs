@@ -28,6 +28,12 @@ impl Files for Shelf {
             _ if path.file_stem().is_some_and(|stem| stem == "input") => self.0.clone(),
             Some("mid") => MIDI_FILE.into(),
             Some("syx") => vec![0xF0, 0x7E, 0xF7],
+            Some("csv") => {
+                include_bytes!("../../crates/ictus-song/tests/instruments/wren.csv").into()
+            }
+            Some("midnam") => {
+                include_bytes!("../../crates/ictus-song/tests/instruments/heron.midnam").into()
+            }
             Some("toml") => SONG.into(),
             _ => return Err(io::ErrorKind::NotFound.into()),
         })

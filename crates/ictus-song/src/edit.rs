@@ -28,7 +28,7 @@ impl Edit {
     /// Whether the edit would make the song read a file.
     pub fn names_file(&self) -> bool {
         match self.first_key().as_str() {
-            "file" | "sample" | "kit" | "soundfont" => true,
+            "file" | "instrument" | "sample" | "kit" | "soundfont" => true,
             "sysex" => is_sysex_file(&self.value),
             _ => false,
         }

@@ -42,7 +42,9 @@ impl Files for SongFiles {
 /// The instrument files in a folder, and in this many levels of folders below it, in order.
 pub fn instruments_in(folder: &Path, levels: usize) -> Vec<PathBuf> {
     let entries = fs::read_dir(folder).into_iter().flatten().flatten();
-    let shown = entries.filter(|entry| !entry.file_name().as_encoded_bytes().starts_with(b"."));
+    // Git's own folder is large, and macOS leaves a `._` twin beside each file that it copies.
+    let is_clutter = |name: &[u8]| name == b".git" || name.starts_with(b"._");
+    let shown = entries.filter(|entry| !is_clutter(entry.file_name().as_encoded_bytes()));
     let mut paths: Vec<PathBuf> = shown.map(|entry| entry.path()).collect();
     paths.sort();
     let found = |path: PathBuf| match levels.checked_sub(1) {

@@ -26,7 +26,7 @@ fn track(name: &'static str) -> impl Strategy<Value = String> {
     let extra = choice(
         "cc.64 = '127 0 127'; bend = '<0 4000>'; program = 7; chance = 0.6; swing = '2/3';
         meter = '5/8'; speed = '3/2'; step = '1/12'; when = '!2:3'; channel = 2; mute = true;
-        sysex = 'F0 7D F7'; out = 'other'; out = 'audio';
+        param.pan = '0 127'; program = 'Violin'; sysex = 'F0 7D F7'; out = 'other'; out = 'audio';
         cc.74 = { shape = 'sine', cycle = '3 beats' }; bend = { pattern = '0 4000', glide = true };
         humanize = { time = '9ms', velocity = 20 }; velocity = { pattern = '99 60', step = '1/12' }",
     );

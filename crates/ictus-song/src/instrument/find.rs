@@ -37,7 +37,7 @@ pub fn find<'a>(name: &str, files: &'a [PathBuf]) -> Result<&'a Path, UnknownNam
         [(file, _)] => Ok(file),
         several => {
             let nearest = several.iter().map(|(_, [.., full])| full.clone()).collect();
-            Err(UnknownName { nearest })
+            Err(UnknownName { nearest, is_ambiguous: true })
         }
     }
 }

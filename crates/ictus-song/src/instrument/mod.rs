@@ -17,8 +17,10 @@ mod midi_guide;
 mod midnam;
 mod names;
 mod read;
+mod track_names;
 
 pub use definition::{Address, Definition, Parameter, Program};
 pub use find::{find, is_definition, triggers_beside};
 pub use general_midi::general_midi;
 pub use names::{Names, UnknownName, fold};
+pub(crate) use track_names::TrackNames;

@@ -43,6 +43,8 @@ pub struct Names<T> {
     rows: Vec<(String, T)>,
     /// Each row's own name, and any other spelling that can mean only that row.
     index: HashMap<String, usize>,
+    /// The rows of each name that the file gives to several.
+    shared: HashMap<String, Vec<usize>>,
 }
 
 /// Why a name was not found.
@@ -51,11 +53,13 @@ pub struct Names<T> {
 pub struct UnknownName {
     /// The names that come nearest, best first.
     pub nearest: Vec<String>,
+    /// Whether it could mean each of those.
+    pub is_ambiguous: bool,
 }
 
 impl<T> Default for Names<T> {
     fn default() -> Self {
-        Self { rows: Vec::new(), index: HashMap::new() }
+        Self { rows: Vec::new(), index: HashMap::new(), shared: HashMap::new() }
     }
 }
 
@@ -85,8 +89,12 @@ impl<T> Names<T> {
                 index.taken.entry(names[at][row.section.len() + 1..].to_owned()).or_insert(at);
             }
         }
+        let mut shared: HashMap<String, Vec<usize>> = HashMap::new();
+        for (at, row) in rows.iter().enumerate().filter(|(_, row)| !is_unique(row)) {
+            shared.entry(row.name.clone()).or_default().push(at);
+        }
         let values = rows.into_iter().map(|row| row.value);
-        Self { rows: names.into_iter().zip(values).collect(), index: index.taken }
+        Self { rows: names.into_iter().zip(values).collect(), index: index.taken, shared }
     }
 
     /// The row with this name, in any case and with any punctuation.
@@ -96,7 +104,13 @@ impl<T> Names<T> {
 
     /// As [`get`](Self::get), or else the names that may have been meant.
     pub fn find(&self, name: &str) -> Result<&T, UnknownName> {
-        self.get(name).ok_or_else(|| UnknownName::among(name, self.iter().map(|(name, _)| name)))
+        self.get(name).ok_or_else(|| match self.shared.get(&fold(name)) {
+            Some(rows) => {
+                let names = rows.iter().take(MOST_SUGGESTED).map(|&at| self.rows[at].0.clone());
+                UnknownName { nearest: names.collect(), is_ambiguous: true }
+            }
+            None => UnknownName::among(name, self.iter().map(|(name, _)| name)),
+        })
     }
 
     /// Every row with its name.
@@ -146,7 +160,10 @@ impl UnknownName {
         let best = near.iter().map(|&(distance, _)| distance).min().unwrap_or(0);
         near.retain(|&(distance, _)| distance <= best.max(1));
         near.sort_by_key(|&(distance, name)| (distance, name.len()));
-        Self { nearest: near.iter().take(MOST_SUGGESTED).map(|(_, it)| (*it).to_owned()).collect() }
+        Self {
+            is_ambiguous: false,
+            nearest: near.iter().take(MOST_SUGGESTED).map(|(_, it)| (*it).to_owned()).collect(),
+        }
     }
 
     /// `did you mean …?`, or `otherwise` if no name is near.

@@ -69,7 +69,8 @@ pub fn parameters(part: &mut Part, value: &Value) -> Result<(), SongError> {
 pub fn range_of(target: Target) -> (&'static str, i16, i16) {
     match target {
         Target::Control(_) => ("a controller's value", 0, 127),
-        Target::Nrpn(_) => ("a parameter's value", 0, MAX_14_BITS),
+        Target::CoarseNrpn(_) => ("a parameter's value", 0, 127),
+        Target::Nrpn(_) | Target::Pair { .. } => ("a parameter's value", 0, MAX_14_BITS),
         Target::Bend => ("a bend", -8_192, 8_191),
         Target::Pressure => ("a pressure", 0, 127),
     }
@@ -78,6 +79,16 @@ pub fn range_of(target: Target) -> (&'static str, i16, i16) {
 /// Gives `target` the lane in `value`. One that only rests takes the lane away.
 pub fn lane(part: &mut Part, target: Target, value: &Value) -> Result<(), SongError> {
     let (what, low, high) = range_of(target);
+    lane_within(part, target, (what, [low, high]), value)
+}
+
+/// As [`lane`], for values that messages call `what`, and that lie in a range of their own.
+pub fn lane_within(
+    part: &mut Part,
+    target: Target,
+    (what, [low, high]): (&str, [i16; 2]),
+    value: &Value,
+) -> Result<(), SongError> {
     let mut lanes = part.controllers.to_vec();
     let before = lanes.iter().position(|known| known.target == target).map(|at| lanes.remove(at));
     let pattern = &|value: &Value| {

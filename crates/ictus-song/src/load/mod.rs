@@ -13,6 +13,7 @@ mod file_entries;
 mod file_track;
 mod harmony;
 mod harmony_checks;
+mod instrument;
 mod keys;
 mod lane;
 mod like;

@@ -8,7 +8,7 @@ use super::lane::Reader;
 use super::resources::Resources;
 use super::values::MAX_DELAY;
 use super::{
-    controls, divisions, file_track, harmony, marks, pitches, timeline, transform, values,
+    controls, divisions, file_track, harmony, instrument, marks, pitches, timeline, transform, values,
 };
 use crate::SongError;
 use crate::notation::Polymetric;
@@ -42,6 +42,8 @@ pub const KEYS: &[&str] = &[
     "delay",
     "humanize",
     "mute",
+    "instrument",
+    "param",
     "program",
     "bank",
     "program_early",
@@ -70,7 +72,9 @@ pub fn apply(part: &mut Part, table: &Table, resources: &mut Resources<'_>) {
         resources.attempt(|_| values::at_most_one(table, keys, hint));
     }
     for (key, value) in table.entries() {
-        resources.attempt(|resources| apply_key(part, &key.to_ascii_lowercase(), value, resources));
+        resources.attempt(|resources| {
+            apply_key(part, (&key.to_ascii_lowercase(), value), table, resources)
+        });
     }
     let has = |keys: &[&str]| keys.iter().any(|key| table.get(key).is_some());
     if has(&pitches::KEYS)
@@ -113,14 +117,15 @@ fn settle(part: &mut Part, table: &Table) -> Result<(), SongError> {
 
 fn apply_key(
     part: &mut Part,
-    key: &str,
-    value: &Value,
+    (key, value): (&str, &Value),
+    table: &Table,
     resources: &mut Resources<'_>,
 ) -> Result<(), SongError> {
     match key {
+        "notes" | "param" | "program" if part.names.are_unknown => {}
         "out" => part.out = resources.output(Some(values::name(value)?))?,
         "channel" => part.written_channel = Some(value.integer(1..=16)? as u8 - 1),
-        "notes" => pitches::set(part, pitches::notes(value, resources)?, value),
+        "notes" => pitches::set(part, pitches::notes(value, &part.names, resources)?, value),
         "degrees" => pitches::set(part, pitches::degrees(value)?, value),
         "tones" => pitches::set(part, pitches::tones(value)?, value),
         "transform" => part.transform = transform::read(value)?,
@@ -147,7 +152,8 @@ fn apply_key(
         }
         "humanize" => part.humanize = humanize(value, part.humanize)?,
         "mute" => part.muted = value.boolean()?,
-        "program" => part.patch.program = Some(controls::seven_bits(value)?),
+        "program" => instrument::program(part, value, table, resources)?,
+        "param" => instrument::parameters(part, value)?,
         "bank" => controls::bank(&mut part.patch, value)?,
         "program_early" => part.program_early = values::time(value, Nanos::ZERO..=MAX_DELAY)?,
         "cc" => controls::controllers(part, value)?,

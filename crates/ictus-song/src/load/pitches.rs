@@ -5,6 +5,7 @@ use std::sync::Arc;
 use super::resources::Resources;
 use super::values;
 use crate::SongError;
+use crate::instrument::TrackNames;
 use crate::notation::harmony::{self, chord_symbol};
 use crate::notation::{AtomError, Pattern, Pitch, Syntax, WrittenPitch};
 use crate::notation::{drum_key, pitches, pitches_among_drums};
@@ -22,13 +23,19 @@ pub fn set(part: &mut Part, pattern: Pitches, value: &Value) {
     part.written_notes = Some(Arc::new(WrittenNotes::new(pattern, value)));
 }
 
-pub fn notes(value: &Value, resources: &mut Resources<'_>) -> Result<Pitches, SongError> {
+pub fn notes(
+    value: &Value,
+    names: &TrackNames,
+    resources: &mut Resources<'_>,
+) -> Result<Pitches, SongError> {
     let (mut has_two_readings, mut has_notes) = (false, false);
     let (mut are_symbols, mut has_figure) = (true, false);
     let mut pattern = read(value, "c4 e4 g4", |word| {
-        let keys = pitches_among_drums(word).map_err(|error| match chord_symbol(word) {
-            Ok(_) => error.with_hint(CHORDS_HINT),
-            Err(_) => error,
+        let keys = names.pitches(word, pitches_among_drums(word)).map_err(|error| {
+            match chord_symbol(word) {
+                Ok(_) => error.with_hint(CHORDS_HINT),
+                Err(_) => error,
+            }
         })?;
         let is_drum = keys.iter().all(|pitch| pitch.is_drum);
         has_notes |= !is_drum;
@@ -40,7 +47,7 @@ pub fn notes(value: &Value, resources: &mut Resources<'_>) -> Result<Pitches, So
         Ok(written(keys))
     });
     if has_two_readings && has_notes {
-        pattern = read(value, "c4 e4 g4", |word| pitches(word).map(written));
+        pattern = read(value, "c4 e4 g4", |word| names.pitches(word, pitches(word)).map(written));
     }
     if are_symbols && has_figure && pattern.is_ok() {
         let warning = format!("these are single notes, and very high ones; {CHORDS_HINT}");

@@ -9,6 +9,7 @@ use ictus_time::Frac;
 
 use super::file_entries::{self, Use};
 use super::warnings::Warnings;
+use crate::instrument::Definition;
 use crate::play::{Entry, Sequence};
 use crate::smf::{self, MidiFile};
 use crate::text::{Mistakes, Table, Value};
@@ -32,6 +33,8 @@ pub struct Tables {
     pub sources: Vec<SourceFile>,
     pub outputs: Vec<Option<String>>,
     pub sysex: Vec<Vec<u8>>,
+    /// By the song's folder and what its `instrument` says.
+    pub instruments: HashMap<PathBuf, Arc<Definition>>,
     sysex_ids: HashMap<Vec<u8>, SysExId>,
     sequences: HashMap<PathBuf, Arc<Sequence>>,
     excerpts: Vec<Excerpt>,
@@ -148,12 +151,21 @@ impl<'a> Resources<'a> {
 
     /// The file that `value` names.
     pub fn read(&mut self, value: &Value) -> Result<SourceFile, SongError> {
-        let path = value.path(self.folder())?;
+        self.read_at(&value.path(self.folder())?, value)
+    }
+
+    /// The instrument files that can be named without a path.
+    pub fn instruments(&self) -> Vec<PathBuf> {
+        self.files.instruments()
+    }
+
+    /// A file that `value` has led to.
+    pub fn read_at(&mut self, path: &Path, value: &Value) -> Result<SourceFile, SongError> {
         let among = |files: &[SourceFile]| files.iter().find(|file| file.path() == path).cloned();
         if let Some(used) = among(&self.tables.sources) {
             return Ok(used);
         }
-        let fresh = || self.files.read(&path).map(|bytes| SourceFile::new(&path, bytes));
+        let fresh = || self.files.read(path).map(|bytes| SourceFile::new(path, bytes));
         let file = among(self.kept).map_or_else(fresh, Ok).map_err(|error| {
             let error = value.error(format!("cannot read {}: {error}", path.display()));
             error.with_hint("a path is taken from the song's own folder")

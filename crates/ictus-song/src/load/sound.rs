@@ -4,6 +4,7 @@ use std::path::Path;
 
 use ictus_time::{Frac, Nanos};
 
+use super::instrument;
 use super::resources::Resources;
 use super::values::{self, OrHint};
 use crate::notation::{AtomError, Pitch, pitches, pitches_among_drums};
@@ -71,10 +72,10 @@ fn source(layers: Layers<'_>, setting: &Setting<'_>) -> Result<SoundSource, Song
     let root = layers.get_beside("root", &["sample"])?;
     let backing = layers.get_beside("backing", &["sample"])?.map(Value::boolean).transpose()?;
     let choke = layers.get_beside("choke", &["kit"])?;
-    for table in layers.0 {
+    for table in layers.0.iter().filter(|table| !instrument::only_names_notes(table)) {
         values::at_most_one(table, &SOURCES, "a track has one sound; add another track")?;
     }
-    let in_table = |table: &'_ &Table| SOURCES.into_iter().find(|key| table.get(key).is_some());
+    let in_table = |table: &'_ &Table| SOURCES.into_iter().find(|key| chooses(table, key));
     let chosen = layers.0.iter().rev().find_map(in_table);
     Ok(match (chosen.and_then(|key| Some((key, layers.get(key)?))), setting.music) {
         (Some(("sample", value)), _) => SoundSource::Sample {
@@ -92,6 +93,10 @@ fn source(layers: Layers<'_>, setting: &Setting<'_>) -> Result<SoundSource, Song
             .soundfont
             .map_or(SoundSource::Default, |path| SoundSource::SoundFont(path.into())),
     })
+}
+
+fn chooses(table: &Table, source: &str) -> bool {
+    table.get(source).is_some() && !(source == "kit" && instrument::only_names_notes(table))
 }
 
 /// The one note that `name` stands for.
@@ -119,6 +124,9 @@ fn kit(
     for kit in layers.0.iter().filter_map(|table| table.get("kit")) {
         let mut given = [false; 128];
         for (name, file) in kit.table().or_hint("write kit.bd = \"kick.wav\"")?.entries() {
+            if instrument::is_number(file) {
+                continue;
+            }
             let key = key_named(name, pitches_among_drums, |message| file.key_error(message))?;
             if std::mem::replace(&mut given[usize::from(key)], true) {
                 let error = file.key_error(format!("the kit already has a file for note {key}"));

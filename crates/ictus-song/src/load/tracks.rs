@@ -9,7 +9,7 @@ use std::sync::Arc;
 use super::like::Likeness;
 use super::resources::{AUDIO, Resources};
 use super::sound::{self, Layers, Setting};
-use super::{file_track, keys, part};
+use super::{file_track, instrument, keys, part};
 use crate::play::{Music, Part};
 use crate::text::{NamedValues, Table, Value, quoted};
 use crate::{Edit, SongError, Sound, SoundSource};
@@ -75,7 +75,7 @@ impl WrittenTracks {
             for (index, value) in changes.tracks.iter().filter(|(index, _)| chosen.contains(index))
             {
                 drafts[index - chosen.start].work(*index, resources, |draft, resources| {
-                    draft.change_in(section, value, resources)
+                    draft.change_in(section, value, &self.tracks[*index].base, resources)
                 });
             }
         }
@@ -140,6 +140,7 @@ impl TrackDraft {
         let edits = edits.filter_map(|edit| resources.attempt(|_| edit_table(edit)));
         self.layers =
             table.cloned().into_iter().chain(edits.map(|edit| edit.with_names(named))).collect();
+        self.parts[0].names = instrument::names(&self.layers.iter().collect::<Vec<_>>(), resources);
         for layer in &self.layers {
             resources.attempt(|_| keys::check_below_heading(layer, &keys::of_track()));
             part::apply(&mut self.parts[0], layer, resources);
@@ -183,6 +184,7 @@ impl TrackDraft {
         &mut self,
         section: usize,
         changes: &Value,
+        unwritten: &Part,
         resources: &mut Resources<'_>,
     ) -> Result<(), SongError> {
         if self.overrides.last().is_some_and(|last| last.section == section) {
@@ -198,9 +200,14 @@ impl TrackDraft {
             resources.mistakes.add(error.with_hint(hint));
         }
         let base = self.part_in(section);
-        let mut part = self.parts[base].clone();
+        let (mut part, earlier) = (self.parts[base].clone(), self.tables_of(base));
+        let layers = [&earlier[..], &[table]].concat();
+        if !self.has_mistakes && instrument::changes_names(table, &part.names) {
+            part = Part { names: instrument::names(&layers, resources), ..unwritten.clone() };
+            earlier.iter().for_each(|layer| part::apply(&mut part, layer, resources));
+        }
         part::apply(&mut part, table, resources);
-        choose_default_output(&mut part, &[self.tables_of(base), vec![table]].concat(), resources)?;
+        choose_default_output(&mut part, &layers, resources)?;
         self.part_in.insert(section, self.parts.len());
         self.parts.push(part);
         self.overrides.push(Override { section, table: table.clone(), base });

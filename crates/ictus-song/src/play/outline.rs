@@ -48,8 +48,8 @@ impl CurveOutline {
 
 fn key_of(target: Target) -> String {
     match target {
-        Target::Control(number) => format!("{}.{number}", target.key()),
-        Target::Nrpn(number) => format!("{}.{number}", target.key()),
+        Target::Control(number) | Target::Pair { coarse: number, .. } => format!("cc.{number}"),
+        Target::Nrpn(number) | Target::CoarseNrpn(number) => format!("nrpn.{number}"),
         _ => target.key().into(),
     }
 }

@@ -16,6 +16,7 @@ use super::written_notes::{WrittenNotes, WrittenTransform};
 use super::{
     Blend, Condition, GateValue, Harmony, Lane, Pace, PatternLength, Sequence, SharedKeys,
 };
+use crate::instrument::TrackNames;
 use crate::notation::{Pattern, PitchKind, WrittenPitch};
 use crate::{Message, RESET_TIME, SysExId};
 
@@ -48,6 +49,8 @@ pub struct Part {
     /// In the order in which they are sent.
     pub controllers: Arc<[Controller]>,
     pub patch: Patch,
+    /// What the words of its keys were read by.
+    pub names: TrackNames,
     /// How long before their place `patch` and `sysex` go out.
     pub program_early: Nanos,
     pub sysex: Arc<[SysExId]>,
@@ -157,7 +160,15 @@ pub struct Controller {
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
 pub enum Target {
     Control(u8),
+    /// Two controllers, for a value that has 14 bits once it is moved `shift` bits to the left.
+    Pair {
+        coarse: u8,
+        fine: u8,
+        shift: u8,
+    },
     Nrpn(u16),
+    /// An NRPN whose whole value is in its coarse byte.
+    CoarseNrpn(u16),
     Bend,
     Pressure,
 }
@@ -328,6 +339,7 @@ impl Target {
         match self {
             Self::Control(_) => "cc",
             Self::Nrpn(_) => "nrpn",
+            Self::Pair { .. } | Self::CoarseNrpn(_) => "param",
             Self::Bend => "bend",
             Self::Pressure => "pressure",
         }
@@ -335,7 +347,12 @@ impl Target {
 
     /// How many messages one value takes.
     pub fn cost(self) -> u64 {
-        if matches!(self, Self::Nrpn(_)) { 4 } else { 1 }
+        match self {
+            Self::Control(_) | Self::Bend | Self::Pressure => 1,
+            Self::Pair { .. } => 2,
+            Self::CoarseNrpn(_) => 3,
+            Self::Nrpn(_) => 4,
+        }
     }
 
     /// Gives the messages for `value`, which loading has shown to be in range.
@@ -343,6 +360,14 @@ impl Target {
         match self {
             Self::Control(number) => emit(control(number, value as u8)),
             Self::Nrpn(number) => nrpn(number, value as u16).into_iter().for_each(emit),
+            Self::CoarseNrpn(number) => {
+                nrpn(number, (value as u16) << 7).into_iter().take(3).for_each(emit);
+            }
+            Self::Pair { coarse, fine, shift } => {
+                let [low, high] = ictus_midi::split((value as u16) << shift);
+                emit(control(coarse, high));
+                emit(control(fine, low));
+            }
             Self::Bend => emit(Message::Bend(value)),
             Self::Pressure => emit(Message::Pressure(value as u8)),
         }

@@ -8,6 +8,7 @@ mod edits;
 mod file_tracks;
 mod files_as_saved;
 mod harmony;
+mod instruments;
 mod lanes;
 mod laws;
 mod layers;

@@ -126,6 +126,11 @@ impl Files for Copies {
         let was_in_the_folder = |copy: &PathBuf| {
             mirror.original_of(copy).is_some_and(|path| path.iter().any(|it| it == INSTRUMENTS))
         };
-        instruments_in(&mirror.copy, DEEPEST).into_iter().filter(was_in_the_folder).collect()
+        let mut all = instruments_in(&mirror.copy, DEEPEST);
+        all.retain(was_in_the_folder);
+        // One that a `set` brought in may lie outside the folder that was copied.
+        let mut others = self.disk.instruments();
+        others.retain(|other| all.iter().all(|copy| copy.file_name() != other.file_name()));
+        [all, others].concat()
     }
 }

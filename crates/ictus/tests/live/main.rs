@@ -3,6 +3,7 @@
 mod backing;
 mod configuration;
 mod controllers;
+mod instruments;
 mod osc;
 mod playing;
 mod queue;

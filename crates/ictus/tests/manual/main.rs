@@ -16,6 +16,9 @@ const CONFIGURATION: &str = "# ictus.toml";
 const GROOVE: &[u8] =
     b"MThd\0\0\0\x06\0\0\0\x01\0\x10MTrk\0\0\0\x0b\0\x90\x3c\x64\x40\x3c\0\0\xff\x2f\0";
 
+/// An instrument that examples may name.
+const SYNTH: &str = "parameter_name,cc_msb\nCutoff,43";
+
 /// What is checked in one page.
 #[derive(Default)]
 struct Page {
@@ -92,6 +95,8 @@ fn mistake_in(example: &str) -> Option<String> {
         fs::write(folder.path().join(name), text).unwrap();
     }
     fs::write(folder.path().join("groove.mid"), GROOVE).unwrap();
+    fs::create_dir(folder.path().join("instruments")).unwrap();
+    fs::write(folder.path().join("instruments/minilogue xd.csv"), SYNTH).unwrap();
     let replay = Command::new(env!("CARGO_BIN_EXE_ictus"))
         .args(["replay", "song.toml", "take", "--config", "ictus.toml"])
         .current_dir(&folder)

@@ -133,8 +133,10 @@ impl SectionPart<'_> {
         self.dice_for(match controller.target {
             Target::Bend => 16,
             Target::Pressure => 17,
-            Target::Control(number) => 0x100 + u64::from(number),
-            Target::Nrpn(number) => 0x10000 + u64::from(number),
+            Target::Control(number) | Target::Pair { coarse: number, .. } => {
+                0x100 + u64::from(number)
+            }
+            Target::Nrpn(number) | Target::CoarseNrpn(number) => 0x10000 + u64::from(number),
         })
     }
 }
