@@ -17,7 +17,7 @@ use super::shared::Shared;
 use super::supervisor::Supervisor;
 
 /// How long a card that is slow to open is waited for. It joins in whenever it is ready.
-pub const OPENING_PATIENCE: Duration = Duration::from_secs(5);
+const OPENING_PATIENCE: Duration = Duration::from_secs(5);
 /// How long the end waits for the fade, and for a card that is slow to close.
 const CLOSING_PATIENCE: Duration = Duration::from_secs(1);
 

@@ -1,14 +1,20 @@
 //! Playing silence on the card, in the very way that a song would be played on it.
 
 use std::sync::atomic::Ordering::Relaxed;
+use std::thread;
+use std::time::{Duration, Instant};
 
 use ictus_engine::{CommandError, Host, Output, OutputSettings, Scheduler, Settings, Wake, engine};
 
 use super::alsa_info::CardFacts;
 use super::card::{Backend, Cpal, Wanted};
-use super::handle::{Audio, OPENING_PATIENCE};
+use super::handle::Audio;
 use super::settings::{AudioHealth, AudioSettings};
 use crate::now;
+
+/// A card that is slow to open is still heard, so a trial waits longer than a song's start does.
+const PATIENCE: Duration = Duration::from_secs(30);
+const BETWEEN_LOOKS: Duration = Duration::from_millis(50);
 
 /// What came of [`trial`].
 #[derive(Clone, Debug, Default)]
@@ -26,11 +32,16 @@ pub fn trial(settings: &AudioSettings, channels: u16) -> Trial {
     let mut host = AudioOnly { scheduler, audio: Audio::new(settings.clone()) };
     host.audio.shared.channels_wanted.fetch_max(channels, Relaxed);
     host.audio.shared.is_quiet.store(true, Relaxed);
+    let began = Instant::now();
     let refusal = controller.add_output(OutputSettings::AUDIO, &mut host).err();
     let mut health = host.audio.health();
+    while !health.connected && health.problem.is_none() && began.elapsed() < PATIENCE {
+        thread::sleep(BETWEEN_LOOKS);
+        health = host.audio.health();
+    }
     drop(host);
     if !health.connected {
-        let slow = || format!("the sound card did not start within {OPENING_PATIENCE:?}");
+        let slow = || format!("the sound card did not start within {PATIENCE:?}");
         health.problem.get_or_insert_with(|| refusal.map_or_else(slow, |it| it.to_string()));
         return Trial { health, card: None };
     }
