@@ -4,8 +4,9 @@ use std::sync::Arc;
 
 use ictus_time::Frac;
 
-use super::{controls, values};
+use super::{controls, instrument, values};
 use crate::SongError;
+use crate::instrument::TrackNames;
 use crate::notation::{AtomError, WrittenMark};
 use crate::play::{
     GateValue, Lock, MAX_LOCKED, MarkTable, MarkedVelocity, Marks, Target, WrittenNotes,
@@ -18,7 +19,7 @@ const KEYS: [&str; 8] =
 const EXAMPLES: &str = "some marks are :accent, :slide, :v64, :gate=0.5, :cc74=110 and :2";
 
 /// The marks of `notes`, if it has any.
-pub fn read(notes: &WrittenNotes) -> Result<Option<Arc<MarkTable>>, SongError> {
+pub fn read(notes: &WrittenNotes, names: &TrackNames) -> Result<Option<Arc<MarkTable>>, SongError> {
     let (pattern, groups) = (&notes.pattern, notes.pattern.mark_groups());
     if groups.is_empty() {
         return Ok(None);
@@ -30,7 +31,7 @@ pub fn read(notes: &WrittenNotes) -> Result<Option<Arc<MarkTable>>, SongError> {
         let mut marks = group.outer.map(|outer| all[outer as usize].clone()).unwrap_or_default();
         for WrittenMark { text, offset } in &group.marks {
             let place = *offset..offset + text.len();
-            add(&mut marks, &mut locked, text).map_err(|error| {
+            add(&mut marks, &mut locked, text, names).map_err(|error| {
                 let error = if error.hint.is_some() { error } else { error.with_hint(EXAMPLES) };
                 values::notation_error(&notes.value, error.at(place.clone()))
             })?;
@@ -76,7 +77,12 @@ pub fn read(notes: &WrittenNotes) -> Result<Option<Arc<MarkTable>>, SongError> {
     })))
 }
 
-fn add(marks: &mut Marks, locked: &mut Vec<Target>, text: &str) -> Result<(), AtomError> {
+fn add(
+    marks: &mut Marks,
+    locked: &mut Vec<Target>,
+    text: &str,
+    names: &TrackNames,
+) -> Result<(), AtomError> {
     let Some((key, word)) = text.split_once('=') else { return add_bare(marks, text) };
     match key.to_ascii_lowercase().as_str() {
         "velocity" | "v" => marks.velocity = Some(velocity(word)?),
@@ -90,7 +96,7 @@ fn add(marks: &mut Marks, locked: &mut Vec<Target>, text: &str) -> Result<(), At
             return Err(error.with_hint(format!("write :{key} alone")));
         }
         key => {
-            let (target, value) = lock(key, word)?;
+            let (target, value) = lock(key, word, names)?;
             let index = locked.iter().position(|&known| known == target).unwrap_or(locked.len());
             if index == MAX_LOCKED {
                 let message = format!("a pattern locks at most {MAX_LOCKED} different controllers");
@@ -128,7 +134,7 @@ fn add_bare(marks: &mut Marks, text: &str) -> Result<(), AtomError> {
     Ok(())
 }
 
-fn lock(key: &str, word: &str) -> Result<(Target, i16), AtomError> {
+fn lock(key: &str, word: &str, names: &TrackNames) -> Result<(Target, i16), AtomError> {
     let missing = |what: &str, number: u32, most: u32| {
         AtomError::new(format!("there is no {what} {number}"))
             .with_hint(format!("they go up to {most}"))
@@ -140,16 +146,24 @@ fn lock(key: &str, word: &str) -> Result<(Target, i16), AtomError> {
         (_, _, Some(number @ ..16_384)) => Target::Nrpn(number as u16),
         (_, Some(number), _) => return Err(missing("controller", number, 127)),
         (_, _, Some(number)) => return Err(missing("parameter", number, 16_383)),
-        (_, None, None) => {
-            let error = AtomError::new(format!("there is no mark {}", quoted(key)));
-            return Err(match nearest(key, KEYS) {
-                Some(best) => error.with_hint(format!("did you mean `{best}`?")),
-                None => error,
-            });
-        }
+        (_, None, None) => return named_lock(key, word, names),
     };
     let (what, low, high) = controls::range_of(target);
     Ok((target, integer(word, what, low, high)?))
+}
+
+/// `:cutoff=110`, or `:param.delay=40` where the name is also a mark's own.
+fn named_lock(key: &str, word: &str, names: &TrackNames) -> Result<(Target, i16), AtomError> {
+    let name = key.strip_prefix("param.").unwrap_or(key);
+    let (target, [low, high]) = instrument::target(names, name).map_err(|error| {
+        let is_a_slip = name == key && names.parameter(name).is_err();
+        match nearest(key, KEYS).filter(|_| is_a_slip) {
+            Some(best) => AtomError::new(format!("there is no mark {}", quoted(key)))
+                .with_hint(format!("did you mean `{best}`?")),
+            None => error,
+        }
+    })?;
+    Ok((target, integer(word, &quoted(name), low, high)?))
 }
 
 /// The number in `cc74` or `cc.74`.

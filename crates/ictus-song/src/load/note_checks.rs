@@ -49,6 +49,7 @@ fn example_lane(target: Target) -> String {
     match target {
         Target::Control(number) => format!("cc.{number} = 64"),
         Target::Nrpn(number) => format!("nrpn.{number} = 0"),
+        Target::Pair { .. } | Target::CoarseNrpn(_) => "param.NAME = 0".into(),
         Target::Bend => "bend = 0".into(),
         Target::Pressure => "pressure = 0".into(),
     }

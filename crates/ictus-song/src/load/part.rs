@@ -8,7 +8,8 @@ use super::lane::Reader;
 use super::resources::Resources;
 use super::values::MAX_DELAY;
 use super::{
-    controls, divisions, file_track, harmony, instrument, marks, pitches, timeline, transform, values,
+    controls, divisions, file_track, harmony, instrument, marks, pitches, timeline, transform,
+    values,
 };
 use crate::SongError;
 use crate::notation::Polymetric;
@@ -78,9 +79,10 @@ pub fn apply(part: &mut Part, table: &Table, resources: &mut Resources<'_>) {
     }
     let has = |keys: &[&str]| keys.iter().any(|key| table.get(key).is_some());
     if has(&pitches::KEYS)
+        && !part.names.are_unknown
         && let Some(notes) = &part.written_notes
     {
-        part.marks = resources.attempt(|_| marks::read(notes)).flatten();
+        part.marks = resources.attempt(|_| marks::read(notes, &part.names)).flatten();
     }
     if has(&pitches::KEYS) || has(&["transform"]) {
         resources.attempt(|resources| transform::apply(part, resources));

@@ -63,6 +63,14 @@ fn a_shape_spans_the_parameters_range_and_is_right_after_a_seek() {
 }
 
 #[test]
+fn a_name_is_a_lock_and_a_marks_own_name_wins() {
+    let locked = bar("wren", "notes = '60:depth=255 62'\nparam.depth = 2");
+    assert_eq!(locked, "0:cc102=127 0:cc58=64 0:60 1/2:cc102=1 1/2:cc58=0 1/2:62");
+    assert_eq!(bar("wren", "notes = '60:param.delay=40 62:delay=5ms'"), "0:cc94=40 0:60 1/2:62");
+    assert_eq!(played(&track("notes = '60:Cutoff=110'"), "1"), "0:cc74=110 0:60");
+}
+
+#[test]
 fn a_program_by_name_brings_its_bank() {
     assert_eq!(bar("heron", "program = 'Warm Pad'"), "0:cc0=80 0:cc32=1 0:program=7");
     assert_eq!(bar("heron", "bank = 5\nprogram = 'Warm Pad'"), "0:cc0=5 0:program=7");
@@ -118,6 +126,9 @@ fn a_mistake_says_what_would_be_right() {
         ("wren", "param.attack = 1", "more than one", "`filter_attack` or `amp_attack`"),
         ("wren", "param.key_track = '1 4'", "from 1 to 3, not `4`", ""),
         ("wren", "param.key_track = { shape = 'sine', to = 4 }", "from 1 to 3", ""),
+        ("wren", "notes = '60:key_track=4'", "from 1 to 3", ""),
+        ("wren", "notes = '60:cutof=4'", "has no parameter", "`cutoff`"),
+        ("wren", "notes = '60:gat=4'", "no mark", "`gate`"),
         ("wren", "param.secret = 1", "no number", "`cc`"),
         ("wren", "program = 'Pad'", "names no programs", "a number"),
         ("wren", "notes = 'laser_zip'", "laser_zip", "`laser_zap`"),

@@ -117,9 +117,10 @@ fn send(
     let mut returning = returning.into_iter();
     target.send(value, |message| {
         let returns_to = match (target, returning.next()) {
-            (Target::Nrpn(_), Some(Message::Control { number: cc::NRPN | cc::NRPN_FINE, .. })) => {
-                None
-            }
+            (
+                Target::Nrpn(_) | Target::CoarseNrpn(_),
+                Some(Message::Control { number: cc::NRPN | cc::NRPN_FINE, .. }),
+            ) => None,
             (_, Some(Message::Control { value, .. } | Message::Pressure(value))) => {
                 Some(value.into())
             }
