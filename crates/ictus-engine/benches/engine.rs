@@ -50,12 +50,14 @@ impl Threads {
     }
 }
 
-/// Tracks of sixteenths with a program and a controller, and a new meter in every bar.
-fn playing(tracks: usize, bars: usize) -> (Controller, Threads) {
+const STEPS: &str = "cc.74 = '<20 60> 100'";
+
+/// Tracks of sixteenths with a program and this `lane`, and a new meter in every bar.
+fn playing(tracks: usize, bars: usize, lane: &str) -> (Controller, Threads) {
     let mut text = format!("bars = {bars}\n");
     for track in 0..tracks {
         let (channel, key) = (track % 16 + 1, track / 16 + 30);
-        let keys = "out = 'synth'\nstep = '1/16'\nprogram = 5\ncc.74 = '<20 60> 100'";
+        let keys = format!("out = 'synth'\nstep = '1/16'\nprogram = 5\n{lane}");
         writeln!(text, "[[track]]\nchannel = {channel}\nnotes = '{key}'\n{keys}").unwrap();
     }
     for bar in 2..=bars {
@@ -73,14 +75,25 @@ fn playing(tracks: usize, bars: usize) -> (Controller, Threads) {
 /// Scheduler and output together: 10 ms is 1% of a core.
 #[divan::bench(args = [6, 64, 640], sample_count = 50, sample_size = 1)]
 fn one_second_of_tracks(bencher: Bencher, tracks: usize) {
-    let (_controller, mut threads) = playing(tracks, 100);
+    let (_controller, mut threads) = playing(tracks, 100, STEPS);
+    bencher.bench_local(|| threads.play(Nanos::from_secs(1)));
+}
+
+/// The same for 64 tracks with a curve each, which should take less than 30 ms.
+#[divan::bench(args = [
+    "cc.74 = { shape = 'sine' }",
+    "cc.74 = { shape = 'ramp', cycle = '8 bars' }",
+    "bend = { pattern = '0 8191 0 -4000', glide = true }",
+], sample_count = 50, sample_size = 1)]
+fn one_second_of_curves(bencher: Bencher, lane: &str) {
+    let (_controller, mut threads) = playing(64, 100, lane);
     bencher.bench_local(|| threads.play(Nanos::from_secs(1)));
 }
 
 /// From the command until the controllers of 64 tracks are restored and the lookahead is full.
 #[divan::bench(args = [1_000, 10_000], sample_count = 200, sample_size = 1)]
 fn seek_in_bars(bencher: Bencher, bars: usize) {
-    let (mut controller, mut threads) = playing(64, bars);
+    let (mut controller, mut threads) = playing(64, bars, STEPS);
     let mut bar = 0;
     let next_seek = || {
         bar = (bar + 7_919) % (bars - 1);

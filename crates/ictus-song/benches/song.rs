@@ -42,20 +42,6 @@ fn narrow_queries(bencher: Bencher) {
     });
 }
 
-/// One second of 64 tracks with a curve each, asked about 30 times as a scheduler does. Ten
-/// milliseconds are one percent of a core.
-#[divan::bench(args = [
-    "cc.74 = { shape = 'sine' }",
-    "cc.74 = { shape = 'ramp', cycle = '8 bars' }",
-    "bend = { pattern = '0 8191 0 -4000', glide = true }",
-])]
-fn a_second_of_curves(bencher: Bencher, keys: &str) {
-    let song = Song::parse(&tracks(64, keys)).unwrap();
-    let edge = |look: i64| Frac::new(5_000 + look * 17, 1_024);
-    bencher
-        .bench(|| (0..30).for_each(|look| query_all(&song, Span::new(edge(look), edge(look + 1)))));
-}
-
 /// One `set` in a song of so many tracks and 16 sections.
 #[divan::bench(args = [1, 64, 640])]
 fn set_one_track(bencher: Bencher, track_count: usize) {

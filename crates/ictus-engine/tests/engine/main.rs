@@ -6,6 +6,7 @@ mod commands;
 mod early;
 mod language;
 mod laws;
+mod movement;
 mod outputs;
 mod queue;
 mod random;
