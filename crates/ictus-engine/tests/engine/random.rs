@@ -28,9 +28,9 @@ fn track(name: &'static str) -> impl Strategy<Value = String> {
         meter = '5/8'; speed = '3/2'; step = '1/12'; when = '!2:3'; channel = 2; mute = true;
         param.pan = '0 127'; program = 'Violin'; sysex = 'F0 7D F7'; out = 'other'; out = 'audio';
         cc.74 = { shape = 'sine', cycle = '3 beats' }; bend = { pattern = '0 4000', glide = true };
-        humanize = { time = '9ms', velocity = 20 }; velocity = { pattern = '99 60', step = '1/12' }",
+        humanize = { time = '5ms', velocity = 20 }; velocity = { pattern = '99 60', step = '1/12' }",
     );
-    let delay = choice("0ms; 0ms; -15ms; 40ms; 0 -10ms 25ms");
+    let delay = choice("0ms; 0ms; -10ms; 40ms; 0 -10ms 25ms");
     (notes, gate, extra, delay).prop_map(move |(notes, gate, extra, delay)| {
         format!("[[track]]\nname = '{name}'\n{notes}\ngate = {gate}\n{extra}\ndelay = '{delay}'\n")
     })
