@@ -48,6 +48,20 @@ fn a_pattern_of_scales_takes_a_bar_whatever_the_cycle_of_the_notes() {
 }
 
 #[test]
+fn the_root_or_the_name_of_a_scale_may_be_a_pattern_by_itself() {
+    for (scale, expected) in [
+        ("C:<major minor>", "52 51"),
+        ("<C D4>:minor:pentatonic", "53 67"),
+        ("C:<harmonic melodic>*2:minor", "51 51"),
+        ("C:major <D:minor E:minor>", "52 52"),
+        ("<D:minor E:minor> C:major", "53 55"),
+        ("c wholetone", "52 52"),
+    ] {
+        assert_eq!(keys(&format!("degrees = '2'\nscale = '{scale}'"), "2"), expected, "{scale}");
+    }
+}
+
+#[test]
 fn tones_follow_the_chord_in_force_at_each_onset() {
     let text = "chords = '<Cm7 [Ab Bb] G7/B>'\ntones = 'bass 1 -1 4'";
     assert_eq!(keys(text, "3"), "36 51 46 60 44 60 53 74 47 59 53 67");

@@ -70,6 +70,9 @@ fn a_mistake_in_harmony_is_underlined_inside_its_string() {
     refused("chords = '<CΔ ‹cm7>'", "`Cm7`");
     refused("chords = '‹| C | F |'", "a bar to each step");
     refused("chords = '<C ‹% F>'", "a bar to each step");
+    refused("scale = 'C:<major ‹minr>'", "`minor`");
+    refused("scale = '‹F#m'", "`F# minor`");
+    refused("chords = '<Cm7 (‹b5) F>'", "touch its symbol");
     refused("chords = 'C‹, F'", "one value at a time");
     refused("‹arp = 'up'", "[[track]]");
     refused_in_track("degrees = '0 ‹#3'", "`3#`");

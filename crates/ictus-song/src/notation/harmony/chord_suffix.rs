@@ -11,8 +11,8 @@ use super::intervals::Intervals;
 // Of two spellings that begin alike, the longer comes first.
 const MAJOR: &[&str] = &["major", "Major", "maj", "Maj", "MAJ", "ma", "Ma", "MA", "M"];
 const MINOR: &[&str] = &["minor", "Minor", "min", "Min", "MIN", "mi", "Mi", "MI", "m", "-"];
-const DIMINISHED: &[&str] = &["dim", "Dim", "DIM", "°", "o"];
-const AUGMENTED: &[&str] = &["aug", "Aug", "AUG", "+"];
+const DIMINISHED: &[&str] = &["diminished", "dim", "Dim", "DIM", "°", "o", "0"];
+const AUGMENTED: &[&str] = &["augmented", "aug", "Aug", "AUG", "+"];
 
 // Semitones above the root.
 const SECOND: u8 = 2;
@@ -42,7 +42,14 @@ struct Reader<'a> {
 
 impl Reader<'_> {
     fn read(mut self) -> Option<Intervals> {
+        if self.rest == "5" {
+            return Some(self.tones.without(THIRD));
+        }
         self.quality();
+        // In `C+5` and `Cdim5` the figure only names the tone that the quality has moved.
+        if self.rest == "5" && self.tones.without(FIFTH) == self.tones {
+            return Some(self.tones);
+        }
         self.figure();
         loop {
             self.rest = self.rest.trim_start_matches(['(', ')', ',', '/', ' ']);
@@ -91,8 +98,6 @@ impl Reader<'_> {
             // The eleventh clashes with a major third, so players leave it out.
             let is_minor = self.tones.nth(1) == i32::from(MINOR_THIRD);
             self.add(&[self.seventh, NINTH, if is_minor { ELEVENTH } else { NINTH }, THIRTEENTH]);
-        } else if self.rest == "5" {
-            (self.rest, self.tones) = ("", self.tones.without(THIRD));
         } else if self.take("4") {
             self.suspend(FOURTH);
         }
@@ -107,7 +112,7 @@ impl Reader<'_> {
                 self.add(&[FOURTH]);
             }
             self.figure();
-        } else if self.take("alt") {
+        } else if self.take_any(&["alt.", "alt"]) {
             self.tones = self.tones.without(FIFTH).without(NINTH);
             self.add(&[FIFTH + 1, SEVENTH, NINTH - 1, NINTH + 1]);
         } else if self.take_any(&["no", "omit"]) {

@@ -31,11 +31,15 @@ pub fn symbol_length(text: &str, ends_word: impl Fn(char) -> bool) -> usize {
         length += text[length..].find(&ends_word).unwrap_or(text.len() - length);
         let (word, rest) = text.split_at(length);
         let is_bass = |after: &str| after.starts_with(char::is_alphabetic);
-        let is_ninth = |after: &str| word.ends_with('6') && after.starts_with('9');
+        // Some sheets part a chord's figures with slashes: `C6/9`, `C7/13`, `C7/#9`.
+        let is_figure = |after: &str| {
+            word.ends_with(|last: char| last.is_ascii_digit())
+                && ["9", "11", "13", "#", "♯", "♭"].iter().any(|figure| after.starts_with(figure))
+        };
         let inside = rest.strip_prefix('(').and_then(|after| after.find(')'));
         length += match (rest.strip_prefix('/'), inside) {
             _ if !word.starts_with(char::is_alphabetic) => return length,
-            (Some(after), _) if is_bass(after) || is_ninth(after) => 1,
+            (Some(after), _) if is_bass(after) || is_figure(after) => 1,
             (_, Some(inside)) => inside + "()".len(),
             _ => return length,
         };

@@ -37,7 +37,9 @@ impl Scale {
         let name = &text[root.clone()];
         let Some((semitones, octave)) = pitch::letter_and_octave(name) else {
             let message = format!("a scale begins with its root, and {} is no note", quoted(name));
-            return Err(NotationError::new(root.clone(), message, EXAMPLE));
+            let minor = name.strip_suffix('m').filter(|root| pitch::note(root).is_some());
+            let hint = minor.map_or(EXAMPLE.into(), |root| format!("did you mean `{root} minor`?"));
+            return Err(NotationError::new(root.clone(), message, hint));
         };
         let octave = octave.unwrap_or(DEFAULT_OCTAVE);
         pitch::midi_key((octave + 1) * 12 + semitones, name)

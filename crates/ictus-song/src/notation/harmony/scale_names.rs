@@ -32,7 +32,7 @@ const SCALES: &[(&[&str], &[u8])] = &[
     (&["altered", "super locrian"], &[0, 1, 3, 4, 6, 8, 10]),
     (&["lydian dominant"], &[0, 2, 4, 6, 7, 9, 10]),
     (&["lydian augmented"], &[0, 2, 4, 6, 8, 9, 11]),
-    (&["phrygian dominant", "hijaz"], &[0, 1, 4, 5, 7, 8, 10]),
+    (&["phrygian dominant", "spanish", "hijaz"], &[0, 1, 4, 5, 7, 8, 10]),
     (&["dorian b2"], &[0, 1, 3, 5, 7, 9, 10]),
     (&["dorian #4", "ukrainian dorian"], &[0, 2, 3, 6, 7, 9, 10]),
     (&["mixolydian b6"], &[0, 2, 4, 5, 7, 8, 10]),
@@ -53,9 +53,11 @@ const SCALES: &[(&[&str], &[u8])] = &[
     (&["pelog"], &[0, 1, 3, 7, 8]),
 ];
 
-/// The scale with this name, which is in lower case with one space between its words.
+/// The scale with this name, which is in lower case. The spaces between its words may be missing.
 pub fn named(name: &str) -> Option<Intervals> {
-    let found = SCALES.iter().find(|(names, _)| names.contains(&name));
+    let name = name.replace(' ', "");
+    let is_named = |known: &&str| known.replace(' ', "") == name;
+    let found = SCALES.iter().find(|(names, _)| names.iter().any(is_named));
     found.map(|(_, semitones)| Intervals::of(semitones))
 }
 
