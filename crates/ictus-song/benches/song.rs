@@ -32,6 +32,27 @@ fn events(bencher: Bencher, keys: &str) {
     });
 }
 
+/// The same on a scale, through three transforms, of which one doubles the notes.
+#[divan::bench]
+fn scale_and_transforms(bencher: Bencher) {
+    let track = "[[track]]\ndegrees = '0 .. 15'
+                 transform = \"every(4, rev).off(1/8, add(2)).add('<0 3>')\"\n";
+    let song = Song::parse(&format!("scale = 'c minor'\n{}", track.repeat(16))).unwrap();
+    bencher.counter(ItemsCount::new(100 * 16 * 32_usize)).bench(|| {
+        (1..101).for_each(|bar| query_all(&song, Span::new(Frac::int(bar), Frac::int(bar + 1))));
+    });
+}
+
+/// 16 tracks that follow one lane of chords. An item is a bar of one track.
+#[divan::bench(args = ["tones = '0 1 2 3'", "tones = 'x*4'\ntop = 'c5'", "tones = 'x'\narp = 'up'"])]
+fn chords(bencher: Bencher, keys: &str) {
+    let tracks = format!("[[track]]\n{keys}\n").repeat(16);
+    let song = Song::parse(&format!("chords = '<Cm7 Fm9 [Ab Bb] ~>'\n{tracks}")).unwrap();
+    bencher.counter(ItemsCount::new(100 * 16_usize)).bench(|| {
+        (0..100).for_each(|bar| query_all(&song, Span::new(Frac::int(bar), Frac::int(bar + 1))));
+    });
+}
+
 /// 64 tracks asked about 10 ms at a time, as a scheduler does. An item is one look at them all.
 #[divan::bench]
 fn narrow_queries(bencher: Bencher) {

@@ -92,6 +92,15 @@ fn top_and_drop_2_move_everything_but_the_bass() {
 }
 
 #[test]
+fn a_transform_adds_steps_of_the_scale_or_of_the_chord() {
+    let degrees = "scale = 'c minor'\ndegrees = '0 6b'\ntransform = 'superimpose(add(2))'";
+    assert_eq!(keys(degrees, "1"), "48 51 57 61");
+    let tones = "chords = '<C G7/B>'\ntones = 'x bass'\ntransform = 'add(1)'";
+    assert_eq!(keys(tones, "2"), "52 55 60 40 59 62 65 67 50");
+    assert_eq!(keys("chords = 'C F'\ntones = '0 ~'\ntransform = 'late(1/2)'", "1"), "53");
+}
+
+#[test]
 fn the_key_nearest_to_the_track_wins() {
     let song = song(
         "chords = 'C'\nscale = 'c major'
