@@ -58,7 +58,7 @@ impl Scheduler {
         let player = || Box::new(Player::new(song.clone(), settings));
         Self {
             committed: player(),
-            writer: Writer::new([player(), player()], room),
+            writer: Writer::new([player(), player()], room, settings.format_1),
             rings,
             wake_controller,
             lookahead: settings.lookahead,

@@ -30,6 +30,9 @@ pub struct Settings {
     /// The longest that commands wait for tracks that play early. Once a song plays earlier than
     /// this, they do not wait at all: see [`Notice::AsGiven`](crate::Notice::AsGiven).
     pub wait_for_early: Nanos,
+    /// Plays as a recorded take of format 1 was played: where play arrives, each track restores its
+    /// own settings, and nothing is put back to its default.
+    pub format_1: bool,
 }
 
 impl Default for Settings {
@@ -42,6 +45,7 @@ impl Default for Settings {
             as_written: false,
             files: Arc::new(Disk),
             wait_for_early: Nanos::from_millis(20),
+            format_1: false,
         }
     }
 }

@@ -105,6 +105,30 @@ pub fn address(message: &[u8]) -> &[u8] {
     }
 }
 
+/// Gives the message that puts back the master volume or the drum part that `message` has changed.
+pub fn undo(message: &[u8], send: impl FnOnce(&[u8])) {
+    let value = match Setup::of(message) {
+        Some(Setup::MasterVolume(level)) if level >> 7 < 127 => 127,
+        Some(Setup::DrumPart { channel, is_drums }) if is_drums != (channel == DRUM_CHANNEL) => {
+            u8::from(!is_drums)
+        }
+        _ => return,
+    };
+    match *message {
+        [SYSEX, ROLAND, device, _, _, a, b, c, ..] => {
+            let sum = [a, b, c, value].into_iter().fold(0, u8::wrapping_sub) & 0x7F;
+            send(&[SYSEX, ROLAND, device, GS, GS_SET, a, b, c, value, sum, END_OF_SYSEX]);
+        }
+        [SYSEX, YAMAHA, device, _, a, b, c, ..] => {
+            send(&[SYSEX, YAMAHA, device, XG, a, b, c, value, END_OF_SYSEX]);
+        }
+        [SYSEX, REAL_TIME, device, ..] => {
+            send(&[SYSEX, REAL_TIME, device, 0x04, 0x01, value, value, END_OF_SYSEX]);
+        }
+        _ => {}
+    }
+}
+
 /// Whether a program in this bank, by its coarse byte, is a drum kit on any channel: 120 in General
 /// MIDI 2, and 126 and 127 in XG. That does not hold after a GS reset.
 pub const fn is_drum_bank(coarse: u8) -> bool {

@@ -49,6 +49,10 @@ pub enum Content {
     Lift(SongVersion),
     /// Settings are restored for a jump into it.
     Restore(SongVersion),
+    /// Its reset is sent again before that.
+    Reset(SongVersion),
+    /// What it does not set there is put back to its default.
+    Defaults(SongVersion),
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
@@ -65,7 +69,7 @@ impl Content {
             Self::Event(Event { message: Message::Note { .. }, .. }) => Kind::Note,
             Self::Event(_) => Kind::Setting,
             Self::Patch(_) => Kind::Patch,
-            Self::Lift(_) | Self::Restore(_) => Kind::Jump,
+            Self::Lift(_) | Self::Restore(_) | Self::Reset(_) | Self::Defaults(_) => Kind::Jump,
         }
     }
 
@@ -74,8 +78,10 @@ impl Content {
         match self {
             Self::Event(Event { message: Message::Note { key, .. }, .. }) => hash((track, key)),
             Self::Event(it) | Self::Patch(it) => hash((track, it.out, it.channel, it.message)),
-            Self::Lift(version) => hash((track, version, false)),
-            Self::Restore(version) => hash((track, version, true)),
+            Self::Lift(version) => hash((track, version, 0)),
+            Self::Restore(version) => hash((track, version, 1)),
+            Self::Reset(version) => hash((track, version, 2)),
+            Self::Defaults(version) => hash((track, version, 3)),
         }
     }
 }

@@ -1,197 +1,295 @@
 //! What one MIDI channel of a device has been told.
 
-use arrayvec::ArrayVec;
-use ictus_midi::cc::{
-    BANK, BANK_FINE, DATA, DATA_FINE, DATA_UP, NRPN, NRPN_FINE, PEDALS, RESET_CONTROLLERS, RPN,
-    RPN_FINE,
-};
 use ictus_midi::status::{BEND, CONTROL, KEY_PRESSURE, PRESSURE, PROGRAM};
-use ictus_midi::{CENTRE, split};
+use ictus_midi::{CENTRE, cc, split};
 use ictus_song::Message;
 use ictus_time::Nanos;
 
+use super::item::{Repeat, Setting};
 use super::origin::Origin;
+use super::parameters::Parameters;
 use super::signal::Wire;
+use super::slot::{Slot, Slots};
 
-/// The controllers below the channel mode messages have a slot each; these come after them.
-const PROGRAM_SLOT: usize = 120;
-const BEND_SLOT: usize = 121;
-const PRESSURE_SLOT: usize = 122;
-const SLOTS: usize = 123;
-const MOST_PARAMETERS: usize = 64;
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+enum Trust {
+    /// The device can be taken to have it still.
+    Sure,
+    Doubtful,
+    /// A reset or a coarse byte has cleared it, on a device that follows General MIDI.
+    Cleared,
+}
 
+/// The last message for one slot.
 #[derive(Clone, Copy, Debug)]
-struct Setting {
+struct Told {
     message: Message,
     origin: Origin,
     /// When it was last sent, or found to need no sending.
     confirmed: Nanos,
-    /// Whether the device can be taken to have it still.
-    trusted: bool,
+    trust: Trust,
+    /// For a lock, the value that it has replaced.
+    returns_to: Option<i16>,
 }
-
-/// A registered or non-registered parameter, which is set through several controllers.
-#[derive(Clone, Copy, Debug)]
-struct Parameter {
-    selector: Selector,
-    coarse: Option<u8>,
-    fine: Option<u8>,
-}
-
-/// The two controllers that choose a parameter, each with its value.
-type Selector = [(u8, u8); 2];
 
 #[derive(Debug)]
 pub struct Channel {
     number: u8,
-    settings: [Option<Setting>; SLOTS],
-    /// Whether it has ever had a pedal or a bend. Few have, and every jump asks them all.
-    may_be_engaged: bool,
-    selector: Option<Selector>,
-    parameters: ArrayVec<Parameter, MOST_PARAMETERS>,
+    told: [Option<Told>; Slot::COUNT],
+    /// The slots that have ever been set. Most channels have none, and every jump asks them all.
+    used: Slots,
+    /// The bank that the last program change found.
+    latched: [Option<Message>; 2],
+    /// When a bank's coarse byte was last left out, because the device had it.
+    bank_skipped: Option<Nanos>,
+    parameters: Parameters,
+    /// The slots that the song sets itself where play last arrived, and the origin of that arrival.
+    kept: Option<(Slots, Origin)>,
 }
 
 impl Channel {
     pub fn new(number: u8) -> Self {
-        let (settings, parameters) = ([None; SLOTS], ArrayVec::new());
-        Self { number, settings, may_be_engaged: false, selector: None, parameters }
+        Self {
+            number,
+            told: [None; Slot::COUNT],
+            used: Slots::default(),
+            latched: [None; 2],
+            bank_skipped: None,
+            parameters: Parameters::default(),
+            kept: None,
+        }
     }
 
-    /// Sends `message`, unless it is a patch or `restores`, and the device has it already.
-    pub fn set(
-        &mut self,
-        message: Message,
-        origin: Origin,
-        restores: bool,
-        due: Nanos,
-        wire: &mut Wire<'_>,
-    ) {
-        let Some(slot) = slot_of(message) else {
-            self.note_unslotted(message);
-            return self.send(message, origin, wire);
+    /// Sends a setting, unless the device has it already and it need not be repeated.
+    pub fn set(&mut self, setting: Setting, origin: Origin, due: Nanos, wire: &mut Wire<'_>) {
+        let Setting { message, repeat, returns_to, .. } = setting;
+        let Some(slot) = Slot::of(message) else {
+            if let Message::Control { number, value } = message {
+                self.parameters.follow(number, value, returns_to.map(|it| it as u8), origin);
+                if number == cc::RESET_CONTROLLERS {
+                    self.follow_controller_reset();
+                }
+            }
+            return send(self.number, message, origin, wire);
         };
-        self.may_be_engaged |= is_lifted(message);
-        let is_bank = slot == BANK.into() || slot == BANK_FINE.into();
-        let is_known = self.settings[slot].is_some_and(|last| {
-            last.trusted && last.message == message && last.origin.track == origin.track
-        });
-        self.settings[slot] = Some(Setting { message, origin, confirmed: due, trusted: true });
-        let is_played_by_hand = origin.track.is_none();
-        if is_known && !is_played_by_hand && (restores || is_bank || slot == PROGRAM_SLOT) {
+        let last = self.told[slot.index()];
+        // A delayed track of the song before must not undo what has been set since.
+        if let Some(((_, arrival), last)) = self.kept.zip(last)
+            && origin.anchor < arrival.anchor
+            && (arrival.anchor..Nanos::MAX).contains(&last.origin.anchor)
+        {
             return;
         }
-        // A bank takes effect only with the next program change.
-        if is_bank && let Some(program) = &mut self.settings[PROGRAM_SLOT] {
-            program.trusted = false;
+        let is_known = last.is_some_and(|last| {
+            (last.trust, last.message, last.origin.track) == (Trust::Sure, message, origin.track)
+        });
+        let is_skipped = is_known
+            && (repeat == Repeat::Never || repeat == Repeat::UnlessPatch && slot.is_patch());
+        self.used.add(slot);
+        self.told[slot.index()] =
+            Some(Told { message, origin, confirmed: due, trust: Trust::Sure, returns_to });
+        let [coarse_bank, fine_bank] = Slot::BANKS;
+        if slot == coarse_bank {
+            self.bank_skipped = is_skipped.then_some(due);
         }
-        self.send(message, origin, wire);
+        if is_skipped {
+            return;
+        }
+        // Some synths take a bank only whole.
+        if slot == fine_bank
+            && self.bank_skipped.take() == Some(due)
+            && let Some(coarse) = self.told[coarse_bank.index()]
+        {
+            send(self.number, coarse.message, origin, wire);
+        }
+        self.send(slot, message, origin, wire);
     }
 
-    /// Lifts the pedals and centres the bend that `chosen` picks by origin and time of setting.
-    pub fn lift(&mut self, chosen: impl Fn(Origin, Nanos) -> bool, wire: &mut Wire<'_>) {
-        if !self.may_be_engaged {
-            return;
-        }
-        for (slot, at_rest) in resting_positions() {
-            let Some(setting) = self.settings[slot] else { continue };
-            if setting.message != at_rest && chosen(setting.origin, setting.confirmed) {
-                self.settings[slot] = Some(Setting { message: at_rest, ..setting });
-                self.send(at_rest, setting.origin, wire);
+    /// Lifts the pedals, centres the bend and ends the locks that `chosen` picks by their origin and
+    /// by when they were set.
+    pub fn let_go(&mut self, chosen: impl Fn(Origin, Nanos) -> bool, wire: &mut Wire<'_>) {
+        for slot in self.used.iter() {
+            let Some(told) = self.told[slot.index()] else { continue };
+            let at_rest = slot.default().filter(|_| slot.is_lifted());
+            let Some(message) = at_rest.or(told.returns_to.map(|it| with_value(told.message, it)))
+            else {
+                continue;
+            };
+            if chosen(told.origin, told.confirmed) {
+                self.told[slot.index()] = Some(Told { message, returns_to: None, ..told });
+                // A locked pair goes back whole, since its coarse byte clears the fine one.
+                if message != told.message
+                    || told.returns_to.is_some() && told.trust == Trust::Cleared
+                {
+                    self.send(slot, message, told.origin, wire);
+                }
             }
         }
+        let number = self.number;
+        self.parameters
+            .unlock(|origin| chosen(origin, origin.anchor), &mut controllers(number, wire));
     }
 
-    pub fn forget(&mut self) {
-        self.settings.iter_mut().flatten().for_each(|setting| setting.trusted = false);
+    /// Takes note of the slots that the song is about to set, where play arrives.
+    pub fn keep(&mut self, kept: Slots, arrival: Origin) {
+        self.kept = Some((kept, arrival));
+    }
+
+    /// Gives its default to whatever a song has set before `arrival` and does not have in force
+    /// there. What has no default is only forgotten.
+    pub fn reset_stale(&mut self, arrival: Origin, wire: &mut Wire<'_>) {
+        let kept = self.kept.filter(|(_, since)| since.anchor >= arrival.anchor);
+        let kept = kept.map(|(kept, _)| kept).unwrap_or_default();
+        let stale = |channel: &Self, slot: Slot| {
+            channel.told[slot.index()].filter(|told| !kept.has(slot) && arrival.hushes(told.origin))
+        };
+        // The program goes first, since on most synths it resets the sound.
+        if let Some(program) = stale(self, Slot::PROGRAM) {
+            let has_bank = self
+                .latched
+                .into_iter()
+                .zip(Slot::BANKS)
+                .any(|(it, slot)| it.is_some_and(|it| Some(it) != slot.default()));
+            if has_bank || Some(program.message) != Slot::PROGRAM.default() {
+                let used = self.used;
+                let banks = Slot::BANKS.into_iter().filter(|&slot| used.has(slot));
+                for slot in banks.chain([Slot::PROGRAM]) {
+                    self.put_back(slot, slot.default(), program.origin, wire);
+                }
+            }
+        }
+        for slot in self.used.iter() {
+            let Some(told) = stale(self, slot) else { continue };
+            // Synths give these numbers jobs of their own, so one is a fine byte only beside its
+            // coarse byte.
+            let is_fine =
+                slot.coarse().is_some_and(|it| self.used.has(it) && it.default().is_some());
+            let default = slot.default().or(is_fine.then(|| with_value(told.message, 0)));
+            let is_needed = told.trust != Trust::Cleared && default != Some(told.message);
+            self.put_back(slot, default.filter(|_| is_needed), told.origin, wire);
+        }
+        let number = self.number;
+        self.parameters.reset(
+            |origin| arrival.hushes(origin),
+            kept,
+            &mut controllers(number, wire),
+        );
+    }
+
+    pub fn doubt(&mut self) {
+        self.used.iter().for_each(|slot| self.lower_trust(slot, Trust::Doubtful));
+    }
+
+    /// After a reset of the whole device. Pedals are remembered, as not every synth obeys one.
+    pub fn follow_reset(&mut self) {
+        for slot in self.used.iter() {
+            self.told[slot.index()].take_if(|_| !slot.is_lifted());
+            self.lower_trust(slot, Trust::Cleared);
+        }
+        (self.latched, self.parameters) = Default::default();
     }
 
     /// Sends everything again, to a device that has lost it.
     pub fn resend(&self, wire: &mut Wire<'_>) {
-        let patch = [BANK.into(), BANK_FINE.into(), PROGRAM_SLOT];
-        let slots = patch.into_iter().chain((0..SLOTS).filter(|slot| !patch.contains(slot)));
-        for setting in slots.filter_map(|slot| self.settings[slot]) {
-            self.send(setting.message, setting.origin, wire);
+        let told = |slot: Slot| self.told[slot.index()];
+        let mut resend = |told: Told| send(self.number, told.message, told.origin, wire);
+        let program = told(Slot::PROGRAM);
+        if let Some(program) = program {
+            self.latched
+                .into_iter()
+                .flatten()
+                .for_each(|message| resend(Told { message, ..program }));
+            resend(program);
         }
-        let mut control =
-            |(number, value)| wire.send(&[CONTROL | self.number, number, value], None);
-        for Parameter { selector, coarse, fine } in &self.parameters {
-            selector.iter().copied().for_each(&mut control);
-            coarse.map(|value| (DATA, value)).into_iter().for_each(&mut control);
-            fine.map(|value| (DATA_FINE, value)).into_iter().for_each(&mut control);
+        for (slot, latched) in Slot::BANKS.into_iter().zip(self.latched) {
+            told(slot)
+                .filter(|it| program.is_none() || Some(it.message) != latched)
+                .into_iter()
+                .for_each(&mut resend);
         }
-        if self.selector != self.parameters.last().map(|last| last.selector) {
-            self.selector.into_iter().flatten().for_each(control);
+        let is_cleared = |slot: Slot| told(slot).is_some_and(|it| it.trust == Trust::Cleared);
+        let others = || self.used.iter().filter(|it| !it.is_patch());
+        // A fine byte that its coarse one has cleared goes first, to be cleared again.
+        let before = others().filter(|&slot| is_cleared(slot) && slot.coarse().is_some());
+        before.chain(others().filter(|&slot| !is_cleared(slot))).filter_map(told).for_each(resend);
+        self.parameters.resend(&mut controllers(self.number, wire));
+    }
+
+    fn follow_controller_reset(&mut self) {
+        for slot in self.used.iter().filter(|&slot| slot != Slot::PROGRAM) {
+            self.told[slot.index()].take_if(|_| slot.is_put_back_by_reset());
+            self.lower_trust(slot, Trust::Doubtful);
         }
     }
 
-    fn note_unslotted(&mut self, message: Message) {
-        let Message::Control { number, value } = message else { return };
-        match number {
-            NRPN | NRPN_FINE | RPN | RPN_FINE => {
-                let pair = if number >= RPN_FINE { [RPN, RPN_FINE] } else { [NRPN, NRPN_FINE] };
-                let same_kind = self.selector.filter(|selector| selector[0].0 == pair[0]);
-                let mut selector = same_kind.unwrap_or(pair.map(|number| (number, 0)));
-                selector[usize::from(number == pair[1])].1 = value;
-                self.selector = Some(selector);
-            }
-            DATA | DATA_FINE => self.note_data(number, value),
-            RESET_CONTROLLERS => {
-                resting_positions().for_each(|(slot, _)| self.settings[slot] = None);
-                let patch = self.settings[PROGRAM_SLOT];
-                self.forget();
-                self.settings[PROGRAM_SLOT] = patch;
-            }
-            _ => {}
+    fn lower_trust(&mut self, slot: Slot, trust: Trust) {
+        if let Some(told) = self.told[slot.index()].as_mut().filter(|it| it.trust != Trust::Cleared)
+        {
+            told.trust = trust;
         }
     }
 
-    /// Keeps the parameters in order of last use, so that the oldest makes room.
-    fn note_data(&mut self, number: u8, value: u8) {
-        let Some(selector) = self.selector else { return };
-        let known = self.parameters.iter().position(|known| known.selector == selector);
-        let last =
-            known.or(self.parameters.is_full().then_some(0)).map(|i| self.parameters.remove(i));
-        let fresh = Parameter { selector, coarse: None, fine: None };
-        let mut parameter = last.filter(|_| known.is_some()).unwrap_or(fresh);
-        *(if number == DATA { &mut parameter.coarse } else { &mut parameter.fine }) = Some(value);
-        self.parameters.push(parameter);
+    /// Forgets a slot, so that it is left alone from here on, after sending its `default`.
+    fn put_back(
+        &mut self,
+        slot: Slot,
+        default: Option<Message>,
+        origin: Origin,
+        wire: &mut Wire<'_>,
+    ) {
+        self.told[slot.index()] = None;
+        if let Some(message) = default {
+            self.send(slot, message, origin, wire);
+        }
     }
 
-    fn send(&self, message: Message, origin: Origin, wire: &mut Wire<'_>) {
-        let channel = self.number;
-        let bytes: &[u8] = match message {
-            Message::Control { number, value } => &[CONTROL | channel, number, value],
-            Message::Program(program) => &[PROGRAM | channel, program],
-            Message::Pressure(value) => &[PRESSURE | channel, value],
-            Message::KeyPressure { key, value } => &[KEY_PRESSURE | channel, key, value],
-            Message::Bend(bend) => {
-                let [low, high] = split(CENTRE.saturating_add_signed(bend));
-                &[BEND | channel, low, high]
-            }
-            _ => return,
-        };
-        wire.send(bytes, origin.track);
+    /// Sends the message for `slot`, and follows what that does to the other slots.
+    fn send(&mut self, slot: Slot, message: Message, origin: Origin, wire: &mut Wire<'_>) {
+        send(self.number, message, origin, wire);
+        let [coarse_bank, fine_bank] = Slot::BANKS;
+        if slot == Slot::PROGRAM {
+            self.latched = Slot::BANKS.map(|bank| self.told[bank.index()].map(|told| told.message));
+        } else if Slot::BANKS.contains(&slot) {
+            // A bank takes effect only with the next program change.
+            self.lower_trust(Slot::PROGRAM, Trust::Doubtful);
+        }
+        if slot == coarse_bank {
+            self.lower_trust(fine_bank, Trust::Doubtful);
+        } else if let Some(fine) = slot.fine() {
+            self.lower_trust(fine, Trust::Cleared);
+        } else if let Some(told) =
+            self.told[slot.index()].as_mut().filter(|it| it.trust == Trust::Cleared)
+        {
+            told.trust = Trust::Doubtful;
+        }
     }
 }
 
-fn slot_of(message: Message) -> Option<usize> {
+/// The same kind of message with another value.
+fn with_value(message: Message, value: i16) -> Message {
     match message {
-        Message::Control { number: DATA | DATA_FINE | DATA_UP..=RPN | 120.., .. } => None,
-        Message::Control { number, .. } => Some(number.into()),
-        Message::Program(_) => Some(PROGRAM_SLOT),
-        Message::Bend(_) => Some(BEND_SLOT),
-        Message::Pressure(_) => Some(PRESSURE_SLOT),
-        _ => None,
+        Message::Control { number, .. } => Message::Control { number, value: value as u8 },
+        Message::Pressure(_) => Message::Pressure(value as u8),
+        Message::Bend(_) => Message::Bend(value),
+        other => other,
     }
 }
 
-/// Whether `message` moves a pedal or the bend, which are let go when their track falls silent.
-pub fn is_lifted(message: Message) -> bool {
-    slot_of(message).is_some_and(|slot| resting_positions().any(|(resting, _)| resting == slot))
+fn controllers(channel: u8, wire: &mut Wire<'_>) -> impl FnMut(u8, u8, Origin) {
+    move |number, value, origin| wire.send(&[CONTROL | channel, number, value], origin.track)
 }
 
-/// The slots that must not be left engaged, each with the message that lets it go.
-fn resting_positions() -> impl Iterator<Item = (usize, Message)> {
-    let pedals = PEDALS.map(|number| (number.into(), Message::Control { number, value: 0 }));
-    pedals.into_iter().chain([(BEND_SLOT, Message::Bend(0))])
+fn send(channel: u8, message: Message, origin: Origin, wire: &mut Wire<'_>) {
+    let bytes: &[u8] = match message {
+        Message::Control { number, value } => &[CONTROL | channel, number, value],
+        Message::Program(program) => &[PROGRAM | channel, program],
+        Message::Pressure(value) => &[PRESSURE | channel, value],
+        Message::KeyPressure { key, value } => &[KEY_PRESSURE | channel, key, value],
+        Message::Bend(bend) => {
+            let [low, high] = split(CENTRE.saturating_add_signed(bend));
+            &[BEND | channel, low, high]
+        }
+        _ => return,
+    };
+    wire.send(bytes, origin.track);
 }

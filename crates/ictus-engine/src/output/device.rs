@@ -7,9 +7,10 @@ use ictus_song::Message;
 use ictus_time::Nanos;
 
 use super::channel::Channel;
-use super::item::{Action, Item};
+use super::item::{Action, Item, Repeat, Setting, SysExUse};
 use super::notes::{Note, Notes};
 use super::origin::Origin;
+use super::set_up::SetUp;
 use super::signal::{Signal, Wire};
 use crate::memory::Room;
 
@@ -27,6 +28,7 @@ pub struct Device {
     channels: Vec<Channel>,
     /// The channels on which a keyboard has pressed Hold 2.
     held_by_hand: [bool; 16],
+    set_up: SetUp,
     clock: Clock,
     is_audio: bool,
 }
@@ -38,6 +40,7 @@ impl Device {
             notes: Notes::new(room),
             channels,
             held_by_hand: [false; 16],
+            set_up: SetUp::new(room),
             clock: Clock::Stopped,
             is_audio,
         }
@@ -58,13 +61,32 @@ impl Device {
             Action::NoteOff { note: serial, .. } => {
                 self.notes.release(|note| note.origin.serial == serial, wire);
             }
-            Action::Setting { channel, message, restores, .. } => {
-                self.channel(channel).set(message, origin, restores, item.due, wire);
+            Action::Setting(setting) => {
+                self.channel(setting.channel).set(setting, origin, item.due, wire)
             }
-            Action::SysEx(ref song, id) => {
-                // It may be a reset, and there is no telling.
-                self.forget();
-                wire.send(song.compiled.sysex(id), origin.track);
+            Action::SysEx { used: SysExUse::Restored, .. } if self.set_up.is_in_place => {}
+            Action::SysEx { ref song, id, used } => {
+                let bytes = song.compiled.sysex(id);
+                wire.send(bytes, origin.track);
+                if id.is_reset() {
+                    self.channels.iter_mut().for_each(Channel::follow_reset);
+                    self.set_up.clear();
+                } else {
+                    // It may change anything, and there is no telling.
+                    self.channels.iter_mut().for_each(Channel::doubt);
+                }
+                if used != SysExUse::Once {
+                    self.set_up.add(bytes, origin);
+                }
+            }
+            Action::Keep { channel, slots } => self.channel(channel).keep(slots, origin),
+            Action::ResetStale { channels } => {
+                let chosen =
+                    self.channels.iter_mut().zip(0..).filter(|(_, it)| channels >> it & 1 == 1);
+                chosen.for_each(|(channel, _)| channel.reset_stale(origin, wire));
+            }
+            Action::ExpectSysEx { wanted, resets } => {
+                self.set_up.arrive(wanted, resets, origin, wire)
             }
             Action::Lift => self.lift(|other, _| is_owners(other), wire),
             Action::LiftUnrestored => {
@@ -82,7 +104,8 @@ impl Device {
                 self.cut_all_sound(wire);
             }
             Action::Forget => {
-                self.forget();
+                self.channels.iter_mut().for_each(Channel::doubt);
+                self.set_up.doubt();
                 self.cue(Signal::Reset, wire);
             }
             Action::Cue(signal) => self.cue(signal, wire),
@@ -112,6 +135,7 @@ impl Device {
     pub fn rejoin(&mut self, wire: &mut Wire<'_>) {
         self.notes.release(|_| true, wire);
         self.cut_all_sound(wire);
+        self.set_up.resend(wire);
         self.channels.iter().for_each(|channel| channel.resend(wire));
         self.miss_pulse();
     }
@@ -142,7 +166,12 @@ impl Device {
             }
             _ => return wire.send(bytes, None),
         };
-        self.channel(channel).set(message, origin, false, Nanos::MIN, wire);
+        self.channel(channel).set(
+            Setting::new(channel, message, Repeat::Always),
+            origin,
+            Nanos::MIN,
+            wire,
+        );
     }
 
     /// A stop spares what is played by hand, but Hold 2 would freeze the song's last sound.
@@ -162,11 +191,7 @@ impl Device {
     }
 
     fn lift(&mut self, chosen: impl Fn(Origin, Nanos) -> bool, wire: &mut Wire<'_>) {
-        self.channels.iter_mut().for_each(|channel| channel.lift(&chosen, wire));
-    }
-
-    fn forget(&mut self) {
-        self.channels.iter_mut().for_each(Channel::forget);
+        self.channels.iter_mut().for_each(|channel| channel.let_go(&chosen, wire));
     }
 
     /// For sound that the table does not know of. The pedal goes first, or its notes would stay.

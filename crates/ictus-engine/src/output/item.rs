@@ -4,11 +4,13 @@ use std::cmp::Ordering;
 
 use arrayvec::ArrayVec;
 use ictus_midi::Thinning;
-use ictus_song::{Message, SysExId};
+use ictus_song::{Message, Order, SysExId};
 use ictus_time::Nanos;
 
 use super::origin::{Origin, Serial};
+use super::set_up::Digest;
 use super::signal::Signal;
+use super::slot::Slots;
 use crate::routed_song::RoutedSong;
 
 /// A System Common or Real-Time message; the longest is a full frame of time code.
@@ -52,7 +54,7 @@ pub enum Action {
         key: u8,
         note: Serial,
     },
-    /// Lifts the owner's pedals and centres its bend.
+    /// Lifts the owner's pedals, centres its bend and ends its locks.
     Lift,
     /// As `Lift`, sparing what was set or restored at this very instant.
     LiftUnrestored,
@@ -64,24 +66,94 @@ pub enum Action {
         /// Which of its track's sounds plays it, if there are several.
         sound: Option<u8>,
     },
-    /// Any other channel message. One that restores is skipped if the device has the value.
-    Setting {
-        channel: u8,
-        message: Message,
-        restores: bool,
-        thinning: Thinning,
+    /// Any other channel message.
+    Setting(Setting),
+    SysEx {
+        song: RoutedSong,
+        id: SysExId,
+        used: SysExUse,
     },
-    SysEx(RoutedSong, SysExId),
+    /// Names the slots of a channel that the song sets where play arrives.
+    Keep {
+        channel: u8,
+        slots: Slots,
+    },
+    /// On these channels, as bits, puts back all else that the owner or any track has set.
+    ResetStale {
+        channels: u16,
+    },
+    /// Says which chased SysEx messages are in force where play arrives, and whether a reset is
+    /// about to be sent.
+    ExpectSysEx {
+        wanted: Digest,
+        resets: bool,
+    },
+}
+
+#[derive(Clone, Copy, Debug)]
+pub struct Setting {
+    pub channel: u8,
+    pub message: Message,
+    pub repeat: Repeat,
+    pub thinning: Thinning,
+    /// For a lock, the value that comes back if its track is interrupted.
+    pub returns_to: Option<i16>,
+}
+
+impl Setting {
+    pub fn new(channel: u8, message: Message, repeat: Repeat) -> Self {
+        Self { channel, message, repeat, thinning: Thinning::Auto, returns_to: None }
+    }
+}
+
+/// Whether a setting is sent to a device that has it already.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Repeat {
+    Always,
+    /// Some synths swallow a note while they select the sound that they have.
+    UnlessPatch,
+    Never,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum SysExUse {
+    /// It is sent at its place, and never again.
+    Once,
+    /// It is sent at its place, and is remembered for a device that is plugged in again.
+    Chased,
+    /// It is from before the place where play arrives, and is skipped if the device has it.
+    Restored,
+}
+
+/// When a message goes among those of its instant.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Turn {
+    /// By its kind.
+    Usual,
+    /// As its MIDI file has it.
+    Written(Order),
+    /// Restored SysEx, as it was written, before all other settings.
+    SetUp,
+    /// A restored setting, by this number, before all that the song sends on the instant.
+    Ahead(u32),
 }
 
 impl Action {
     /// Whether losing it could leave something sounding.
     pub fn is_vital(&self) -> bool {
-        !self.goes_stale() && !matches!(self, Self::Setting { .. } | Self::SysEx(..))
+        !self.goes_stale()
+            && !matches!(
+                self,
+                Self::Setting(_)
+                    | Self::SysEx { .. }
+                    | Self::Keep { .. }
+                    | Self::ResetStale { .. }
+                    | Self::ExpectSysEx { .. }
+            )
     }
 
     pub fn thinning(&self) -> Thinning {
-        if let Self::Setting { thinning, .. } = self { *thinning } else { Thinning::Auto }
+        if let Self::Setting(setting) = self { setting.thinning } else { Thinning::Auto }
     }
 
     /// Whether it is of no use unless it is on time.
@@ -90,23 +162,35 @@ impl Action {
         matches!(self, NoteOn { .. } | Pulse { .. } | IdlePulse | TimeCode(_))
     }
 
-    /// Its order on one instant, for the track at `track_index`: silence, clock, note-offs, and
-    /// then the song's messages by their rank.
-    pub fn precedence(&self, track_index: usize) -> u64 {
-        let song_rank = |message: Message| 4 + 2 * message.rank();
-        let (rank, tie) = match *self {
-            Self::Revoke | Self::Forget | Self::Panic | Self::Hush | Self::Cue(_) => return 0,
-            Self::System(_) => (1, 0),
-            Self::Pulse { .. } | Self::IdlePulse => (1, 1),
-            Self::TimeCode(_) => (1, 2),
-            Self::NoteOff { channel, key, .. } => (2, u16::from_be_bytes([channel, key])),
-            Self::Lift => (3, 0),
-            Self::SysEx(_, id) => (song_rank(Message::SysEx(id)), 0),
-            Self::Setting { message, .. } => (song_rank(message), 0),
-            Self::LiftUnrestored => (song_rank(Message::Bend(0)) + 1, 0),
-            Self::NoteOn { .. } => (song_rank(Message::Bend(0)) + 2, 0),
+    /// Its order on one instant, for the track at `track_index`: silence, clock, note-offs, what
+    /// prepares an arrival, and then the song's messages by their rank.
+    pub fn precedence(&self, track_index: usize, turn: Turn) -> u64 {
+        let in_song = |order: Order| match order.rank() {
+            0 => (2, order.index()),
+            rank => (6 + 2 * rank, order.index()),
         };
-        u64::from(rank) << 56 | (track_index as u64) << 16 | u64::from(tie)
+        let (controllers, _) = in_song(Order::CONTROLLER);
+        let (rank, tie) = match (turn, self) {
+            (Turn::SetUp, _) => return 5 << 56,
+            (Turn::Ahead(number), _) => return 6 << 56 | u64::from(number),
+            (Turn::Written(order), _) => in_song(order),
+            (Turn::Usual, action) => match *action {
+                Self::Revoke | Self::Forget | Self::Panic | Self::Hush | Self::Cue(_) => return 0,
+                Self::System(_) => (1, 0),
+                Self::Pulse { .. } | Self::IdlePulse => (1, 1),
+                Self::TimeCode(_) => (1, 2),
+                Self::NoteOff { channel, key, .. } => {
+                    (2, u16::from_be_bytes([channel, key]).into())
+                }
+                Self::Lift => (3, 0),
+                Self::Keep { .. } | Self::ResetStale { .. } | Self::ExpectSysEx { .. } => (4, 0),
+                Self::SysEx { .. } => in_song(Order::SYSEX),
+                Self::Setting(setting) => in_song(Order::of(setting.message)),
+                Self::LiftUnrestored => (controllers + 1, 0),
+                Self::NoteOn { .. } => (controllers + 2, 0),
+            },
+        };
+        u64::from(rank) << 56 | (track_index as u64) << 32 | u64::from(tie)
     }
 }
 

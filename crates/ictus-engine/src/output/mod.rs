@@ -7,26 +7,30 @@ mod feed;
 mod item;
 mod notes;
 mod origin;
+mod parameters;
+mod set_up;
 mod signal;
+mod slot;
 mod stats;
 
 use std::collections::BinaryHeap;
 use std::sync::Arc;
 use std::sync::atomic::Ordering::SeqCst;
 
-pub(crate) use channel::is_lifted;
 use device::Device;
 use early_start::EarlyStart;
 pub(crate) use feed::Feed;
 use feed::{CAPACITY, Progress, VITAL_RESERVE};
 use ictus_midi::Thinning;
 use ictus_time::Nanos;
-pub(crate) use item::{Action, Item, SystemBytes};
+pub(crate) use item::{Action, Item, Repeat, Setting, SysExUse, SystemBytes, Turn};
 pub(crate) use origin::{Origin, Serial};
 use ringbuf::HeapCons;
 use ringbuf::traits::Consumer;
+pub(crate) use set_up::{Digest, replaces};
 pub use signal::Signal;
 use signal::Wire;
+pub(crate) use slot::{Slot, Slots};
 pub use stats::{Lateness, OutputStats};
 
 use crate::memory::Room;

@@ -1,14 +1,14 @@
 //! What a moment sends: releases for what ends, and settings for what begins.
 
-use ictus_midi::Thinning;
 use ictus_song::{Track, TrackKey};
 use ictus_time::Nanos;
 
+use super::arrival::Arrival;
 use super::feeds::{Feeds, Route};
 use super::tracks::Tracks;
-use crate::early::{Content, Spot};
-use crate::output::{Action, Origin, Signal, is_lifted};
-use crate::player::{Moment, PlayState, Playhead};
+use crate::early::Content;
+use crate::output::{Action, Origin, Signal};
+use crate::player::{Moment, Playhead};
 
 /// One moment as it is written. With a track that plays early, it is gone through more than once,
 /// and each part is sent when its own time has come.
@@ -37,7 +37,7 @@ impl Changes<'_> {
             cue_audio(&mut self.tracks.feeds, head, moment);
         }
         if head.is_playing() {
-            self.restore_tracks();
+            Arrival::new(self.tracks, head, moment).write();
         }
     }
 
@@ -59,15 +59,17 @@ impl Changes<'_> {
             }
         }
         if moment.jump.is_some() {
-            let Tracks { feeds, held, early } = self.tracks;
+            let Tracks { feeds, held, early, .. } = self.tracks;
             let now = head.now;
-            held.release(feeds, early.window, |note| (note.origin.anchor < now).then_some(now));
+            held.release(feeds, early.window, true, |note| {
+                (note.origin.anchor < now).then_some(now)
+            });
         }
     }
 
     /// Has the outputs release what `track` has sounding, or every track.
     fn silence(&mut self, track: Option<TrackKey>, action: impl Fn() -> Action) {
-        let (Tracks { feeds, held, early }, now) = (&mut *self.tracks, self.head.now);
+        let (Tracks { feeds, held, early, .. }, now) = (&mut *self.tracks, self.head.now);
         held.close(Origin { track, cuts: feeds.cuts, anchor: now, serial: 0 }, early.window);
         if early.window.holds(now, Nanos::ZERO) {
             feeds.broadcast_as(track, now, Nanos::ZERO, |_| Some(action()));
@@ -77,52 +79,20 @@ impl Changes<'_> {
     fn lift(&mut self, index: usize, track: &Track, action: fn() -> Action) {
         let before = &self.moment.before;
         let content = Content::Lift(before.song.version);
-        if let Some(delay) = self.admit(Some(track), track.delay_at(before.position), content) {
+        if let Some(delay) = self.tracks.admit_moment(
+            self.head,
+            Some(track),
+            track.delay_at(before.position),
+            content,
+        ) {
             for &out in track.outputs() {
-                self.tracks.feeds.send(route(before, index, out, delay), self.head.now, action());
+                self.tracks.feeds.send(
+                    Route::of(before, index, out, delay),
+                    self.head.now,
+                    action(),
+                );
             }
         }
-    }
-
-    /// Outputs skip what a device has already, so a wrap or a reload sends only what differs.
-    fn restore_tracks(&mut self) {
-        let Self { head, moment, .. } = *self;
-        let (song, state, before) = (head.song(), &head.state, &moment.before);
-        let content = Content::Restore(state.song.version);
-        if moment.refresh
-            && let Some(delay) = self.admit(None, -song.lead(), content)
-        {
-            self.tracks.feeds.broadcast_as(None, head.now, delay, |_| Some(Action::Forget));
-        }
-        let is_anew = moment.jump.is_some() || before.song.version != state.song.version;
-        for (index, track) in song.tracks().iter().enumerate() {
-            if state.hears(track)
-                && (is_anew || !before.hears(track) || self.is_called_off(track))
-                && let Some(delay) =
-                    self.admit(Some(track), track.delay_at(state.position), content)
-            {
-                // A track that is left out has let go of its pedals and bend.
-                let is_left_out = !track.plays_at(state.position);
-                song.restore(index, state.position, head.pass, |event| {
-                    let (channel, message) = (event.channel, event.message);
-                    if !(is_left_out && is_lifted(message)) {
-                        let action = Action::Setting {
-                            channel,
-                            message,
-                            restores: true,
-                            thinning: Thinning::Auto,
-                        };
-                        let route = route(state, index, event.out, delay);
-                        self.tracks.feeds.send(route, head.now, action);
-                    }
-                });
-            }
-        }
-    }
-
-    fn admit(&mut self, track: Option<&Track>, delay: Nanos, content: Content) -> Option<Nanos> {
-        let describe = || (Spot::of(self.head, self.head.position()), content);
-        self.tracks.early.admit((self.head.now, delay), track.map(Track::key), describe)
     }
 
     fn is_called_off(&self, track: &Track) -> bool {
@@ -151,9 +121,4 @@ fn cue_audio(feeds: &mut Feeds, head: &Playhead, moment: &Moment) {
     } else if before.is_playing && !after.is_playing {
         cue(Signal::Locate(None));
     }
-}
-
-fn route(state: &PlayState, track_index: usize, out: u16, delay: Nanos) -> Route {
-    let track = state.song.compiled.tracks()[track_index].key();
-    Route { output: state.song.output(out), track, track_index, delay }
 }

@@ -5,7 +5,8 @@ use ictus_time::Nanos;
 
 use crate::early::Cut;
 use crate::memory::Room;
-use crate::output::{Action, Feed, Item, Origin, Serial};
+use crate::output::{Action, Feed, Item, Origin, Serial, Turn};
+use crate::player::PlayState;
 use crate::routed_song::OutputId;
 
 pub const MOST_OUTPUTS: usize = 256;
@@ -17,6 +18,14 @@ pub struct Route {
     pub track: TrackKey,
     pub track_index: usize,
     pub delay: Nanos,
+}
+
+impl Route {
+    /// For the output with the index `out` in the song that `state` plays.
+    pub fn of(state: &PlayState, track_index: usize, out: u16, delay: Nanos) -> Self {
+        let track = state.song.compiled.tracks()[track_index].key();
+        Self { output: state.song.output(out), track, track_index, delay }
+    }
 }
 
 pub struct Feeds {
@@ -65,6 +74,16 @@ impl Feeds {
 
     /// Returns the item's origin if the output had room for it.
     pub fn send(&mut self, route: Route, anchor: Nanos, action: Action) -> Option<Origin> {
+        self.send_in_turn(route, anchor, Turn::Usual, action)
+    }
+
+    pub fn send_in_turn(
+        &mut self,
+        route: Route,
+        anchor: Nanos,
+        turn: Turn,
+        action: Action,
+    ) -> Option<Origin> {
         if self.is_discarding {
             if matches!(action, Action::NoteOn { .. }) {
                 self.count_dropped(route);
@@ -76,8 +95,20 @@ impl Feeds {
         self.serial += 1;
         let origin =
             Origin { track: Some(route.track), cuts: self.cuts, anchor, serial: self.serial };
-        let (due, precedence) = (heard - feed.latency, action.precedence(route.track_index));
+        let (due, precedence) = (heard - feed.latency, action.precedence(route.track_index, turn));
         feed.push(Item { due, precedence, origin, action }).then_some(origin)
+    }
+
+    /// Sends one output something that belongs to no track.
+    pub fn send_to(&mut self, output: OutputId, anchor: Nanos, delay: Nanos, action: Action) {
+        let heard = self.heard(anchor, delay);
+        if let Some(feed) = self.feeds.get_mut(usize::from(output)).filter(|_| !self.is_discarding)
+        {
+            self.serial += 1;
+            let origin = Origin { track: None, cuts: self.cuts, anchor, serial: self.serial };
+            let (due, precedence) = (heard - feed.latency, action.precedence(0, Turn::Usual));
+            feed.push(Item { due, precedence, origin, action });
+        }
     }
 
     pub fn count_dropped(&self, route: Route) {
@@ -104,7 +135,7 @@ impl Feeds {
             if let Some(action) = action_for(feed) {
                 self.serial += 1;
                 let origin = Origin { track, cuts: self.cuts, anchor, serial: self.serial };
-                let (due, precedence) = (heard - feed.latency, action.precedence(0));
+                let (due, precedence) = (heard - feed.latency, action.precedence(0, Turn::Usual));
                 feed.push(Item { due, precedence, origin, action });
             }
         }

@@ -5,7 +5,7 @@ use ictus_time::{Frac, Nanos};
 use super::feeds::{Feeds, Route};
 use crate::early::{Cut, Window};
 use crate::memory::Room;
-use crate::output::{Action, Origin};
+use crate::output::{Action, Origin, Turn};
 
 const MOST_HELD: usize = 16_384;
 
@@ -25,6 +25,8 @@ pub struct HeldNote {
     /// That of its note-on.
     pub origin: Origin,
     pub end: End,
+    /// That of its note-off.
+    pub end_turn: Turn,
     /// For an early note, when it would end at the tempo that it was sent for.
     pub expected_end: Nanos,
     /// The anchor of its note-off, and when that is heard.
@@ -54,18 +56,25 @@ impl Held {
     }
 
     /// Sends a note-off for each open note to which `end_of` gives an instant, once `window` has
-    /// reached that.
+    /// reached that. Notes that are `cut_short` lose any turn that their file gave them.
     pub fn release(
         &mut self,
         feeds: &mut Feeds,
         window: Window,
+        cut_short: bool,
         end_of: impl Fn(&HeldNote) -> Option<Nanos>,
     ) {
         for note in self.0.iter_mut().filter(|note| note.released.is_none()) {
             let HeldNote { route, channel, key, origin, .. } = *note;
             if let Some(end) = end_of(note).filter(|&end| window.has_reached(end, route.delay)) {
                 note.released = Some((end, feeds.heard(end, route.delay)));
-                feeds.send(route, end, Action::NoteOff { channel, key, note: origin.serial });
+                let turn = if cut_short { Turn::Usual } else { note.end_turn };
+                feeds.send_in_turn(
+                    route,
+                    end,
+                    turn,
+                    Action::NoteOff { channel, key, note: origin.serial },
+                );
             }
         }
     }

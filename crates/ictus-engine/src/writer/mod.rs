@@ -1,8 +1,10 @@
 //! From what a player does to the items in the outputs' rings.
 
+mod arrival;
 mod changes;
 mod feeds;
 mod held;
+mod plan;
 mod span;
 mod sync;
 mod tracks;
@@ -14,6 +16,7 @@ use feeds::Feeds;
 pub use feeds::MOST_OUTPUTS;
 use held::Held;
 use ictus_time::Nanos;
+use plan::Plan;
 use tracks::Tracks;
 
 use crate::early::{Cut, Early};
@@ -31,9 +34,13 @@ pub struct Writer {
 }
 
 impl Writer {
-    pub fn new([player, scout]: [Box<Player>; 2], room: Room) -> Self {
+    pub fn new([player, scout]: [Box<Player>; 2], room: Room, format_1: bool) -> Self {
         let (feeds, held, early) = (Feeds::new(room), Held::new(room), Early::new(room));
-        Self { player, scout, tracks: Tracks { feeds, held, early } }
+        Self {
+            player,
+            scout,
+            tracks: Tracks { feeds, held, early, plan: Plan::new(room), format_1 },
+        }
     }
 
     pub fn player(&self) -> &Player {

@@ -2,14 +2,15 @@
 
 use std::ops::Range;
 
-use ictus_song::{Event, Gate, Message, Query};
+use ictus_song::{Event, Gate, Message, Query, Track};
 use ictus_time::{Nanos, Run};
 
 use super::feeds::{Feeds, Route};
 use super::held::{End, Held, HeldNote};
+use super::plan::Plan;
 use super::span::{anchor_of, span_around};
 use crate::early::{Content, Early, NoteLead, Spot, query_patches};
-use crate::output::Action;
+use crate::output::{Action, Repeat, Setting, SysExUse, Turn};
 use crate::player::{CountIn, Playhead};
 
 /// Writes what the tracks play, and keeps account of it.
@@ -17,6 +18,9 @@ pub struct Tracks {
     pub feeds: Feeds,
     pub held: Held,
     pub early: Early,
+    pub plan: Plan,
+    /// See [`Settings::format_1`](crate::Settings::format_1).
+    pub format_1: bool,
 }
 
 impl Tracks {
@@ -64,7 +68,7 @@ impl Tracks {
         run: Option<&Run<'_>>,
         stretch: &Range<Nanos>,
     ) {
-        self.held.release(&mut self.feeds, self.early.window, |note| {
+        self.held.release(&mut self.feeds, self.early.window, false, |note| {
             let end = match note.end {
                 End::Distance(distance) => run?.instant_of(distance - head.distance_offset),
                 End::Instant(instant) => instant,
@@ -73,6 +77,18 @@ impl Tracks {
             let end = end.max(note.origin.anchor + Nanos(1)).max(stretch.start);
             (end < stretch.end).then_some(end)
         });
+    }
+
+    /// The delay with which to send part of the moment that `head` is at, if it is to be sent now.
+    pub fn admit_moment(
+        &mut self,
+        head: &Playhead,
+        track: Option<&Track>,
+        delay: Nanos,
+        content: Content,
+    ) -> Option<Nanos> {
+        let describe = || (Spot::of(head, head.position()), content);
+        self.early.admit((head.now, delay), track.map(Track::key), describe)
     }
 
     /// What `program_early` sends for the sections that begin in `stretch`.
@@ -92,7 +108,7 @@ impl Tracks {
         }
     }
 
-    fn write(
+    pub fn write(
         &mut self,
         head: &Playhead,
         track_index: usize,
@@ -118,12 +134,20 @@ impl Tracks {
                 let sound = (track.sounds().len() > 1).then_some(event.sound);
                 Action::NoteOn { channel, key, velocity, own_voice, sound }
             }
-            Message::SysEx(id) => Action::SysEx(song.clone(), id),
+            Message::SysEx(id) => {
+                let used =
+                    if track.chases_sysex_at(event.at) { SysExUse::Chased } else { SysExUse::Once };
+                Action::SysEx { song: song.clone(), id, used }
+            }
             message => {
-                Action::Setting { channel, message, restores: false, thinning: event.thinning }
+                let repeat =
+                    if event.is_from_file() { Repeat::Always } else { Repeat::UnlessPatch };
+                let Event { thinning, returns_to, .. } = event;
+                Action::Setting(Setting { channel, message, repeat, thinning, returns_to })
             }
         };
-        let sent = self.feeds.send(route, anchor, action);
+        let turn = if event.is_from_file() { Turn::Written(event.order()) } else { Turn::Usual };
+        let sent = self.feeds.send_in_turn(route, anchor, turn, action);
         if let (Some(origin), Message::Note { key, gate, .. }) = (sent, event.message) {
             let (end, expected_end) = match gate {
                 Gate::For(duration) => (End::Instant(anchor + duration), anchor + duration),
@@ -137,8 +161,17 @@ impl Tracks {
                     (End::Distance(position + head.distance_offset), anchor + expected)
                 }
             };
-            let released = None;
-            self.held.add(HeldNote { route, channel, key, origin, end, expected_end, released });
+            let (end_turn, released) = (event.end_order().map_or(Turn::Usual, Turn::Written), None);
+            self.held.add(HeldNote {
+                route,
+                channel,
+                key,
+                origin,
+                end,
+                end_turn,
+                expected_end,
+                released,
+            });
         }
     }
 }

@@ -10,7 +10,7 @@ use super::parameter::{holds_state, is_lasting_action};
 use super::schedule::SynthSetting;
 use super::setting::{Change, Setting};
 use super::{Controller, Query, SectionPart, Target, Track};
-use crate::{Event, Message, Order};
+use crate::{Event, Message};
 
 /// How many sections back a search goes while a lane or a file is there but has not set a value.
 const MAX_SILENT_SECTIONS: usize = 32;
@@ -111,11 +111,7 @@ impl<'a, F: FnMut(Setting)> Search<'a, F> {
 
     /// A setting that was made in `section`, at its usual place on its instant.
     fn setting(&self, to: Destination, change: Change, since: Frac, section: usize) -> Setting {
-        let order = match change {
-            Change::Message(message) => Order::of(message),
-            Change::Data { .. } | Change::Selection(_) => Order::CONTROLLER,
-            Change::Reset => Order::SYSEX,
-        };
+        let order = change.order();
         let (Destination { out, channel }, is_let_go) = (to, section < self.heard_since);
         Setting {
             out,

@@ -1,10 +1,11 @@
 //! Something that a song has set in a synth.
 
-use ictus_midi::parameter::Selection;
+use ictus_midi::cc;
+use ictus_midi::parameter::{SELECTORS, Selection};
 use ictus_time::{Frac, Nanos};
 
 use super::parameter::control;
-use crate::{Message, Order};
+use crate::{Event, Message, Order};
 
 /// The last thing that one track has said about one part of a synth's state, and when it said it.
 /// Where tracks share a channel, the times tell whose setting stands.
@@ -32,6 +33,39 @@ pub struct Setting {
     pub is_extra: bool,
 }
 
+impl Setting {
+    /// The setting that `event` makes, on a track with this `delay`. A selection holds only the one
+    /// controller, and data none. Notes, and SysEx that is no reset, make none.
+    pub fn of(event: &Event, delay: Nanos) -> Option<Self> {
+        let mut selection = Selection::default();
+        let change = match event.message {
+            Message::SysEx(id) if id.is_reset() => Change::Reset,
+            Message::Note { .. } | Message::KeyPressure { .. } | Message::SysEx(_) => return None,
+            Message::Control { number, value } if SELECTORS.contains(&number) => {
+                selection.select(number, value);
+                Change::Selection(selection)
+            }
+            Message::Control { number: number @ (cc::DATA | cc::DATA_FINE), value } => {
+                Change::Data { selection, number, value }
+            }
+            message => Change::Message(message),
+        };
+        let Event { out, channel, at: since, .. } = *event;
+        let (early, order) = ((delay - event.delay).max(Nanos::ZERO), event.order());
+        Some(Self {
+            out,
+            channel,
+            change,
+            since,
+            early,
+            order,
+            lane: 0,
+            is_let_go: false,
+            is_extra: false,
+        })
+    }
+}
+
 /// What a [`Setting`] does.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Change {
@@ -47,6 +81,15 @@ pub enum Change {
 }
 
 impl Change {
+    /// Its usual turn on an instant.
+    pub fn order(self) -> Order {
+        match self {
+            Self::Message(message) => Order::of(message),
+            Self::Data { .. } | Self::Selection(_) => Order::CONTROLLER,
+            Self::Reset => Order::SYSEX,
+        }
+    }
+
     /// Gives its messages. `selected` keeps the parameter that the messages before them chose.
     pub fn send(self, selected: &mut Selection, mut emit: impl FnMut(Message)) {
         if let Self::Data { selection, .. } | Self::Selection(selection) = self

@@ -68,6 +68,12 @@ impl Track {
         self.schedule.at(self.section_near(position)).0.plays
     }
 
+    /// Whether its SysEx is sent again after a jump to `position`.
+    #[doc(hidden)]
+    pub fn chases_sysex_at(&self, position: Frac) -> bool {
+        self.part_at(position).chase.sends_sysex()
+    }
+
     /// Its `delay` at `position`. Where that differs from note to note, it is the least.
     pub fn delay_at(&self, position: Frac) -> Nanos {
         self.part_at(position).setting_delay

@@ -7,7 +7,7 @@ use std::path::Path;
 use ictus_song::text::{self, Diagnostic, Source};
 
 /// The version of the format that is written, and the newest that is read.
-pub const FORMAT: u32 = 1;
+pub const FORMAT: u32 = 2;
 /// The line after which commands stand at the time when they were given, and not when they acted.
 pub const AS_GIVEN: &str = "as-given";
 /// How a recorded take begins.

@@ -39,6 +39,7 @@ impl Performance {
         take.copies.disk = common.files();
         let files = Arc::new(std::mem::take(&mut take.copies));
         let mut settings = config.settings();
+        settings.format_1 = take.format == 1;
         settings.files = files.clone();
         settings.default_out = take.default_out.take().unwrap_or(settings.default_out);
 

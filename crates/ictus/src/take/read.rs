@@ -20,6 +20,8 @@ pub struct Take {
     pub folder: PathBuf,
     /// Whether ictus wrote it.
     pub recorded: bool,
+    /// The format that it names. One written by hand names none, and follows the newest.
+    pub format: u32,
     pub config: Option<Config>,
     pub default_out: Option<String>,
     /// Each `out` that meant another output, with the name of that.
@@ -37,6 +39,7 @@ impl Take {
             source: file::read(path)?,
             folder,
             recorded: false,
+            format: FORMAT,
             config: None,
             default_out: None,
             aliases: Vec::new(),
@@ -67,7 +70,9 @@ impl Take {
                 tracing::warn!("{}:{}: the last line is cut short", self.source.name(), number + 1);
             } else if let Some(directive) = line.strip_prefix("#: ") {
                 match split_word(directive) {
-                    ("format", version) => self.recorded = self.check_format(version)?,
+                    ("format", version) => {
+                        (self.recorded, self.format) = (true, self.read_format(version)?)
+                    }
                     _ if !self.recorded => {}
                     ("config", toml) => config.add(number, range_of(toml, whole).start, toml),
                     ("out", name) => self.default_out = Some(self.json(name)?),
@@ -93,11 +98,12 @@ impl Take {
         Ok(())
     }
 
-    fn check_format(&self, version: &str) -> Result<bool, Diagnostic> {
-        if version.parse().is_ok_and(|version: u32| (1..=FORMAT).contains(&version)) {
-            return Ok(true);
+    fn read_format(&self, version: &str) -> Result<u32, Diagnostic> {
+        if let Ok(version @ 1..=FORMAT) = version.parse() {
+            return Ok(version);
         }
-        let message = format!("this is format {version}, and this ictus reads format {FORMAT}");
+        let message =
+            format!("this is format {version}, and this ictus reads up to format {FORMAT}");
         Err(self.error(version, message).with_hint("install a newer ictus"))
     }
 

@@ -147,7 +147,7 @@ fn a_damaged_line_gets_its_place_and_nothing_is_replayed() {
         ("0 start\n1", "2:1", "command"),
         ("0 in pads 90 2G", "1:14", "hex"),
         ("0 in pads", "1:3", "missing"),
-        ("#: format 2\n0 start", "1:11", "format 2"),
+        ("#: format 3\n0 start", "1:11", "format 3"),
         ("#: format 1\n\n#: config lookahead = 'soon'\n", "3:23", "unit"),
     ];
     let stage = stage();
