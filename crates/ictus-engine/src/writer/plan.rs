@@ -313,7 +313,7 @@ fn replace_older(steps: &mut [Step]) {
                         Slot::BANKS.into_iter().for_each(|bank| later.remove(bank));
                     }
                 }
-                !is_undone && !(step.setting.is_let_go && slot.is_lifted())
+                !(is_undone || step.setting.is_let_go && slot.is_lifted())
             }
             (Change::Message(Message::Control { number: cc::RESET_CONTROLLERS, .. }), _) => {
                 controllers_are_reset[channel] |= !is_muted;

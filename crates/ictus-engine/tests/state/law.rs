@@ -6,11 +6,12 @@ use std::path::PathBuf;
 use std::{env, fs};
 
 use ictus_engine::Signal;
+use ictus_time::Nanos;
 use proptest::prelude::*;
 use proptest::test_runner::RngSeed;
 
 use crate::receiver::{Channel, Receiver};
-use crate::songs::{self, SECTIONS, TRACKS};
+use crate::songs::{self, LOCKED_CHANNEL, SECTIONS, TRACKS};
 use crate::workbench::{Bench, Sent, instant, seconds};
 use crate::{Folder, bench};
 
@@ -71,20 +72,23 @@ struct Performance {
     bench: Bench,
     listener: Listener,
     now: f64,
+    has_locks: bool,
     /// The names of the songs, and what each sends when it is played from its top. The first plays.
     songs: Vec<(String, Vec<Sent>)>,
 }
 
 impl Performance {
     fn new(folder: &Folder, names: &[&str], length: f64) -> Self {
+        // Long enough for several resets on one tick.
+        let bench = |name: &str| Bench { notice: Nanos::from_millis(240), ..bench(folder, name) };
         let from_the_top = |name: &&str| {
-            let sent = bench(folder, name).play(&format!("0 start; {length} stop")).sent;
+            let sent = bench(name).play(&format!("0 start; {length} stop")).sent;
             (name.to_string(), sent)
         };
         let songs = names.iter().map(from_the_top).collect();
-        let mut bench = bench(folder, names[0]);
+        let mut bench = bench(names[0]);
         bench.command(0.0, "start").unwrap();
-        Self { bench, listener: Listener::new(), now: 0.0, songs }
+        Self { bench, listener: Listener::new(), now: 0.0, has_locks: false, songs }
     }
 
     fn command(&mut self, wait: f64, command: &str) {
@@ -158,7 +162,7 @@ impl Performance {
 
     /// Compares `steps` sixteenths from now with those from `time` on in the song as written: at
     /// every note, and between the sixteenths.
-    fn check(&mut self, time: f64, steps: u32, checks_notes_end: bool) -> Result<(), String> {
+    fn check(&mut self, time: f64, steps: u32, is_unmute: bool) -> Result<(), String> {
         let (mut reference, written) = (Listener::new(), &self.songs[0].1);
         reference.listen(written, time - EARLY);
         self.bench.run_to(instant(self.now + f64::from(steps) * SIXTEENTH));
@@ -171,14 +175,16 @@ impl Performance {
         // A chased note is struck even if a reset has cut it short since it began.
         let mut chased = BTreeSet::new();
         for offset in (0..steps).map(|step| f64::from(step) * SIXTEENTH + SETTLING) {
-            let played = self.listener.listen(&self.bench.sent, self.now + offset);
+            let mut played = self.listener.listen(&self.bench.sent, self.now + offset);
             chased.extend(played.iter().filter(|it| it.0 < self.now + SETTLING).map(|it| it.1[1]));
             for (at, note, wanted) in reference.listen(written, time + offset) {
                 let is_it =
-                    |it: &&Struck| it.1 == note && (it.0 - self.now - (at - time)).abs() < 1e-6;
+                    |it: &Struck| it.1 == note && (it.0 - self.now - (at - time)).abs() < 1e-6;
                 // A delayed note may belong to the time before the arrival.
-                match played.iter().find(is_it) {
-                    Some((.., got)) => same(&format!("note {note:02X?} at {at} s"), got, &wanted)?,
+                match played.iter().position(is_it).map(|index| played.remove(index)) {
+                    // An unmute does not wait for what plays early.
+                    _ if is_unmute && at < time => {}
+                    Some((.., got)) => same(&format!("note {note:02X?} at {at} s"), &got, &wanted)?,
                     None if at < time + SETTLING => {}
                     None => return Err(format!("note {note:02X?} at {at} s is missing")),
                 }
@@ -186,8 +192,12 @@ impl Performance {
             let pairs = self.listener.synth.channels.iter().zip(&reference.synth.channels);
             for (number, (got, wanted)) in (1..).zip(pairs) {
                 let place = format!("channel {number} at {} s", time + offset);
-                same(&place, got, wanted)?;
-                if checks_notes_end && !got.sounding().is_subset(&(&wanted.sounding() | &chased)) {
+                // A jump gives a lock back, so until the next note the two may differ.
+                if !(self.has_locks && number == LOCKED_CHANNEL + 1) {
+                    same(&place, got, wanted)?;
+                }
+                // A muted track has not lifted a pedal that holds another track's notes.
+                if !is_unmute && !got.sounding().is_subset(&(&wanted.sounding() | &chased)) {
                     return Err(format!("{place}: {:?} sound", got.sounding()));
                 }
             }
@@ -233,10 +243,10 @@ proptest! {
         let [first, second] = &songs;
         let files = [("1.toml", first.as_bytes()), ("2.toml", second.as_bytes()), ("a.mid", &file.bytes())];
         let mut performance = Performance::new(&Folder::of(&files), &["1.toml", "2.toml"], 9.0 * BAR);
+        performance.has_locks = true;
         for (from, arrival) in &arrivals {
             let time = performance.arrive(*from, arrival);
-            // A muted track has not lifted a pedal that holds another track's notes.
-            let outcome = performance.check(time, 12, !matches!(arrival, Arrival::Unmute(..)));
+            let outcome = performance.check(time, 12, matches!(arrival, Arrival::Unmute(..)));
             prop_assert_eq!(outcome, Ok(()), "{:?} of {:?}, {:?}", arrival, arrivals, file);
         }
         performance.command(0.25, "stop");
@@ -265,11 +275,11 @@ fn check_file(bytes: &[u8]) -> Result<(), String> {
         let quarter = (quarters - 1) * twelfth / 11;
         let time = time_of(quarter);
         performance.command(0.25, &format!("seek {quarter}q"));
-        performance.check(time, 2, true).map_err(|error| format!("after a seek, {error}"))?;
+        performance.check(time, 2, false).map_err(|error| format!("after a seek, {error}"))?;
         performance.replug(performance.now + 0.01);
         performance.now += SIXTEENTH;
         performance
-            .check(time + 3.0 * SIXTEENTH, 1, true)
+            .check(time + 3.0 * SIXTEENTH, 1, false)
             .map_err(|error| format!("after a replug, {error}"))?;
         if quarter + 1 < quarters {
             let last = quarters - 1;
@@ -277,7 +287,7 @@ fn check_file(bytes: &[u8]) -> Result<(), String> {
             performance.command(0.0, &format!("loop {quarter}q {last}q"));
             performance.now += time_of(last) - time_of(last - 1);
             performance.bench.command(performance.now + 0.01, "loop off now").unwrap();
-            performance.check(time, 2, true).map_err(|error| format!("after a wrap, {error}"))?;
+            performance.check(time, 2, false).map_err(|error| format!("after a wrap, {error}"))?;
         }
     }
     Ok(())

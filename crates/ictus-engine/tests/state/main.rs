@@ -2,6 +2,7 @@
 
 mod files;
 mod law;
+mod locks;
 mod receiver;
 mod restoring;
 mod songs;
@@ -49,8 +50,8 @@ fn bench_with(folder: &Folder, name: &str, change: impl FnOnce(&mut Settings)) -
     settings.files = Arc::new(folder);
     change(&mut settings);
     let mut bench = Bench::with(settings, vec![]);
-    // Long enough for several resets on one tick.
-    bench.notice = Nanos::from_millis(240);
+    // Long enough for a reset that goes early.
+    bench.notice = Nanos::from_millis(120);
     bench
 }
 

@@ -64,7 +64,19 @@ fn section(name: &'static str) -> impl Strategy<Value = String> {
     })
 }
 
-/// Three tracks on two channels, which may play `a.mid`.
+/// A track with locks, on a channel of its own. Every note has a value to find there.
+const LOCKED: &str = "[[track]]\nname = 'locked'\nchannel = 3
+    notes = '70:cc74=110 <71 71:cc74=5:nrpn3=500> ~ [72:bend=100 73:nrpn3=9]'
+    cc.74 = { shape = 'triangle', from = 20, to = 30, cycle = '2 bars' }\nnrpn.3 = '<1 2 3> 4'\nbend = 0\n";
+/// A track with curves, likewise.
+const CURVES: &str = "[[track]]\nname = 'curves'\nchannel = 4
+    cc.71 = { shape = 'sine', from = 20, to = 40, cycle = '3 bars' }
+    pressure = { pattern = '0 9 ~ 3', glide = true }
+    nrpn.5 = { shape = 'ramp', from = 120, to = 140, cycle = 'section' }\n";
+/// That of [`LOCKED`], as it goes on the wire.
+pub const LOCKED_CHANNEL: usize = 2;
+
+/// Three tracks on two channels, which may play `a.mid`, and else two with locks and curves beside them.
 pub fn song() -> impl Strategy<Value = String> {
     let delay = select(&["0ms", "0ms", "-15ms", "40ms"][..]);
     ([0, 1, 2].map(track), SECTIONS.map(section), delay).prop_map(|(tracks, sections, delay)| {
@@ -77,7 +89,9 @@ pub fn song() -> impl Strategy<Value = String> {
                 if keys.contains("file") { String::new() } else { format!("channel = {channel}") };
             text += &format!("[[track]]\n{keys}\n{channel}\ndelay = '{delay}'\n");
         }
-        text + &sections.concat() + "[[section]]\nbars = 4\n"
+        // A reset in the file would clear a curve, which is sent again only when it moves.
+        let moving = if has_file { String::new() } else { [LOCKED, CURVES].concat() };
+        text + &moving + &sections.concat() + "[[section]]\nbars = 4\n"
     })
 }
 
