@@ -36,6 +36,7 @@ mod tracks;
 mod traffic;
 mod transform;
 mod values;
+mod variants;
 mod warnings;
 
 use std::path::Path;

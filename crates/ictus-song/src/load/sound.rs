@@ -7,6 +7,7 @@ use ictus_time::{Frac, Nanos};
 use super::instrument;
 use super::resources::Resources;
 use super::values::{self, OrHint};
+use super::variants;
 use crate::notation::{AtomError, Pitch, pitches, pitches_among_drums};
 use crate::play::Music;
 use crate::text::{Table, Value, quoted};
@@ -115,6 +116,7 @@ fn key_named(
     }
 }
 
+/// The variants of a note follow one another, until [`variants::split`] shares them out.
 fn kit(
     layers: Layers<'_>,
     choke: Option<&Value>,
@@ -133,7 +135,9 @@ fn kit(
                 return Err(error.with_hint("remove one of the two"));
             }
             pieces.retain(|piece| piece.key != key);
-            pieces.push(KitPiece { key, path: file.path(folder)?, choke: None });
+            for variant in variants::listed(file)? {
+                pieces.push(KitPiece { key, path: variant.path(folder)?, choke: None });
+            }
         }
     }
     let Some(choke) = choke else { return Ok(pieces) };
@@ -145,14 +149,16 @@ fn kit(
         for member in group.items() {
             let key =
                 key_named(member.text()?, pitches_among_drums, |message| member.error(message))?;
-            let Some(piece) = pieces.iter_mut().find(|piece| piece.key == key) else {
+            let Some(piece) = pieces.iter().find(|piece| piece.key == key) else {
                 let hint = format!("add kit.{} = \"FILE\"", member.text()?);
                 return Err(member.error("the kit has no file for this note").with_hint(hint));
             };
-            if piece.choke.replace(number).is_some() {
+            if piece.choke.is_some() {
                 let error = member.error("this note is in a choke group already");
                 return Err(error.with_hint("list each note once"));
             }
+            let variants = pieces.iter_mut().filter(|piece| piece.key == key);
+            variants.for_each(|piece| piece.choke = Some(number));
         }
     }
     Ok(pieces)

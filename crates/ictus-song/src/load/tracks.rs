@@ -9,7 +9,7 @@ use std::sync::Arc;
 use super::like::Likeness;
 use super::resources::{AUDIO, Resources};
 use super::sound::{self, Layers, Setting};
-use super::{file_track, instrument, keys, part};
+use super::{file_track, instrument, keys, part, variants};
 use crate::play::{Music, Part};
 use crate::text::{NamedValues, Table, Value, quoted};
 use crate::{Edit, SongError, Sound, SoundSource};
@@ -17,6 +17,8 @@ use crate::{Edit, SongError, Sound, SoundSource};
 pub const MAX_TRACKS: usize = 1_024;
 /// Of one track. Each may keep a synthesizer or a stream from the disk running.
 const MAX_SOUNDS: usize = 64;
+/// An event names its sound in one byte.
+const MAX_WITH_VARIANTS: usize = 256;
 
 /// All that a file says of its tracks. The song keeps it, to read one track again after an edit.
 #[derive(Debug, Default)]
@@ -225,20 +227,29 @@ impl TrackDraft {
         let first = self.parts.iter().find(|part| !rests(part));
         let first = first.map_or(Music::Rest, |part| part.music.clone());
         self.sounds.clear();
+        let mut different = 0;
         for part_index in 0..self.parts.len() {
             let (part, layers) = (&self.parts[part_index], self.tables_of(part_index));
             let music = if rests(part) { &first } else { &part.music };
             let sound =
                 sound::read(Layers(&layers), &Setting { folder, soundfont, music }, resources);
-            let index = self.sounds.iter().position(|known| *known == sound).unwrap_or_else(|| {
-                self.sounds.push(sound);
-                self.sounds.len() - 1
-            });
-            if index == MAX_SOUNDS {
+            let (sounds, counts) = variants::split(sound);
+            let known = self.sounds.windows(sounds.len()).position(|known| known == sounds);
+            let index = known.unwrap_or(self.sounds.len());
+            if known.is_none() {
+                self.sounds.extend(sounds);
+                different += 1;
+            }
+            if different > MAX_SOUNDS || self.sounds.len() > MAX_WITH_VARIANTS {
+                let limit = match different > MAX_SOUNDS {
+                    true => format!("{MAX_SOUNDS} sounds"),
+                    false => format!("{MAX_WITH_VARIANTS} sounds, counting each variant"),
+                };
                 let changes = &self.overrides[part_index - 1].table;
-                let error = changes.error(format!("a track has at most {MAX_SOUNDS} sounds"));
+                let error = changes.error(format!("a track has at most {limit}"));
                 return Err(error.with_hint("share them out over more tracks"));
             }
+            self.parts[part_index].variant_counts = counts;
             self.parts[part_index].sound = index as u8;
         }
         Ok(())

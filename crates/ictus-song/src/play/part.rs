@@ -67,6 +67,8 @@ pub struct Part {
     pub muted: bool,
     /// An index into the track's sounds.
     pub sound: u8,
+    /// For each key, how many files its kit has. Their sounds follow `sound`.
+    pub variant_counts: Option<Arc<[u8; 128]>>,
 }
 
 /// What a track catches up on when play begins in the middle of it, besides its controllers.
@@ -204,6 +206,13 @@ impl Part {
     #[inline]
     pub fn marks_of(&self, atom: u32) -> &Marks {
         self.marks.as_ref().map_or(Marks::NONE, |table| table.of(atom))
+    }
+
+    /// The index of the sound that plays this variant of a key. Past the last, they start over.
+    #[inline]
+    pub fn sound_of(&self, key: u8, variant: u16) -> u8 {
+        let count = self.variant_counts.as_ref().map_or(1, |counts| counts[usize::from(key)]);
+        self.sound + (variant % u16::from(count)) as u8
     }
 
     pub fn has_slides(&self) -> bool {

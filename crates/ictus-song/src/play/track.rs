@@ -43,7 +43,8 @@ impl Track {
         &self.outputs
     }
 
-    /// Its instruments on the sound card: its own, then each other one that a section gives it.
+    /// Its instruments on the sound card: its own, then each other one that a section gives it. A kit
+    /// with lists of files is one sound for each variant.
     pub fn sounds(&self) -> &[Sound] {
         &self.sounds
     }

@@ -90,3 +90,32 @@ fn a_click_in_one_section_sounds_as_a_click() {
     let sources = song.tracks()[0].sounds().iter().map(|sound| sound.source.clone());
     assert_eq!(sources.collect::<Vec<_>>(), [SoundSource::Default, SoundSource::Click]);
 }
+
+#[test]
+fn a_list_of_files_gives_a_sound_for_each_variant_all_in_one_choke_group() {
+    let kit = "kit = { hh = ['a', 'b', 'c'], oh = ['d', 'e'] }\nchoke = ['hh', 'oh']";
+    let song = track(kit);
+    let files = |sound: &ictus_song::Sound| {
+        let SoundSource::Kit(pieces) = &sound.source else { panic!("no kit") };
+        assert!(pieces.iter().all(|piece| piece.choke == Some(0)));
+        pieces.iter().map(|piece| piece.path.to_string_lossy()).collect::<String>()
+    };
+    assert_eq!(song.tracks()[0].sounds().iter().map(files).collect::<Vec<_>>(), ["ad", "be", "cd"]);
+    assert_eq!(song.sound_files().len(), 5);
+}
+
+#[test]
+fn variants_have_their_limits() {
+    let with = |files: usize, sections: i32| {
+        let section = |gain| format!("[[section]]\nbars = 1\ntrack.a.gain = {gain}\n");
+        let sections: String = (1..=sections).map(section).collect();
+        let list: Vec<_> = (0..files).map(|file| format!("{file}.wav")).collect();
+        let song = Song::parse(&format!("[[track]]\nname = 'a'\nkit.bd = {list:?}\n{sections}"));
+        song.map(|song| song.tracks()[0].sounds().len()).map_err(|error| error.message().to_owned())
+    };
+    assert_eq!(with(64, 3), Ok(256));
+    assert_eq!(with(64, 4).unwrap_err(), "a track has at most 256 sounds, counting each variant");
+    for files in [0, 65] {
+        assert_eq!(with(files, 0).unwrap_err(), "a note of a kit has from 1 to 64 files");
+    }
+}

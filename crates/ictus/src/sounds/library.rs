@@ -80,7 +80,8 @@ impl Library {
                 let part = Part::new(instrument)
                     .with_route(route)
                     .with_gain(sound.gain)
-                    .with_release(sound.release);
+                    .with_release(sound.release)
+                    .with_mono(track.has_slides());
                 parts.push((track_id(track.key()), part));
             }
         }

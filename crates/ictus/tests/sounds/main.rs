@@ -1,6 +1,7 @@
 //! Songs rendered to WAV, and listened to.
 
 mod backing;
+mod marks;
 mod render;
 
 use std::fs;

@@ -75,8 +75,13 @@ pub fn strike(here: &SectionPart<'_>, played: Span, step: Step, note: Note) -> O
     };
     let delay = marks.delay.or_else(|| read(here, &part.delay, DiceOf::Delay, step));
     let (delay, atom) = (delay.unwrap_or_default(), Atom::new(atom));
-    let event =
-        Event { delay, atom, ..here.event(at, length, Message::Note { key, velocity, gate }) };
+    let sound = part.sound_of(key, marks.variant);
+    let event = Event {
+        delay,
+        atom,
+        sound,
+        ..here.event(at, length, Message::Note { key, velocity, gate })
+    };
     (velocity > 0).then(|| humanize::apply(here, step, event))
 }
 
