@@ -71,12 +71,20 @@ pub struct Part {
     pub(crate) gain: f32,
     pub(crate) release: Option<Nanos>,
     pub(crate) is_mono: bool,
+    pub(crate) is_midi_file: bool,
 }
 
 impl Part {
     /// On the main channels, at its own level.
     pub fn new(instrument: Instrument) -> Self {
-        Self { instrument, route: Route::MAIN, gain: 1.0, release: None, is_mono: false }
+        Self {
+            instrument,
+            route: Route::MAIN,
+            gain: 1.0,
+            release: None,
+            is_mono: false,
+            is_midi_file: false,
+        }
     }
 
     /// On these channels.
@@ -99,6 +107,13 @@ impl Part {
     /// that one over and glides to its own pitch. SoundFonts and drums take no notice.
     pub fn with_mono(self, is_mono: bool) -> Self {
         Self { is_mono, ..self }
+    }
+
+    /// Whether its messages come from a MIDI file. Most such files begin with a reset, which then
+    /// leaves alone the channels that other kinds of part have set up.
+    #[doc(hidden)]
+    pub fn for_midi_file(self, is_midi_file: bool) -> Self {
+        Self { is_midi_file, ..self }
     }
 
     fn channels(&self) -> u16 {

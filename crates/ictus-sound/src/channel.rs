@@ -34,6 +34,8 @@ pub struct Channel {
     /// After a GS reset, the banks that hold drums in XG hold other instruments.
     pub is_gs: bool,
     pub is_mono: bool,
+    /// Whether a track that is no MIDI file has set a program or controller here.
+    pub is_set_by_song: bool,
     /// The key from which the next note alone is to glide.
     pub glide_from: Option<u8>,
     /// The master volume, which is the same on all sixteen.
@@ -58,6 +60,7 @@ impl Channel {
             is_drum_part: number == DRUM_CHANNEL,
             is_gs: false,
             is_mono: false,
+            is_set_by_song: false,
             glide_from: None,
             master_gain: 1.0,
         };

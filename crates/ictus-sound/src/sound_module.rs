@@ -39,9 +39,15 @@ impl SoundModule {
             return;
         }
         if let Some(setup) = Setup::of(message) {
-            return self.set_up(setup);
+            return self.set_up(setup, self.is_midi_file(track));
         }
         let (kind, channel) = status::split(message[0]);
+        let is_setting =
+            matches!(kind, status::CONTROL | status::PROGRAM | status::PRESSURE | status::BEND);
+        if is_setting && track.is_some() && self.shares_channels(track) && !self.is_midi_file(track)
+        {
+            self.channels[usize::from(channel)].is_set_by_song = true;
+        }
         match (kind, &message[1..]) {
             (status::NOTE_OFF, &[key, _]) | (status::NOTE_ON, &[key, 0]) => {
                 self.note_off(track, channel, key)
@@ -70,7 +76,7 @@ impl SoundModule {
 
     pub fn reset(&mut self) {
         self.prepared.tracks.fill(TrackState::default());
-        self.set_up(Setup::Reset(Standard::GeneralMidi));
+        self.set_up(Setup::Reset(Standard::GeneralMidi), false);
     }
 
     pub fn hush(&mut self, track: Option<TrackId>) {
@@ -95,15 +101,22 @@ impl SoundModule {
     }
 
     /// Samples, clicks and pulses are no part of a General MIDI module, and take no notice.
-    fn set_up(&mut self, setup: Setup) {
+    fn set_up(&mut self, setup: Setup, is_from_file: bool) {
         if let Setup::Reset(_) = setup {
-            self.prepared.tracks.iter_mut().for_each(|track| track.programs = [None; 16]);
+            let PreparedBand { band, tracks, .. } = &mut *self.prepared;
+            for ((_, part), track) in band.parts().zip(tracks) {
+                if part.is_midi_file || !is_from_file {
+                    track.programs = [None; 16];
+                }
+            }
         }
         for number in 0..16 {
             self.change_shared(number, |state| match setup {
                 Setup::Reset(standard) => {
-                    *state = Channel::new(number);
-                    state.is_gs = standard == Standard::Gs;
+                    if !(is_from_file && state.is_set_by_song) {
+                        *state = Channel::new(number);
+                    }
+                    (state.is_gs, state.master_gain) = (standard == Standard::Gs, 1.0);
                 }
                 Setup::MasterVolume(volume) => {
                     state.master_gain = (f32::from(volume) / FULL_VOLUME).powi(2)
@@ -218,6 +231,10 @@ impl SoundModule {
             self.prepared.state_mut(track).programs[usize::from(channel)] =
                 track.and(Some(state.program));
         }
+    }
+
+    fn is_midi_file(&self, track: Option<TrackId>) -> bool {
+        self.prepared.band.part(self.prepared.band.index_of(track)).is_midi_file
     }
 
     fn shares_channels(&self, track: Option<TrackId>) -> bool {

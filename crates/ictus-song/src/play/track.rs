@@ -148,6 +148,12 @@ impl Track {
         Arc::ptr_eq(&self.schedule, &other.schedule)
     }
 
+    /// Whether it plays a MIDI file anywhere.
+    #[doc(hidden)]
+    pub fn has_file(&self) -> bool {
+        self.schedule.parts().iter().any(|part| part.file().is_some())
+    }
+
     /// Whether any of its notes has the mark `:slide`.
     #[doc(hidden)]
     pub fn has_slides(&self) -> bool {

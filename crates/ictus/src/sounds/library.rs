@@ -81,7 +81,8 @@ impl Library {
                     .with_route(route)
                     .with_gain(sound.gain)
                     .with_release(sound.release)
-                    .with_mono(track.has_slides());
+                    .with_mono(track.has_slides())
+                    .for_midi_file(track.has_file());
                 parts.push((track_id(track.key()), part));
             }
         }

@@ -2,6 +2,7 @@
 
 mod backing;
 mod marks;
+mod midi_files;
 mod render;
 
 use std::fs;
