@@ -7,6 +7,7 @@
 mod assemble;
 mod bursts;
 mod controls;
+mod demand;
 mod divisions;
 mod draft;
 mod file_entries;

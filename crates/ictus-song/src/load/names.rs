@@ -2,10 +2,9 @@
 
 use std::collections::HashMap;
 
-use super::resources::Resources;
 use super::values;
 use crate::SongError;
-use crate::text::{Table, Value, quoted, suggestion};
+use crate::text::{Mistakes, Table, Value, quoted, suggestion};
 
 /// The names of tracks or of sections, which differ in more than letter case.
 pub struct Names {
@@ -20,9 +19,9 @@ impl Names {
     }
 
     /// Adds the `name` of `table`, or else one such as `track2`.
-    pub fn add_from(&mut self, table: &Table, resources: &mut Resources<'_>) -> String {
+    pub fn add_from(&mut self, table: &Table, mistakes: &mut Mistakes) -> String {
         let numbered = format!("{}{}", self.kind, self.written.len() + 1);
-        let name = resources.attempt(|_| self.add_written(table, &numbered));
+        let name = mistakes.attempt(|| self.add_written(table, &numbered));
         name.unwrap_or_else(|| self.add_like(&numbered))
     }
 
@@ -70,8 +69,8 @@ impl Names {
     }
 
     /// The indexes of the names in a list. Those that are unknown are noted and left out.
-    pub fn find_all(&self, list: &Value, resources: &mut Resources<'_>) -> Vec<usize> {
+    pub fn find_all(&self, list: &Value, mistakes: &mut Mistakes) -> Vec<usize> {
         let find = |item: &Value| self.find(item.text()?, |message| item.error(message));
-        list.items().iter().filter_map(|item| resources.attempt(|_| find(item))).collect()
+        list.items().iter().filter_map(|item| mistakes.attempt(|| find(item))).collect()
     }
 }

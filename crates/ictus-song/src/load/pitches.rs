@@ -75,7 +75,6 @@ fn read<V: IntoIterator<Item = WrittenPitch>>(
 ) -> Result<Pitches, SongError> {
     let hint = || format!("a pattern is one text: {} = \"{example}\"", value.key());
     let text = value.text().map_err(|error| error.with_hint(hint()))?;
-    let pattern = Pattern::read(text, Syntax { marks: true, ..values::syntax(value) }, atom)
-        .map_err(|error| values::notation_error(value, error))?;
-    Ok(Arc::new(pattern))
+    let syntax = Syntax { marks: true, ..values::syntax(value) };
+    values::read_pattern(value, text.into(), syntax, atom).map(Arc::new)
 }

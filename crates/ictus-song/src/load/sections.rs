@@ -77,7 +77,8 @@ impl<'a> Section<'a> {
         resources: &mut Resources<'_>,
     ) -> (Vec<Self>, Names) {
         let mut names = Names::new("section");
-        let named: Vec<_> = tables.iter().map(|table| names.add_from(table, resources)).collect();
+        let named: Vec<_> =
+            tables.iter().map(|table| names.add_from(table, &mut resources.mistakes)).collect();
         let mut order: Vec<_> =
             like::read(tables, &names, resources).into_iter().zip(0..).collect();
         order.sort_by_key(|(like, _)| like.depth);
@@ -109,7 +110,7 @@ impl<'a> Section<'a> {
             phrase: phrase.unwrap_or_else(|| base.plan.phrase.clone()),
         };
         let [only, except] = ["only", "except"].map(|key| {
-            let mut found = tracks.find_all(table.get(key)?, resources);
+            let mut found = tracks.find_all(table.get(key)?, &mut resources.mistakes);
             found.sort_unstable();
             Some(found)
         });

@@ -119,7 +119,7 @@ fn name_tracks(
     }
     let mut names = Names::new("track");
     let written = |table: &Table| WrittenTrack {
-        name: names.add_from(table, resources),
+        name: names.add_from(table, &mut resources.mistakes),
         base: Part::default(),
         table: Some(table.clone()),
     };
@@ -144,7 +144,9 @@ fn read_sections<'a>(
             .error(format!("`order` has from 1 to {MAX_PLAYED_SECTIONS} sections"))
             .with_hint("without it, sections play as they are written")),
     });
-    let order = order.map(|list| names.find_all(list, resources)).filter(|order| !order.is_empty());
+    let order = order
+        .map(|list| names.find_all(list, &mut resources.mistakes))
+        .filter(|order| !order.is_empty());
     let order = order.unwrap_or_else(|| (0..sections.len()).collect());
     (sections, order)
 }

@@ -9,7 +9,7 @@ use ictus_time::{Frac, Nanos, ParseFracError};
 use crate::SongError;
 use crate::notation::{AtomError, NotationError, Pattern, Syntax};
 use crate::play::{Condition, GateValue, Measure, Test};
-use crate::text::{PlacedText, Table, Value, nearest, quoted, suggestion};
+use crate::text::{Mistakes, PlacedText, Table, Value, nearest, quoted, suggestion};
 
 /// The largest `delay` either way, and the earliest program change.
 pub const MAX_DELAY: Nanos = Nanos::from_secs(5);
@@ -19,6 +19,10 @@ const MAX_GATE_SHARE: Frac = Frac::int(64);
 const MAX_GATE_TIME: Nanos = Nanos::from_secs(3_600);
 /// The largest `B` of a condition `A:B`.
 const MAX_CONDITION_COUNT: u16 = 1_024;
+
+/// Each wrong word of a pattern costs another reading of it, which these two bound.
+const MAX_WRONG_WORDS: usize = 32;
+const MAX_BYTES_REREAD: usize = 1 << 16;
 
 /// In characters.
 pub const MAX_NAME_LENGTH: usize = 1_000;
@@ -53,6 +57,34 @@ pub fn pattern_text(value: &Value) -> Result<PlacedText<'_>, SongError> {
     Ok(value.names().follow(value.text()?.into()))
 }
 
+/// Reads the `text` of `value` as a pattern. The error holds each word that `atom` refuses, as far as
+/// the first mistake in the notation itself.
+pub fn read_pattern<T: Copy, V: IntoIterator<Item = T>>(
+    value: &Value,
+    text: PlacedText<'_>,
+    syntax: Syntax<'_>,
+    mut atom: impl FnMut(&str) -> Result<V, AtomError>,
+) -> Result<Pattern<T>, SongError> {
+    let mut mistakes = Mistakes::default();
+    // The parser stops at a wrong word, so each reading takes one more of them for a rest.
+    for known in 0..=MAX_WRONG_WORDS.min(MAX_BYTES_REREAD / (text.text.len() + 1)) {
+        let mut wrong = 0;
+        let pattern = Pattern::read(text, syntax, |word| {
+            let values = atom(word).inspect_err(|_| wrong += 1);
+            let values = if wrong <= known { values.ok() } else { Some(values?) };
+            Ok(values.into_iter().flatten())
+        });
+        match pattern {
+            Ok(pattern) => return mistakes.finish().map(|()| pattern),
+            Err(error) => mistakes.add(notation_error(value, error)),
+        }
+        if wrong <= known {
+            break;
+        }
+    }
+    Err(mistakes.finish().expect_err("every reading has failed"))
+}
+
 /// A single value, or a pattern that has one value at a time.
 pub fn patterned<T: Copy>(
     value: &Value,
@@ -84,8 +116,7 @@ fn patterned_as<T: Copy>(
         }
         (Err(_), Err(_)) => {}
     }
-    let pattern = Pattern::read(placed, syntax, |word| atom(word).map(|one| [one]));
-    let pattern = pattern.map_err(|error| notation_error(value, error))?;
+    let pattern = read_pattern(value, placed, syntax, |word| atom(word).map(|one| [one]))?;
     if let Some(comma) = pattern.stacked_at() {
         let message = format!("{} takes one value at a time", quoted(value.key()));
         let hint = "part steps with spaces, and write decimals with a point";

@@ -44,6 +44,11 @@ impl Mistakes {
         }
     }
 
+    /// What `read` gives, or else `None` with its mistake added. When full, it does not try.
+    pub fn attempt<T>(&mut self, read: impl FnOnce() -> Result<T, Diagnostic>) -> Option<T> {
+        (!self.is_full()).then(read)?.map_err(|mistake| self.add(mistake)).ok()
+    }
+
     /// Rises with every mistake that is added.
     pub fn count(&self) -> usize {
         self.count

@@ -16,6 +16,7 @@ mod diagnostic;
 mod mistakes;
 mod named;
 mod place;
+mod scalar;
 mod source_place;
 mod syntax;
 mod value;

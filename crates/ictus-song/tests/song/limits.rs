@@ -99,6 +99,8 @@ fn a_burst_is_refused_however_low_the_average() {
         "notes = '~@500 c5*20000 ~@499'".into(),
         "notes = '<~!999 [~@500 c5*20000 ~@499]>'".into(),
         "notes = '~@99 [c5*9000 | ~]'".into(),
+        "notes = '~@500 c5:cc1=1:cc2=1*2000 ~@499'".into(),
+        "notes = '~@500 c5*1000 ~@499'\ntransform = 'ply(10)'".into(),
         "nrpn.1 = '~@500 1*2000 ~@499'".into(),
         format!("notes = '{}'", stack(4_001)),
         format!("polymetric = '- - - {{1/100, {}}}'", vec!["C4"; 5_000].join(" ")),

@@ -253,3 +253,8 @@ fn the_list_of_mistakes_has_an_end() {
     let keys: String = (0..5_000).map(|number| format!("key{number} = 1\n")).collect();
     assert_eq!(refusal(&keys).all().count(), 1_000);
 }
+
+#[test]
+fn each_wrong_word_of_a_pattern_is_told() {
+    refused_at_each("[[track]]\nnotes = 'c4 ‹x4 [‹y4 e4]*2 ‹z4'\nvelocity = '‹200 90 ‹loud ‹[1'");
+}
