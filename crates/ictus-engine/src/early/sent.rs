@@ -1,6 +1,7 @@
 //! What has been sent ahead of the transport.
 
 use std::hash::{DefaultHasher, Hash, Hasher};
+use std::ops::Range;
 
 use ictus_song::{Event, Message, TrackKey};
 use ictus_time::{Frac, Nanos};
@@ -16,7 +17,7 @@ const CATCH_UP: Nanos = Nanos::from_millis(30);
 
 /// One place in the music on one way through it. A change of tempo moves its instant, and leaves
 /// this the same.
-#[derive(Clone, Copy, Debug)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub struct Spot {
     started: Nanos,
     distance: Frac,
@@ -34,7 +35,7 @@ impl Spot {
     }
 
     fn id(self) -> u64 {
-        hash((self.started, self.distance, self.position))
+        hash(self)
     }
 }
 
@@ -92,8 +93,7 @@ struct Sent {
     ids: (u64, u64),
     track: Option<TrackKey>,
     kind: Kind,
-    started: Nanos,
-    distance: f64,
+    spot: Spot,
     anchor: Nanos,
     heard: Nanos,
     /// Whether a track's settings must be put right at the last cut, as this will not come true.
@@ -164,13 +164,13 @@ impl Early {
         self.window = Window { from: Nanos::MIN, until: Nanos::MIN };
     }
 
-    /// Finds out which early patches and jumps the cut has called off, by playing a copy of
+    /// Finds out which early settings, patches and jumps the cut has called off, by playing a copy of
     /// `player` on in `scout`.
     pub fn review(&mut self, player: &Player, scout: &mut Player, lead: Nanos) {
         let mut is_any = false;
         for sent in &mut self.sent {
             let is_to_come = sent.anchor >= self.cut.at && self.cut.catches_up;
-            sent.is_called_off = is_to_come && matches!(sent.kind, Kind::Patch | Kind::Jump);
+            sent.is_called_off = is_to_come && sent.kind != Kind::Note;
             is_any |= sent.is_called_off;
         }
         if is_any {
@@ -190,7 +190,8 @@ impl Early {
             head.transport.position_at(head.now).to_f64() + head.distance_offset.to_f64();
         let (mut index, standing) = (0, self.standing);
         self.sent.retain(|sent| {
-            let is_ahead = sent.started == head.started && sent.distance > distance - ROUNDING;
+            let is_ahead = sent.spot.started == head.started
+                && sent.spot.distance.to_f64() > distance - ROUNDING;
             let stays = sent.anchor >= head.now || is_ahead;
             self.standing -= usize::from(!stays && index < standing);
             index += 1;
@@ -228,8 +229,7 @@ impl Early {
                 ids,
                 track,
                 kind,
-                started: spot.started,
-                distance: spot.distance.to_f64(),
+                spot,
                 anchor,
                 heard,
                 is_called_off: false,
@@ -247,7 +247,7 @@ impl Early {
     }
 }
 
-/// Clears the doubt over whatever was sent for a moment that still comes.
+/// Clears the doubt over whatever was sent for a place that still comes.
 struct Review<'a>(&'a mut [Sent]);
 
 impl Reporter for Review<'_> {}
@@ -258,6 +258,16 @@ impl PlayerObserver for Review<'_> {
         let first = self.0.partition_point(|sent| sent.ids.0 < spot);
         for sent in self.0[first..].iter_mut().take_while(|sent| sent.ids.0 == spot) {
             (sent.is_called_off, sent.anchor) = (false, player.now());
+        }
+    }
+
+    fn stretch(&mut self, player: &Player, stretch: Range<Nanos>) {
+        let (head, Some(run)) = (player.head(), player.head().run()) else { return };
+        for sent in self.0.iter_mut().filter(|it| it.is_called_off && it.kind == Kind::Setting) {
+            let anchor = run.instant_of(sent.spot.position);
+            if Spot::of(head, sent.spot.position) == sent.spot && stretch.contains(&anchor) {
+                (sent.is_called_off, sent.anchor) = (false, anchor);
+            }
         }
     }
 }

@@ -56,6 +56,12 @@ impl Changes<'_> {
                 } else if before.song.version != after.song.version || self.is_called_off(track) {
                     self.lift(index, track, || Action::LiftUnrestored);
                 }
+            } else if self.tracks.early.cut.catches_up && track.lead() > Nanos::ZERO {
+                // It may have pressed its pedal early, for an entry that now comes otherwise.
+                let is_new = moment.jump.is_some() || before.song.version != after.song.version;
+                if is_new || self.is_called_off(track) {
+                    self.lift(index, track, || Action::Lift);
+                }
             }
         }
         if moment.jump.is_some() {

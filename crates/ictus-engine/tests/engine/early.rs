@@ -153,3 +153,12 @@ fn two_edits_on_one_instant_of_a_pre_roll_replay_the_same() {
     let bench = bench.play("0 start; 0.001 reload song.toml; 0.001 reload 2.toml; 1 stop");
     assert_replay_of(bench, settings(&songs));
 }
+
+#[test]
+fn a_pedal_pressed_early_for_an_entry_that_is_called_off_is_lifted() {
+    let song = "[[track]]\nname = 'a'\nnotes = '~'
+        [[track]]\nname = 'e'\nnotes = '~'\ncc.64 = 127\ndelay = '-700ms'
+        [[section]]\nname = 'x'\nbars = 1\nonly = ['a']\n[[section]]\nname = 'y'\nbars = 1";
+    let bench = on_stage(song, "1.5 loop 1 2; 5 status");
+    assert_eq!(bench.log(), ["1.3 B0 40 7F", "1.502 B0 40 00"]);
+}

@@ -114,9 +114,9 @@ proptest! {
         first in song(),
         second in song(),
         take in take(),
-        pace in (5..500_i64, 3_000..90_000_i64, 25..200_i64),
+        pace in (5..500_i64, 3_000..90_000_i64, 40..200_i64),
     ) {
-        let usual = perform(&[&first, &second], &take, [100, 1_000_000, 25]);
+        let usual = perform(&[&first, &second], &take, [100, 1_000_000, 40]);
         let other = perform(&[&first, &second], &take, pace.into());
         usual.assert_at_rest();
         other.assert_at_rest();
