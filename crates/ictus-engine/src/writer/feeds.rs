@@ -86,7 +86,7 @@ impl Feeds {
     ) -> Option<Origin> {
         if self.is_discarding {
             if matches!(action, Action::NoteOn { .. }) {
-                self.count_dropped(route);
+                self.count_dropped(route.output, 1);
             }
             return None;
         }
@@ -111,9 +111,9 @@ impl Feeds {
         }
     }
 
-    pub fn count_dropped(&self, route: Route) {
-        if let Some(feed) = self.feeds.get(usize::from(route.output)) {
-            feed.stats.count_dropped();
+    pub fn count_dropped(&self, output: OutputId, count: usize) {
+        if let Some(feed) = self.feeds.get(usize::from(output)) {
+            (0..count).for_each(|_| feed.stats.count_dropped());
         }
     }
 

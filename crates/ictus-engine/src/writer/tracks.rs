@@ -1,8 +1,9 @@
 //! From the events of a song's tracks to items in the rings.
 
+use std::cell::Cell;
 use std::ops::Range;
 
-use ictus_song::{Event, Gate, Message, Query, Track};
+use ictus_song::{Event, Gate, Message, OutOfRange, Query, Track};
 use ictus_time::{Nanos, Run};
 
 use super::feeds::{Feeds, Route};
@@ -37,7 +38,15 @@ impl Tracks {
             }
             last.take_if(|(last_part, _)| *last_part != part);
             let (_, span) = last.get_or_insert_with(|| (part.clone(), span_around(run, &part)));
-            song.query_with(index, *span, query, |event| {
+            let out_of_range = Cell::new(None);
+            let count = |note: OutOfRange| {
+                if anchor_of(note.at, run, &part).is_some() {
+                    out_of_range.update(|so_far| {
+                        Some((note.out, so_far.map_or(1, |(_, count)| count + 1)))
+                    });
+                }
+            };
+            song.query_reporting(index, *span, query, &count, |event| {
                 if let Some(anchor) =
                     anchor_of(event.at, run, &part).filter(|_| lead.covers(&event))
                 {
@@ -45,6 +54,9 @@ impl Tracks {
                     self.write(head, index, event, anchor, describe);
                 }
             });
+            if let Some((out, count)) = out_of_range.get() {
+                self.feeds.count_dropped(head.state.song.output(out), count);
+            }
         }
         if song.lead() > Nanos::ZERO {
             self.play_patches(head, run, stretch);
@@ -127,7 +139,7 @@ impl Tracks {
         let channel = event.channel;
         let action = match event.message {
             Message::Note { .. } if !self.held.has_room() => {
-                return self.feeds.count_dropped(route);
+                return self.feeds.count_dropped(route.output, 1);
             }
             Message::Note { key, velocity, .. } => {
                 let own_voice = track.sounds()[usize::from(event.sound)].has_own_voice();

@@ -102,3 +102,12 @@ fn lateness_is_summed_up_within_an_eighth() {
     assert!((990_000..=1_000_000).contains(&lateness.p99.0), "{lateness:?}");
     assert_eq!(lateness.worst, Nanos::from_millis(1));
 }
+
+#[test]
+fn notes_that_are_pushed_out_of_range_are_counted_as_dropped() {
+    let song = "bars = 4\n[[track]]\nnotes = 'c9*16'\ntransform = 'sometimes(add(12))'";
+    let bench = Bench::new(song).play("0 start; 9 stop");
+    let (played, dropped) = (bench.notes().len(), bench.world.outputs[0].1.stats().dropped());
+    assert!(dropped > 16);
+    assert_eq!(played as u64 + dropped, 64);
+}

@@ -13,7 +13,8 @@ fn choice(options: &'static str) -> impl Strategy<Value = &'static str> {
 
 fn track(name: &'static str) -> impl Strategy<Value = String> {
     let notes = choice(
-        "60 62 64; 60*7; [60,64]/3; <60 [62 60]> 64?; 60(5,8) . 62|64; {60 62 64}%5; [60,60] ~",
+        "60 62 64; 60*7; [60,64]/3; <60 [62 60]> 64?; 60(5,8) . 62|64; {60 62 64}%5; [60,60] ~;
+        60:slide 62:slide 62:accent 60:slide; [60,64]:cc74=9 62:delay=-9ms:gate=2 ~ 60:when=1:2",
     );
     let notes = prop_oneof![
         3 => notes.prop_map(|notes| format!("notes = '{notes}'")),
@@ -27,6 +28,7 @@ fn track(name: &'static str) -> impl Strategy<Value = String> {
         "cc.64 = '127 0 127'; bend = '<0 4000>'; program = 7; chance = 0.6; swing = '2/3';
         meter = '5/8'; speed = '3/2'; step = '1/12'; when = '!2:3'; channel = 2; mute = true;
         param.pan = '0 127'; program = 'Violin'; sysex = 'F0 7D F7'; out = 'other'; out = 'audio';
+        transform = 'every(2, rev).off(1/8, add(2))'; transform = 'sometimes(add(66)).ply(2)';
         cc.74 = { shape = 'sine', cycle = '3 beats' }; bend = { pattern = '0 4000', glide = true };
         humanize = { time = '5ms', velocity = 20 }; velocity = { pattern = '99 60', step = '1/12' }",
     );
@@ -84,7 +86,7 @@ pub fn command() -> impl Strategy<Value = String> {
         loop off; tempo 97; tempo +9; tempo -9; tempo reset; ramp 250 1; ramp 70 2 exponential; speed 2; speed 1; tap;
         nudge 30; nudge -30; mute a; unmute a; mute c; solo b; unsolo b; cue x; cue y; fill on;
         panic; reload song.toml; reload 2.toml; load 2.toml; set a transpose 2; set b channel 5;
-        set a cc.74.shape ramp; set b humanize.time 4ms; set a arp up; set b chords D9",
+        set a transform iter(3); set a cc.74.shape ramp; set b humanize.time 4ms; set a arp up; set b chords D9",
     );
     let timing = choice("; ; ; now; at beat; at bar; at section");
     (verb, timing).prop_map(|(verb, timing)| format!("{verb} {timing}"))

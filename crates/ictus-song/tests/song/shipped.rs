@@ -14,12 +14,14 @@ fn shipped(name: &str) -> Song {
 #[test]
 fn every_track_of_every_song_has_something_to_play() {
     for name in [
+        "acid.toml",
         "demo.toml",
         "balkan.toml",
         "jazz.toml",
         "layers.toml",
         "seven.toml",
         "starter.toml",
+        "techno.toml",
         "timebase.toml",
     ] {
         let song = shipped(name);
