@@ -16,6 +16,7 @@ fn each_kind_of_event_has_its_fields() {
     let note = json!({
         "type": "note", "seconds": 0.5, "at": "1/4", "length": "1/8", "bar": 1, "beat": 2.0,
         "duration": 0.225, "track": "bass", "channel": 2, "note": 48, "velocity": 100,
+        "source": { "line": 4, "column": 13, "length": 2 },
     });
     assert_eq!(events[2], note);
     let brief: Vec<_> =
