@@ -5,10 +5,10 @@ use std::collections::HashMap;
 
 use ictus_time::{Frac, Span};
 
-use super::traffic::BURST_SECONDS;
+use super::traffic::{BURST_SECONDS, LOOKS_AN_EVENT};
 use crate::notation::Pattern;
 use crate::play::stages::MAX_SAMPLE_RATE;
-use crate::play::{Music, Pace, SectionPart, Sequence};
+use crate::play::{CycleMap, Music, Pace, Part, SectionPart, Sequence};
 
 /// The most events that are played out to count a burst: of one pattern, and of all together.
 const MOST_OF_ONE: u64 = 1 << 18;
@@ -35,7 +35,7 @@ impl Bursts {
                 let turns =
                     onsets(Pace::new(None, part.harmony.arp_step.recip())) * notes.voices() as f64;
                 let notes = if part.harmony.arp.is_some() { written + turns } else { written };
-                notes * part.marks.as_ref().map_or(1, |table| table.events_a_note()) as f64
+                notes * self.weight_of_marks(part)
             }
             Music::Sequence(sequence) => self.of_sequence(sequence, width(part.pace)),
             Music::Click => onsets(part.click_pace()),
@@ -49,6 +49,15 @@ impl Bursts {
             values * controller.target.cost() as f64
         });
         notes + controllers.sum::<f64>() + (part.sysex.len() + part.patch.messages().count()) as f64
+    }
+
+    /// How many events one note counts for, with its locks and the search for its neighbours.
+    fn weight_of_marks(&self, part: &Part) -> f64 {
+        let (Some(table), Music::Notes(notes)) = (&part.marks, &part.music) else { return 1.0 };
+        // The shortest span that a pattern is asked about takes in all the notes this close.
+        let crowd = || self.of_pattern(notes, 3.0 / CycleMap::GRAIN as f64);
+        let looked_at = if table.concerns_neighbours() { crowd() } else { 0.0 };
+        table.events_a_note() as f64 * (looked_at / LOOKS_AN_EVENT).max(1.0)
     }
 
     /// The most onsets in any `width` cycles.

@@ -4,6 +4,7 @@ use std::sync::Arc;
 
 use ictus_time::Frac;
 
+use super::traffic::LOOKS_AN_EVENT;
 use crate::notation::Pattern;
 use crate::play::stages::{LONGEST_TIE, MAX_SAMPLE_RATE, OVERLAP_PARTS, SAMPLE_PARTS};
 use crate::play::{
@@ -193,10 +194,9 @@ impl Demand {
         let (Some(table), Music::Notes(notes)) = (&part.marks, &part.music) else { return self };
         self.events_a_unit *= table.events_a_note() as f64;
         if table.has_slides {
-            // Each note looks back through the longest step for one that is tied to it. Looking at
-            // a note costs a small part of playing one.
+            // Each note looks back through the longest step for one that is tied to it.
             let looked_at = notes.most_events() as f64 * notes.longest().to_f64();
-            self.events_a_unit *= (looked_at / 8.0).max(1.0);
+            self.events_a_unit *= (looked_at / LOOKS_AN_EVENT).max(1.0);
             self.parts = self.parts.and_then(|parts| lcm(parts.checked_mul(2)?, OVERLAP_PARTS));
             self.overhang *= (3 * LONGEST_TIE) as f64;
         }

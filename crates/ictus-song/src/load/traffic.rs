@@ -2,6 +2,8 @@
 
 /// The most events a second of a song, at its written tempo.
 pub const MAX_EVENT_RATE: f64 = 50_000.0;
+/// Looking at this many neighbours of a note costs about as much as playing one event.
+pub const LOOKS_AN_EVENT: f64 = 8.0;
 /// Events that are this close together must all be held by their output at once.
 pub const BURST_SECONDS: f64 = 0.05;
 /// The most of those on one output, and on all together.

@@ -175,6 +175,15 @@ fn a_wrong_mark_is_underlined() {
 }
 
 #[test]
+fn slides_and_locks_count_toward_the_limits_with_their_searches() {
+    track("notes = '[c*900] ~@999'");
+    for notes in ["[c:slide*900] ~@999", "[c:cc1=1*900] ~@999", "c:slide/500, d*500"] {
+        let error = refusal(&format!("[[track]]\nnotes = '{notes}'"));
+        assert!(error.message().contains("the limit is"), "{error}");
+    }
+}
+
+#[test]
 fn slides_and_locks_do_not_allocate() {
     let song = track("notes = '[c:slide c d:cc1=9]*5'\ncc.1.shape = 'sine'\nswing = 0.6");
     let mut notes = 0;

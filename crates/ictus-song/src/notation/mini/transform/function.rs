@@ -111,7 +111,9 @@ const SIGNATURES: [Signature; 27] = {
 };
 
 /// Functions of Strudel whose work a key of the track does, after that key.
-const KEYS: [(&str, &[&str]); 8] = [
+const KEYS: [(&str, &[&str]); 10] = [
+    ("notes", &["note", "s", "sound"]),
+    ("degrees", &["n"]),
     ("velocity", &["gain", "velocity", "postgain"]),
     ("gate", &["clip", "legato"]),
     ("scale", &["scale"]),
