@@ -6,7 +6,7 @@ use ictus_time::{Frac, Nanos};
 
 use super::Condition;
 use super::blend::GateValue;
-use super::part::Target;
+use super::target::Target;
 
 /// The most different controllers that the locks of one pattern may set.
 pub const MAX_LOCKED: usize = 64;
