@@ -1,5 +1,6 @@
 //! What one MIDI channel of a device has been told.
 
+use arrayvec::ArrayVec;
 use ictus_midi::status::{BEND, CONTROL, KEY_PRESSURE, PRESSURE, PROGRAM};
 use ictus_midi::{CENTRE, cc, split};
 use ictus_song::Message;
@@ -27,6 +28,8 @@ struct Told {
     origin: Origin,
     /// When it was last sent, or found to need no sending.
     confirmed: Nanos,
+    /// Its place in the order in which the slots were sent.
+    sent: u64,
     trust: Trust,
     /// For a lock, the value that it has replaced.
     returns_to: Option<i16>,
@@ -38,6 +41,7 @@ pub struct Channel {
     told: [Option<Told>; Slot::COUNT],
     /// The slots that have ever been set. Most channels have none, and every jump asks them all.
     used: Slots,
+    sent_count: u64,
     /// The bank that the last program change found.
     latched: [Option<Message>; 2],
     /// When a bank's coarse byte was last left out, because the device had it.
@@ -53,6 +57,7 @@ impl Channel {
             number,
             told: [None; Slot::COUNT],
             used: Slots::default(),
+            sent_count: 0,
             latched: [None; 2],
             bank_skipped: None,
             parameters: Parameters::default(),
@@ -65,7 +70,7 @@ impl Channel {
         let Setting { message, repeat, returns_to, .. } = setting;
         let Some(slot) = Slot::of(message) else {
             if let Message::Control { number, value } = message {
-                self.parameters.follow(number, value, returns_to.map(|it| it as u8), origin);
+                self.parameters.follow(number, value, returns_to.map(|it| it as u8), origin, due);
                 if number == cc::RESET_CONTROLLERS {
                     self.follow_controller_reset();
                 }
@@ -86,8 +91,14 @@ impl Channel {
         let is_skipped = is_known
             && (repeat == Repeat::Never || repeat == Repeat::UnlessPatch && slot.is_patch());
         self.used.add(slot);
-        self.told[slot.index()] =
-            Some(Told { message, origin, confirmed: due, trust: Trust::Sure, returns_to });
+        self.told[slot.index()] = Some(Told {
+            message,
+            origin,
+            confirmed: due,
+            sent: last.map_or(0, |last| last.sent),
+            trust: Trust::Sure,
+            returns_to,
+        });
         let [coarse_bank, fine_bank] = Slot::BANKS;
         if slot == coarse_bank {
             self.bank_skipped = is_skipped.then_some(due);
@@ -108,26 +119,27 @@ impl Channel {
     /// Lifts the pedals, centres the bend and ends the locks that `chosen` picks by their origin and
     /// by when they were set.
     pub fn let_go(&mut self, chosen: impl Fn(Origin, Nanos) -> bool, wire: &mut Wire<'_>) {
-        for slot in self.used.iter() {
-            let Some(told) = self.told[slot.index()] else { continue };
-            let at_rest = slot.default().filter(|_| slot.is_lifted());
-            let Some(message) = at_rest.or(told.returns_to.map(|it| with_value(told.message, it)))
-            else {
-                continue;
-            };
-            if chosen(told.origin, told.confirmed) {
+        if self.used == Slots::default() && self.parameters.is_empty() {
+            return;
+        }
+        let is_chosen = |told: &Told| chosen(told.origin, told.confirmed);
+        for slot in self.used.iter().filter(|slot| slot.is_lifted()) {
+            if let Some((told, message)) =
+                self.told[slot.index()].filter(is_chosen).zip(slot.default())
+            {
                 self.told[slot.index()] = Some(Told { message, returns_to: None, ..told });
-                // A locked pair goes back whole, since its coarse byte clears the fine one.
-                if message != told.message
-                    || told.returns_to.is_some() && told.trust == Trust::Cleared
-                {
+                if message != told.message {
                     self.send(slot, message, told.origin, wire);
                 }
             }
         }
-        let number = self.number;
-        self.parameters
-            .unlock(|origin| chosen(origin, origin.anchor), &mut controllers(number, wire));
+        // The two bytes of a pair go back in the order in which they were locked.
+        for (slot, told) in self.as_sent(|_, told| told.returns_to.is_some() && is_chosen(told)) {
+            let message = with_value(told.message, told.returns_to.unwrap_or_default());
+            self.told[slot.index()] = Some(Told { message, returns_to: None, ..told });
+            self.send(slot, message, told.origin, wire);
+        }
+        self.parameters.unlock(&chosen, &mut controllers(self.number, wire));
     }
 
     /// Takes note of the slots that the song is about to set, where play arrives.
@@ -156,6 +168,7 @@ impl Channel {
                 for slot in banks.chain([Slot::PROGRAM]) {
                     self.put_back(slot, slot.default(), program.origin, wire);
                 }
+                self.doubt();
             }
         }
         for slot in self.used.iter() {
@@ -207,12 +220,23 @@ impl Channel {
                 .into_iter()
                 .for_each(&mut resend);
         }
-        let is_cleared = |slot: Slot| told(slot).is_some_and(|it| it.trust == Trust::Cleared);
-        let others = || self.used.iter().filter(|it| !it.is_patch());
-        // A fine byte that its coarse one has cleared goes first, to be cleared again.
-        let before = others().filter(|&slot| is_cleared(slot) && slot.coarse().is_some());
-        before.chain(others().filter(|&slot| !is_cleared(slot))).filter_map(told).for_each(resend);
+        // In their order, a coarse byte clears just the fine bytes that it has cleared before.
+        let is_in_force = |slot: Slot, told: &Told| {
+            !(slot.is_patch() || slot.is_lifted() && told.trust == Trust::Cleared)
+        };
+        self.as_sent(is_in_force).into_iter().for_each(|(_, told)| resend(told));
         self.parameters.resend(&mut controllers(self.number, wire));
+    }
+
+    /// The `wanted` slots, in the order in which they were sent.
+    fn as_sent(
+        &self,
+        wanted: impl Fn(Slot, &Told) -> bool,
+    ) -> ArrayVec<(Slot, Told), { Slot::COUNT }> {
+        let told = self.used.iter().filter_map(|slot| Some((slot, self.told[slot.index()]?)));
+        let mut slots: ArrayVec<_, _> = told.filter(|(slot, told)| wanted(*slot, told)).collect();
+        slots.sort_unstable_by_key(|(_, told)| told.sent);
+        slots
     }
 
     fn follow_controller_reset(&mut self) {
@@ -246,6 +270,13 @@ impl Channel {
     /// Sends the message for `slot`, and follows what that does to the other slots.
     fn send(&mut self, slot: Slot, message: Message, origin: Origin, wire: &mut Wire<'_>) {
         send(self.number, message, origin, wire);
+        self.sent_count += 1;
+        if let Some(told) = &mut self.told[slot.index()] {
+            told.sent = self.sent_count;
+            if told.trust == Trust::Cleared {
+                told.trust = Trust::Doubtful;
+            }
+        }
         let [coarse_bank, fine_bank] = Slot::BANKS;
         if slot == Slot::PROGRAM {
             self.latched = Slot::BANKS.map(|bank| self.told[bank.index()].map(|told| told.message));
@@ -257,10 +288,6 @@ impl Channel {
             self.lower_trust(fine_bank, Trust::Doubtful);
         } else if let Some(fine) = slot.fine() {
             self.lower_trust(fine, Trust::Cleared);
-        } else if let Some(told) =
-            self.told[slot.index()].as_mut().filter(|it| it.trust == Trust::Cleared)
-        {
-            told.trust = Trust::Doubtful;
         }
     }
 }

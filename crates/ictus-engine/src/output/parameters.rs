@@ -3,6 +3,7 @@
 use arrayvec::ArrayVec;
 use ictus_midi::cc;
 use ictus_midi::parameter::{DEFAULTS, SELECTORS, Selection};
+use ictus_time::Nanos;
 
 use super::origin::Origin;
 use super::slot::{Slot, Slots};
@@ -21,6 +22,7 @@ struct Parameter {
     /// What they go back to, if a lock has set them.
     returns_to: [Option<u8>; 2],
     origin: Origin,
+    sent_at: Nanos,
 }
 
 #[derive(Debug, Default)]
@@ -31,8 +33,19 @@ pub struct Parameters {
 }
 
 impl Parameters {
+    pub fn is_empty(&self) -> bool {
+        self.known.is_empty()
+    }
+
     /// Takes note of a controller that has been sent.
-    pub fn follow(&mut self, number: u8, value: u8, returns_to: Option<u8>, origin: Origin) {
+    pub fn follow(
+        &mut self,
+        number: u8,
+        value: u8,
+        returns_to: Option<u8>,
+        origin: Origin,
+        sent_at: Nanos,
+    ) {
         if SELECTORS.contains(&number) {
             let mut selection = self.selected.map(|(selection, _)| selection).unwrap_or_default();
             selection.select(number, value);
@@ -44,18 +57,19 @@ impl Parameters {
         {
             let known = self.known.iter().position(|known| known.selection == selection);
             let last = known.or(self.known.is_full().then_some(0)).map(|it| self.known.remove(it));
-            let fresh = Parameter { selection, data: [None; 2], returns_to: [None; 2], origin };
+            let fresh =
+                Parameter { selection, data: [None; 2], returns_to: [None; 2], origin, sent_at };
             // The coarse byte clears the fine one.
             let mut parameter = last.filter(|_| known.is_some() && byte > 0).unwrap_or(fresh);
             (parameter.data[byte], parameter.returns_to[byte]) = (Some(value), returns_to);
-            self.known.push(Parameter { origin, ..parameter });
+            self.known.push(Parameter { origin, sent_at, ..parameter });
         }
     }
 
-    /// Gives back the values that the `chosen` locks have replaced.
-    pub fn unlock(&mut self, chosen: impl Fn(Origin) -> bool, send: Send<'_>) {
+    /// Gives back the values that locks have replaced, if `chosen` picks their origin and time.
+    pub fn unlock(&mut self, chosen: impl Fn(Origin, Nanos) -> bool, send: Send<'_>) {
         for parameter in &mut self.known {
-            if parameter.returns_to != [None; 2] && chosen(parameter.origin) {
+            if parameter.returns_to != [None; 2] && chosen(parameter.origin, parameter.sent_at) {
                 parameter.data = std::mem::take(&mut parameter.returns_to);
                 parameter.send(send);
                 self.selected = Some((parameter.selection, parameter.origin));

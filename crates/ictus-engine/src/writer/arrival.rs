@@ -4,7 +4,8 @@ use ictus_song::{Change, Event, Message, Query, SysExId, Track};
 use ictus_time::Nanos;
 
 use super::feeds::Route;
-use super::plan::{Kind, Step, kept_slots};
+use super::plan::kept_slots;
+use super::step::{Kind, Step};
 use super::tracks::Tracks;
 use crate::early::{Content, Spot};
 use crate::output::{Action, Digest, Repeat, Setting, Slot, Slots, SysExUse, Turn, replaces};

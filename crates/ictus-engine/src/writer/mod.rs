@@ -6,6 +6,7 @@ mod feeds;
 mod held;
 mod plan;
 mod span;
+mod step;
 mod sync;
 mod tracks;
 

@@ -25,7 +25,7 @@ fn track(name: &'static str) -> impl Strategy<Value = String> {
     ];
     let gate = choice("0.9; 1; 2.5; '30ms'; '3s'");
     let extra = choice(
-        "cc.64 = '127 0 127'; bend = '<0 4000>'; program = 7; chance = 0.6; swing = '2/3';
+        "cc.64 = '127 0 127'; bend = '<0 4000>'; program = 7; chase = true; chance = 0.6; swing = '2/3';
         meter = '5/8'; speed = '3/2'; step = '1/12'; when = '!2:3'; channel = 2; mute = true;
         param.pan = '0 127'; program = 'Violin'; sysex = 'F0 7D F7'; out = 'other'; out = 'audio';
         transform = 'every(2, rev).off(1/8, add(2))'; transform = 'sometimes(add(66)).ply(2)';

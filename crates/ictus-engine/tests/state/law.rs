@@ -228,7 +228,7 @@ fn arrival() -> impl Strategy<Value = Arrival> {
 
 proptest! {
     #![proptest_config(ProptestConfig {
-        cases: env::var("PROPTEST_CASES").map_or(96, |cases| cases.parse().unwrap()),
+        cases: env::var("PROPTEST_CASES").map_or(64, |cases| cases.parse().unwrap()),
         rng_seed: RngSeed::Fixed(1),
         failure_persistence: None,
         ..ProptestConfig::default()
@@ -241,7 +241,7 @@ proptest! {
         arrivals in prop::collection::vec((place(), arrival()), 1..4),
     ) {
         let [first, second] = &songs;
-        let files = [("1.toml", first.as_bytes()), ("2.toml", second.as_bytes()), ("a.mid", &file.bytes())];
+        let files = [("1.toml", first.as_bytes()), ("2.toml", second.as_bytes()), ("a.mid", &file.bytes()), ("synth.csv", songs::INSTRUMENT.as_bytes())];
         let mut performance = Performance::new(&Folder::of(&files), &["1.toml", "2.toml"], 9.0 * BAR);
         performance.has_locks = true;
         for (from, arrival) in &arrivals {

@@ -73,6 +73,15 @@ fn it_comes_back_when_the_output_closes() {
 }
 
 #[test]
+fn an_instruments_pair_goes_back_whole_and_in_order() {
+    let instrument = "parameter_name,cc_msb,cc_lsb,cc_min_value,cc_max_value\nDepth,102,58,0,16383";
+    let text = "[[track]]\ninstrument = 'a.csv'\nnotes = '60:depth=641'\nparam.depth = 129";
+    let folder = Folder::of(&[("a.toml", text.as_bytes()), ("a.csv", instrument.as_bytes())]);
+    let bench = bench(&folder, "a.toml").play("0 start; 1 stop");
+    assert_eq!(sent(&bench, 0.5, 2.0), "1 80 3C 40; 1 B0 66 01; 1 B0 3A 01");
+}
+
+#[test]
 fn a_lock_that_has_ended_or_is_another_tracks_is_not_given_back() {
     assert_eq!(sent(&song(SONG).play("0 start; 3 stop"), 2.5, 4.0), "3 80 3E 40");
     let both = format!("{SONG}\n[[track]]\nname = 'y'\nnotes = '~'");

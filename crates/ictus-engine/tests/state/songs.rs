@@ -9,6 +9,13 @@ pub const TRACKS: [&str; 3] = ["a", "b", "c"];
 /// Of two bars each. A longer one follows them.
 pub const SECTIONS: [&str; 3] = ["x", "y", "z"];
 
+/// As `synth.csv`. Its parameters are an NRPN of one byte and a 14-bit pair.
+pub const INSTRUMENT: &str = "manufacturer,device,section,parameter_name,cc_msb,cc_lsb,\
+    cc_min_value,cc_max_value,nrpn_msb,nrpn_lsb,nrpn_min_value,nrpn_max_value
+Example,Wren,LFO,Wave,,,,,2,5,0,127
+Example,Wren,LFO,Rate,16,48,0,16383,,,,
+";
+
 /// Each entry is for other keys than the rest, and lists ways to write them.
 const SETTINGS: &[&[&str]] = &[
     &["program = 5", "program = 9"],
@@ -28,6 +35,8 @@ const SETTINGS: &[&[&str]] = &[
     ],
     &["nrpn.130 = '~ ~ <300 ~> ~'", "nrpn.130 = 4096"],
     &["nrpn.2 = '~ 7 ~ ~'"],
+    &["param.wave = '~ <100 ~ 3>'"],
+    &["param.rate = '<5000 ~> ~ 5001 ~'"],
     &["cc.121 = '~ ~ ~ <~ 0>'"],
     &["cc.126 = '~ <~ 1>'"],
 ];
@@ -46,7 +55,14 @@ fn track(index: usize) -> impl Strategy<Value = (String, u8)> {
         format!("file = 'a.mid'\npart = {}\nchase = true", index + 1),
     ]);
     (music, settings(4), 1..=2_u8).prop_map(move |(music, settings, channel)| {
-        (format!("name = '{}'\n{music}\n{}", TRACKS[index], settings.join("\n")), channel)
+        (
+            format!(
+                "name = '{}'\ninstrument = 'synth.csv'\n{music}\n{}",
+                TRACKS[index],
+                settings.join("\n")
+            ),
+            channel,
+        )
     })
 }
 

@@ -11,6 +11,7 @@ mod condition;
 mod cycle_map;
 mod entry;
 mod file_keys;
+mod file_settings;
 mod harmony;
 mod history;
 mod lane;

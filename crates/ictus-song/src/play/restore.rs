@@ -5,7 +5,7 @@ use ictus_midi::cc;
 use ictus_midi::parameter::{SELECTORS, Selection};
 use ictus_time::{Frac, Nanos};
 
-use super::history::{Latest, Reached};
+use super::file_settings::file_settings;
 use super::parameter::{holds_state, is_lasting_action};
 use super::schedule::SynthSetting;
 use super::setting::{Change, Setting};
@@ -16,8 +16,6 @@ use crate::{Event, Message};
 const MAX_SILENT_SECTIONS: usize = 32;
 /// How many of a lane's data entries are searched for distinct parameters.
 const MAX_DATA_ENTRIES: usize = 8;
-/// How many unfinished passes through a file are looked at, each longer than those after it.
-const MAX_PASSES: usize = 8;
 
 /// Gives the messages that put one track's settings in force at `position`, in their order.
 pub fn restore(track: &Track, position: Frac, query: Query, mut emit: impl FnMut(Event)) {
@@ -75,6 +73,7 @@ struct Sent {
     lane: usize,
     section: usize,
     value: i16,
+    is_pair: bool,
 }
 
 struct Search<'a, F> {
@@ -111,24 +110,20 @@ impl<'a, F: FnMut(Setting)> Search<'a, F> {
 
     /// A setting that was made in `section`, at its usual place on its instant.
     fn setting(&self, to: Destination, change: Change, since: Frac, section: usize) -> Setting {
-        let order = change.order();
-        let (Destination { out, channel }, is_let_go) = (to, section < self.heard_since);
         Setting {
-            out,
-            channel,
-            change,
-            since,
-            early: Nanos::ZERO,
-            order,
-            lane: 0,
-            is_let_go,
-            is_extra: false,
+            is_let_go: section < self.heard_since,
+            ..Setting::new(to.out, to.channel, change, since)
         }
     }
 
     fn emit_sent(&mut self, to: Destination, change: Change, sent: Sent, is_extra: bool) {
         let setting = self.setting(to, change, sent.at, sent.section);
-        (self.emit)(Setting { lane: sent.lane as u8 + 1, is_extra, ..setting });
+        (self.emit)(Setting {
+            lane: sent.lane as u8 + 1,
+            is_extra,
+            is_half_of_pair: sent.is_pair,
+            ..setting
+        });
     }
 
     /// The parts that make `setting`, going back from `section`.
@@ -208,54 +203,10 @@ impl<'a, F: FnMut(Setting)> Search<'a, F> {
     }
 
     fn file(&mut self, setting: SynthSetting) {
-        let mut passes = ArrayVec::<Reached, MAX_PASSES>::new();
-        // Each pass's section, and its top in that section's cycles.
-        let mut tops = ArrayVec::<(SectionPart<'a>, Frac), MAX_PASSES>::new();
-        for here in self.section_parts(setting, self.section).take(MAX_SILENT_SECTIONS) {
-            let Some(file) = here.part.file() else { return };
-            let length = here.length_of(file);
-            let count = here.cycles().count_at(self.position.min(here.span.end));
-            let top = Frac::int(count.floor());
-            let last = (Reached { offset: (count - top) * length, is_inclusive: false }, top);
-            let whole = (Reached { offset: length, is_inclusive: length >= file.length }, top - 1);
-            for (reached, top) in [last, whole].into_iter().filter(|&(_, top)| top >= Frac::ZERO) {
-                if passes.last().is_none_or(|&later| later < reached)
-                    && passes.try_push(reached).is_ok()
-                {
-                    tops.push((here, top));
-                }
-            }
-            if passes.last().is_some_and(|last| last.is_inclusive) {
-                break;
-            }
-        }
-        let Some((latest, file)) =
-            tops.first().and_then(|(here, _)| Some((here, here.part.file()?)))
-        else {
-            return;
-        };
-        let (range, current) = self.track.schedule.at(self.section);
-        let plays_on = latest.section == self.section;
-        let is_replaced = !plays_on && range.plays && current.file().is_some();
-        file.history.latest(file.entries(), &passes, |Latest { pass, entry, change, is_due }| {
-            let (here, top) = &tops[pass];
-            let (out, channel) = here.part.route(entry);
-            let (change, is_extra) = match change {
-                Change::Message(message) if here.part.replaces(out, channel, message) => return,
-                Change::Message(Message::SysEx(_)) if current.chase.sends_sysex() => (change, true),
-                Change::Message(Message::SysEx(id)) if id.is_reset() => (Change::Reset, true),
-                Change::Message(Message::SysEx(_)) => return,
-                Change::Message(Message::Control { number, .. }) if !holds_state(number) => {
-                    (change, true)
-                }
-                // Only half of a selection may be due, and then the other half is still needed.
-                Change::Selection(_) => (change, is_replaced),
-                _ => (change, is_replaced || is_due && plays_on),
-            };
-            let since = here.cycles().position_of(*top + entry.at / here.length_of(file));
-            let setting = self.setting(Destination { out, channel }, change, since, here.section);
-            let order = entry.in_file.map_or(setting.order, |place| place.order);
-            (self.emit)(Setting { early: entry.early(), order, is_extra, ..setting });
+        let parts = self.section_parts(setting, self.section).take(MAX_SILENT_SECTIONS);
+        let now = self.track.section_part(self.section, self.query);
+        file_settings(parts, &now, self.position, |setting, section| {
+            (self.emit)(Setting { is_let_go: section < self.heard_since, ..setting });
         });
     }
 
@@ -352,15 +303,25 @@ impl<'a, F: FnMut(Setting)> Search<'a, F> {
 
     fn due(&self, to: Destination, target: Target, at: Frac) -> Option<Sent> {
         let (here, index, lane) = self.lanes(to, target, at).next()?;
-        Some(Sent { at, lane: index, section: here.section, value: here.value_due(lane, at)? })
+        Some(Sent {
+            at,
+            lane: index,
+            section: here.section,
+            is_pair: is_pair(target),
+            value: here.value_due(lane, at)?,
+        })
     }
 
     fn last_before(&self, to: Destination, target: Target, end: Frac) -> Option<Sent> {
         self.lanes(to, target, end).take(MAX_SILENT_SECTIONS).find_map(|(here, index, lane)| {
             let (at, value) = here.last_value(lane, end)?;
-            Some(Sent { at, lane: index, section: here.section, value })
+            Some(Sent { at, lane: index, section: here.section, value, is_pair: is_pair(target) })
         })
     }
+}
+
+fn is_pair(target: Target) -> bool {
+    matches!(target, Target::Pair { .. })
 }
 
 fn is_parameter(number: u8) -> bool {

@@ -28,12 +28,30 @@ pub struct Setting {
     pub lane: u8,
     /// Whether the track has fallen silent since, which lifts its pedals and centres its bend.
     pub is_let_go: bool,
+    /// Whether it is one of two controllers that an instrument takes only together.
+    pub is_half_of_pair: bool,
     /// Whether [`Song::restore`](crate::Song::restore) leaves it out: it is about to be replaced,
     /// the track is resting, or it matters only beside the settings of other tracks.
     pub is_extra: bool,
 }
 
 impl Setting {
+    /// One that was made in its usual turn.
+    pub(crate) fn new(out: u16, channel: u8, change: Change, since: Frac) -> Self {
+        Self {
+            out,
+            channel,
+            change,
+            since,
+            early: Nanos::ZERO,
+            order: change.order(),
+            lane: 0,
+            is_let_go: false,
+            is_half_of_pair: false,
+            is_extra: false,
+        }
+    }
+
     /// The setting that `event` makes, on a track with this `delay`. A selection holds only the one
     /// controller, and data none. Notes, and SysEx that is no reset, make none.
     pub fn of(event: &Event, delay: Nanos) -> Option<Self> {
@@ -50,19 +68,8 @@ impl Setting {
             }
             message => Change::Message(message),
         };
-        let Event { out, channel, at: since, .. } = *event;
         let (early, order) = ((delay - event.delay).max(Nanos::ZERO), event.order());
-        Some(Self {
-            out,
-            channel,
-            change,
-            since,
-            early,
-            order,
-            lane: 0,
-            is_let_go: false,
-            is_extra: false,
-        })
+        Some(Self { early, order, ..Self::new(event.out, event.channel, change, event.at) })
     }
 }
 
