@@ -88,7 +88,8 @@ impl Device {
             Action::ExpectSysEx { wanted, resets } => {
                 self.set_up.arrive(wanted, resets, origin, wire)
             }
-            Action::Lift => self.lift(|other, _| is_owners(other), wire),
+            // With a delay it comes after what the next song has set on a track of the same name.
+            Action::Lift => self.lift(|other, _| origin.hushes(other), wire),
             Action::LiftUnrestored => {
                 self.lift(|other, at| is_owners(other) && at < item.due, wire)
             }

@@ -69,3 +69,21 @@ fn events_are_the_notes_that_the_engine_plays() {
         assert_close(&listed, &played, 1.5e-9);
     }
 }
+
+#[test]
+fn a_jump_puts_defaults_back_except_in_a_recorded_take_of_format_1() {
+    let desk = Desk::with_song("[[track]]\ncc.7 = '~ 20'");
+    let volumes = |heading: &str| {
+        desk.write(
+            "a.take",
+            format!("{heading}0 load song.toml now\n0 start\n1.5 seek 1 now\n2 stop\n"),
+        );
+        desk.json("replay song.toml a.take")
+            .iter()
+            .map(|it| it["bytes"][2].clone())
+            .collect::<Vec<_>>()
+    };
+    assert_eq!(volumes("# ictus take\n#: format 1\n"), [20]);
+    assert_eq!(volumes("# ictus take\n#: format 2\n"), [20, 100]);
+    assert_eq!(volumes(""), [20, 100]);
+}
