@@ -48,12 +48,21 @@ pub fn apply_key(harmony: &mut Harmony, key: &str, value: &Value) -> Result<(), 
             harmony.arp.take_if(|orders| orders.values().iter().all(Option::is_none));
             Ok(())
         }
-        "arp_step" => values::positive(value, "\"1/16\"").map(|step| harmony.arp_step = step),
+        "arp_step" => arp_step(value).map(|step| harmony.arp_step = step),
         "arp_octaves" => {
             let pattern = &|value: &Value| values::integers(value, "a number of octaves", 1..=8);
             Reader { pattern, range: None }.read_into(&mut harmony.arp_octaves, value)
         }
         _ => Ok(()),
+    }
+}
+
+fn arp_step(value: &Value) -> Result<Frac, SongError> {
+    match values::positive(value, "\"1/16\"")? {
+        step if step < Frac::int(4) => Ok(step),
+        _ => Err(value
+            .error("`arp_step` is shorter than four whole notes")
+            .with_hint("it is a length: sixteenth notes are \"1/16\"")),
     }
 }
 

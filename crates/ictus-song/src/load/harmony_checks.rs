@@ -22,25 +22,29 @@ pub fn check(
     track: &Track,
     resources: &mut Resources<'_>,
 ) -> Result<(), SongError> {
-    let (mut seen, mut warnings) = (HashSet::new(), Vec::new());
-    let (mut has_notes, mut has_degrees, mut has_tones, mut has_chords) = Default::default();
-    for section in 0..track.layout.form.sections().len() {
+    let has =
+        |test: fn(PitchKind) -> bool| draft.parts.iter().any(|part| kind(part).is_some_and(test));
+    let has_notes = draft.parts.iter().any(|part| matches!(part.music, Music::Notes(_)));
+    let has_degrees = has(|kind| matches!(kind, PitchKind::Degree { .. }));
+    let has_tones = has(is_tone);
+    let has_arp = draft.parts.iter().any(|part| part.harmony.arp.is_some());
+    let (mut seen, mut warnings, mut has_chords) = (HashSet::new(), Vec::new(), false);
+    let sections = track.layout.form.sections().len();
+    for section in (0..sections).take_while(|_| has_degrees || has_tones || has_arp) {
         let here = track.section_part(section, Query::default());
         let Music::Notes(notes) = &here.part.music else { continue };
         let part = here.range.part as usize;
         if !seen.insert((part, Arc::as_ptr(&here.layout.shared[section]), here.range.plays)) {
             continue;
         }
-        has_notes = true;
-        match notes.values().first().map(|pitch| pitch.kind) {
-            None | Some(PitchKind::Key | PitchKind::Drum) if here.part.harmony.arp.is_none() => {
-                continue;
+        let (follows_chords, is_plain) = match kind(here.part) {
+            None | Some(PitchKind::Key | PitchKind::Drum) => {
+                (false, here.part.harmony.arp.is_none())
             }
-            None | Some(PitchKind::Key | PitchKind::Drum) => {}
-            Some(PitchKind::Degree { .. }) => has_degrees = true,
-            Some(_) => (has_tones, has_chords) = (true, has_chords || here.chords().is_some()),
-        }
-        if here.range.plays {
+            Some(kind) => (is_tone(kind), false),
+        };
+        has_chords |= follows_chords && here.chords().is_some();
+        if here.range.plays && !is_plain {
             check_arpeggio(&here, notes).map_err(|message| {
                 let hint = "give the long notes and the many short ones a track each";
                 draft.error(part, &["arp"], message, resources).with_hint(hint)
@@ -49,7 +53,8 @@ pub fn check(
         }
     }
     let mut warn = |keys: &[&str], is_used: bool, why: &str| {
-        if let Some(value) = draft.value(0, keys).filter(|_| !is_used) {
+        let parts = (0..draft.parts.len()).take_while(|_| !is_used);
+        if let Some(value) = parts.filter_map(|part| draft.value(part, keys)).next() {
             warnings.push(value.key_error(format!("{} has no effect: {why}", quoted(value.key()))));
         }
     };
@@ -64,6 +69,16 @@ pub fn check(
     warn(&harmony::KEYS[1..], has_notes, "it acts on `notes`, `degrees` and `tones`");
     warnings.iter().for_each(|warning| resources.warn(warning.summary()));
     Ok(())
+}
+
+/// What the first word of a part's pattern counts. The others are of its sort.
+fn kind(part: &Part) -> Option<PitchKind> {
+    let Music::Notes(notes) = &part.music else { return None };
+    notes.values().first().map(|pitch| pitch.kind)
+}
+
+fn is_tone(kind: PitchKind) -> bool {
+    matches!(kind, PitchKind::Tone | PitchKind::WholeChord | PitchKind::Bass)
 }
 
 fn check_arpeggio(here: &SectionPart<'_>, notes: &Pattern<WrittenPitch>) -> Result<(), String> {

@@ -39,7 +39,7 @@ pub fn check_top(root: &Table) -> Result<(), SongError> {
         let error = stray.key_error(format!("{} is a key of a track", quoted(stray.key())));
         Err(error.with_hint("put it below a line `[[track]]`"))
     });
-    Mistakes::among(strays.chain([root.allow(OF_SONG)]))
+    Mistakes::among(strays.chain([musical_key(root), root.allow(OF_SONG)]))
 }
 
 /// Refuses all but the table's `own` keys, and knows those of the song when it sees them.
@@ -50,5 +50,11 @@ pub fn check_below_heading(table: &Table, own: &[&str]) -> Result<(), SongError>
         let hint = "move it to the top of the file, above the first heading";
         Err(stray.key_error(message).with_hint(hint))
     });
-    Mistakes::among(strays.chain([table.allow(own)]))
+    Mistakes::among(strays.chain([musical_key(table), table.allow(own)]))
+}
+
+/// Refuses `key`, which is what many musicians would call the scale.
+fn musical_key(table: &Table) -> Result<(), SongError> {
+    let hint = "the key of the music is its `scale`, as in scale = \"c minor\"";
+    table.get("key").map_or(Ok(()), |key| Err(key.key_error("unknown key `key`").with_hint(hint)))
 }

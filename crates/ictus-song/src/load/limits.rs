@@ -1,7 +1,7 @@
 //! Showing that a track can be played: that every position in a year of it is a fraction that can
 //! be held exactly, and how many events a second it comes to. Nothing is unrolled for this.
 
-use std::collections::{BTreeMap, HashMap};
+use std::collections::BTreeMap;
 use std::sync::Arc;
 
 use ictus_time::Frac;
@@ -52,9 +52,9 @@ impl<'a> Limits<'a> {
     }
 
     pub fn check(&self, track: &Track) -> Result<Peaks, Problem> {
-        let mut known = HashMap::new();
+        let mut known = BTreeMap::new();
         let mut peaks = Peaks::default();
-        // A section of each part, and the shortest unit of each level that it counts by.
+        // A section of each part under each set of chords, and the shortest unit of each level.
         let mut units = BTreeMap::new();
         let section_parts = (0..self.form.sections().len())
             .map(|section| track.section_part(section, Pass::default()));
@@ -62,7 +62,8 @@ impl<'a> Limits<'a> {
             let part = here.range.part as usize;
             let mut rate = 0.0;
             let setting = (part, Arc::as_ptr(&here.layout.shared[here.section]));
-            let (_, shortest) = units.entry(part).or_insert((here, [f64::MAX; Level::ALL.len()]));
+            let (_, shortest) =
+                units.entry(setting).or_insert((here, [f64::MAX; Level::ALL.len()]));
             for demand in known.entry(setting).or_insert_with(|| demands(&here)).iter() {
                 let unit =
                     demand.pace.level.map_or(1.0, |level| here.grid().shortest(level).to_f64());
@@ -81,7 +82,7 @@ impl<'a> Limits<'a> {
                 (peaks.busiest.rate, peaks.part_with_rate) = (rate, part);
             }
         }
-        for (part, (here, shortest)) in units {
+        for ((part, _), (here, shortest)) in units {
             let burst = self.bursts.of(&here, |pace| {
                 let unit = pace.level.map_or(1.0, |level| shortest[level as usize]);
                 BURST_SECONDS * self.wholes_a_second / unit * pace.rate.to_f64()

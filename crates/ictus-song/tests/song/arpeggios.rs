@@ -104,6 +104,9 @@ fn the_rate_of_events_counts_turns_and_whole_chords() {
         let in_second_bar = events_on(&song, 0, span("1", "2"), Pass::default()).len();
         assert!(song.peak_rate() >= in_second_bar as f64 / 2.0, "{keys}");
     }
+    let crowded = "chords = 'C5'\n[[track]]\ntones = '~@500 x*700 ~@499'\n[[section]]\nbars = 1\n";
+    song(crowded);
+    refusal(&format!("{crowded}[[section]]\nbars = 1\nchords = 'Cm13'"));
     let too_fast = refusal("[[track]]\nnotes = 'c4'\narp = 'up'\narp_step = '1/200000'");
     assert!(too_fast.message().contains("events a second") && too_fast.line() == Some(4));
     let too_many = refusal("[[track]]\nnotes = 'c4/999, d4*16'\narp = 'up'");

@@ -187,6 +187,7 @@ fn what_is_likely_a_slip_gets_a_warning() {
     for (keys, said) in [
         ("notes = '<C7 F7 G7>'", "`chords`"),
         ("tones = 'x'", "no `chords`"),
+        ("[[section]]\nbars = 1\ntrack.track1.tones = 'x'", "no `chords`"),
         ("chords = 'C'", "tones = \"x\""),
         ("notes = '0 2'\nscale = 'c minor'", "`degrees`"),
         ("notes = 'c'\noctave = 4", "`transpose`"),

@@ -86,6 +86,8 @@ fn a_mistake_in_harmony_is_underlined_inside_its_string() {
     refused_in_track("arp = 'up ‹dwon'", "`down`");
     refused_in_track("voicing = '‹drop3'", "`drop2`");
     refused_in_track("top = 'c5 ‹bd'", "one note");
+    refused("‹key = 'c minor'", "`scale`");
+    refused_in_track("arp_step = ‹16", "1/16");
     refused_in_track("arp_octaves = ‹0", "1 to 8");
 }
 
