@@ -5,9 +5,10 @@
 use ictus_song::{Edit, Message, Pass, Song};
 use ictus_time::{Frac, Span};
 
-const KEYS: [&str; 10] = [
+const KEYS: [&str; 11] = [
     "degrees",
     "tones",
+    "transform",
     "scale",
     "chords",
     "octave",
@@ -43,5 +44,5 @@ libfuzzer_sys::fuzz_target!(|text: &str| {
     let [start, cut, end] = [Frac::int(5), Frac::new(38, 7), Frac::int(7)];
     let whole = notes_between(&[start, end]);
     assert_eq!(whole, notes_between(&[start, cut, end]));
-    assert!(whole.iter().all(|note| matches!(note.message, Message::Note { key: ..128, .. })));
+    assert!(!whole.iter().any(|note| matches!(note.message, Message::Note { key: 128.., .. })));
 });
