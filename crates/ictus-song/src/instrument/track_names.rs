@@ -35,6 +35,11 @@ impl TrackNames {
         programs.find(name).copied().map_err(|unknown| match programs.is_empty() {
             true => AtomError::new("the instrument's file names no programs")
                 .with_hint("write a number from 0 to 127"),
+            false if unknown.nearest.is_empty() => {
+                self.unknown("program", name, &unknown).with_hint(
+                    "write one number from 0 to 127, or a name that `ictus instrument` lists",
+                )
+            }
             false => self.unknown("program", name, &unknown),
         })
     }
