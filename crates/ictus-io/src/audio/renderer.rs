@@ -3,6 +3,7 @@
 use std::sync::Arc;
 
 use ictus_engine::{Output, OutputStats, Signal};
+use ictus_midi::Note;
 use ictus_song::TrackKey;
 use ictus_sound::{Format, Mixer, Streaming, TrackId};
 use ictus_time::Nanos;
@@ -29,7 +30,7 @@ pub fn perform(mixer: &mut Mixer, signal: Signal<'_>) {
 }
 
 fn is_note_on(signal: Signal<'_>) -> bool {
-    matches!(signal, Signal::Midi { bytes: &[0x90..=0x9F, _, 1..=127], .. })
+    matches!(signal, Signal::Midi { bytes, .. } if Note::of(bytes).is_some_and(|note| note.is_on))
 }
 
 /// All of it but [`Renderer::reformat`] is real-time safe.
