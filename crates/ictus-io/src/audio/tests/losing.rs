@@ -159,8 +159,9 @@ fn ramp(folder: &tempfile::TempDir) -> Part {
 fn a_card_that_is_missing_or_lost_joins_at_the_present_and_is_not_sought_too_often() {
     let (mut fixture, folder) =
         (Fixture::new(AudioSettings::default(), None), tempfile::tempdir().unwrap());
-    let start = now();
     fixture.sequencer.load(&fixture.audio, "c4*16", ramp(&folder));
+    // An instant that has passed would be moved on, and the backing track with it.
+    let start = now() + Nanos::from_secs(1);
     fixture.sequencer.command("start", start);
     // An unplugged card says so; a broken one only fails again and again.
     for (rate, fault) in [(8_000, ErrorKind::DeviceNotAvailable), (11_025, ErrorKind::BackendError)]
