@@ -210,7 +210,8 @@ impl<'a> Arrival<'a> {
             let turn = if is_ahead { Turn::Ahead(place) } else { Turn::Usual };
             let repeat = if is_forced { Repeat::Always } else { Repeat::Never };
             setting.change.send(&mut selected, |message| {
-                let action = Action::Setting(Setting::new(setting.channel, message, repeat));
+                let plain = Setting::new(setting.channel, message, repeat);
+                let action = Action::Setting(Setting { thinning: setting.thinning, ..plain });
                 self.tracks.feeds.send_in_turn(route, head.now, turn, action);
             });
         }

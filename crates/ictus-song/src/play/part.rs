@@ -159,6 +159,13 @@ pub struct Controller {
     pub lane: Arc<Lane<i16>>,
 }
 
+impl Controller {
+    /// Whether it moves by a shape or a glide, and not in steps.
+    pub fn is_curve(&self) -> bool {
+        self.lane.stepped().is_none()
+    }
+}
+
 impl Part {
     /// The share of its step for which a note of a pattern sounds, unless `gate` says otherwise.
     pub fn default_gate() -> Frac {

@@ -1,8 +1,8 @@
 //! What a track has set in a synth by some position, had the song played from its top.
 
 use arrayvec::ArrayVec;
-use ictus_midi::cc;
 use ictus_midi::parameter::{SELECTORS, Selection};
+use ictus_midi::{Thinning, cc};
 use ictus_time::{Frac, Nanos};
 
 use super::file_settings::file_settings;
@@ -74,6 +74,7 @@ struct Sent {
     section: usize,
     value: i16,
     is_pair: bool,
+    is_curve: bool,
 }
 
 struct Search<'a, F> {
@@ -122,6 +123,7 @@ impl<'a, F: FnMut(Setting)> Search<'a, F> {
             lane: sent.lane as u8 + 1,
             is_extra,
             is_half_of_pair: sent.is_pair,
+            thinning: if sent.is_curve { Thinning::Curve } else { Thinning::Auto },
             ..setting
         });
     }
@@ -308,6 +310,7 @@ impl<'a, F: FnMut(Setting)> Search<'a, F> {
             lane: index,
             section: here.section,
             is_pair: is_pair(target),
+            is_curve: lane.is_curve(),
             value: here.value_due(lane, at)?,
         })
     }
@@ -315,7 +318,14 @@ impl<'a, F: FnMut(Setting)> Search<'a, F> {
     fn last_before(&self, to: Destination, target: Target, end: Frac) -> Option<Sent> {
         self.lanes(to, target, end).take(MAX_SILENT_SECTIONS).find_map(|(here, index, lane)| {
             let (at, value) = here.last_value(lane, end)?;
-            Some(Sent { at, lane: index, section: here.section, value, is_pair: is_pair(target) })
+            Some(Sent {
+                at,
+                lane: index,
+                section: here.section,
+                value,
+                is_pair: is_pair(target),
+                is_curve: lane.is_curve(),
+            })
         })
     }
 }

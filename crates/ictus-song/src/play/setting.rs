@@ -1,7 +1,7 @@
 //! Something that a song has set in a synth.
 
-use ictus_midi::cc;
 use ictus_midi::parameter::{SELECTORS, Selection};
+use ictus_midi::{Thinning, cc};
 use ictus_time::{Frac, Nanos};
 
 use super::parameter::control;
@@ -30,6 +30,8 @@ pub struct Setting {
     pub is_let_go: bool,
     /// Whether it is one of two controllers that an instrument takes only together.
     pub is_half_of_pair: bool,
+    /// Whether it gives way to notes on a full cable, as the value of a curve does.
+    pub thinning: Thinning,
     /// Whether [`Song::restore`](crate::Song::restore) leaves it out: it is about to be replaced,
     /// the track is resting, or it matters only beside the settings of other tracks.
     pub is_extra: bool,
@@ -48,6 +50,7 @@ impl Setting {
             lane: 0,
             is_let_go: false,
             is_half_of_pair: false,
+            thinning: Thinning::Auto,
             is_extra: false,
         }
     }

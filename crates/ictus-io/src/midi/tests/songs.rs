@@ -98,14 +98,31 @@ fn a_songs_curves_give_way_to_its_drums_and_end_on_their_last_values() {
     let (alone, beside) = (on_the_wire(&play(0, Cable::Din)), on_the_wire(&play(16, Cable::Din)));
     let (due, notes) = (times_of(0x99, &alone), times_of(0x99, &beside));
     assert_eq!((due.len(), notes.len()), (32, 32));
-    // The first note waits for the values that it begins with.
-    assert!(due.iter().zip(notes).skip(1).all(|(&due, at)| at - due <= wire_time(3)));
+    assert!(due.iter().zip(notes).all(|(&due, at)| at - due <= wire_time(3)));
 
     let unpaced = play(16, Cable::Fast);
     assert!(times_of(0xB9, &beside).len() < times_of(0xB9, &unpaced).len(), "the cable is full");
     for number in 102..118 {
         let last = |sent| bytes(sent).into_iter().rfind(|it| it.starts_with(&[0xB9, number]));
         assert_eq!(last(&beside).unwrap(), last(&unpaced).unwrap());
+    }
+}
+
+#[test]
+fn curves_that_leap_at_a_loop_or_a_seek_do_not_hold_up_the_drums() {
+    let play = |curves: u8| {
+        let lane =
+            |number| format!("cc.{} = {{ shape = 'ramp', cycle = '3 bars' }}\n", 102 + number);
+        let lanes: String = (0..curves).map(lane).collect();
+        let mut performance = Performance::new(&format!("{DRUMS}{lanes}"), Cable::Din);
+        let commands = [("loop 2 3", 1), ("start", 4_700), ("seek 2:3 at beat", 700)];
+        let sent = commands.map(|(command, millis)| performance.after(command, millis));
+        times_of(0x99, &on_the_wire(&sent.concat()))
+    };
+    let (due, notes) = (play(0), play(16));
+    assert_eq!(due.len(), notes.len());
+    for (due, at) in due.into_iter().zip(notes) {
+        assert!(at - due <= wire_time(3), "the note of {due} s is {} s late", at - due);
     }
 }
 

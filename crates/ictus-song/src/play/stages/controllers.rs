@@ -23,8 +23,7 @@ pub fn play(
         open(here, emit);
     }
     for controller in here.part.controllers.iter() {
-        let is_curve = controller.lane.stepped().is_none();
-        let thinning = if is_curve { Thinning::Curve } else { Thinning::Auto };
+        let thinning = if controller.is_curve() { Thinning::Curve } else { Thinning::Auto };
         here.lane_values(controller, span, |at, length, value| {
             let send = |message| emit(Event { thinning, ..here.event(at, length, message) });
             if !is_locked(controller.target, at) {
