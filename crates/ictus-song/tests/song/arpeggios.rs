@@ -70,6 +70,16 @@ fn lanes_and_swing_act_on_each_turn() {
 }
 
 #[test]
+fn turns_that_slide_onto_one_key_are_tied() {
+    let song = track("notes = 'c4:slide ~'\narp = 'up'\narp_step = '1/5'");
+    assert_eq!(
+        (played(&song, "1"), listed(&events(&song, "1"), gate)),
+        ("0:60".into(), "1/2".into())
+    );
+    assert_eq!(events_on(&song, 0, span("0.3", "1"), Pass::default()), []);
+}
+
+#[test]
 fn random_takes_every_note_and_follows_the_seed() {
     let take = |seed: i32| {
         let text = format!("seed = {seed}\n[[track]]\nnotes = 'c4,e4,g4'\narp = 'random'");

@@ -63,7 +63,12 @@ fn following(notes: Notes<'_>, struck: &Struck) -> (Option<Struck>, Option<Struc
 fn tied_from(notes: Notes<'_>, struck: &Struck) -> Option<Struck> {
     let Music::Notes(pattern) = &notes.here.part.music else { return None };
     let (start, mut found) = (struck.step.span.start, None);
-    let earliest = notes.here.cycles().earliest_onset(start, pattern.longest());
+    let harmony = &notes.here.part.harmony;
+    // However long a chord is, no turn of its arpeggio is longer than `arp_step`.
+    let earliest = match harmony.arp.as_ref().and_then(|arp| arp.as_constant()) {
+        Some(_) => Some((start - harmony.arp_step).max(notes.extent().start)),
+        None => notes.here.cycles().earliest_onset(start, pattern.longest()),
+    };
     notes.written_in(Span::new(earliest.unwrap_or(notes.extent().start), start), |before| {
         if before.step.span.end == start
             && key(&before) == key(struck)
