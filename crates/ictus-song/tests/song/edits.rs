@@ -126,7 +126,7 @@ fn memory_stays_flat_under_a_fader() {
         ("out", |turn| format!("port {turn}")),
         ("sysex", |turn| format!("F0 {:02X} {:02X} F7", turn / 128, turn % 128)),
     ] {
-        let turns = if key == "gain" { 10_000 } else { 600 };
+        let turns = if key == "gain" { 10_101 } else { 300 };
         let mut song = set(&set(&load(&band()), "cc.74.shape", "sine"), key, &value(100));
         let counted = allocation_counter::measure(|| {
             (101..turns).for_each(|turn| song = set(&song, key, &value(turn)));

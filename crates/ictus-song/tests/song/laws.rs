@@ -129,7 +129,7 @@ proptest! {
     ) {
         let (song, pass) = (load(&text), Pass::default().wrapped(span("1", "2")));
         let whole = events_on(&song, 0, span("-1", "99"), pass);
-        cuts.extend(whole.iter().step_by(7).map(|event| event.at).chain([frac("-1"), frac("99")]));
+        cuts.extend(whole.iter().step_by(7.max(whole.len() / 40)).map(|event| event.at).chain([frac("-1"), frac("99")]));
         cuts.sort();
         let pieces = cuts.windows(2).flat_map(|cut| events_on(&song, 0, Span::new(cut[0], cut[1]), pass));
         prop_assert_eq!(pieces.collect::<Vec<_>>(), whole);

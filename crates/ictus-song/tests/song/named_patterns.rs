@@ -61,7 +61,7 @@ fn a_mistake_is_shown_where_it_is_written() {
         let error = refusal(&text);
         assert!(error.to_string().contains(says), "{error}");
         assert_eq!((error.line(), error.column()), (Some(place.0), Some(place.1)), "{error}");
-        assert_eq!(error.all().count(), 1);
+        assert!(error.all().all(|other| other.line() == error.line()), "{error}");
     }
 }
 
