@@ -24,6 +24,8 @@ const LARGEST_BUFFER: u32 = 2_048;
 const ROUND: Nanos = Nanos::from_millis(600);
 /// A card that takes no buffer for this many rounds is dead.
 const DEAD_ROUNDS: u32 = 3;
+/// A sound server takes nothing until it has routed the stream, which on a slow machine is long.
+const ROUTING_ROUNDS: u32 = 25;
 /// The buffer is doubled after this many underruns with no long calm between them.
 const TOO_MANY_UNDERRUNS: u64 = 3;
 const CALM_ROUNDS: u32 = 8;
@@ -182,7 +184,9 @@ impl<B: Backend> Supervisor<B> {
                 self.announce(card, channels);
                 is_announced = true;
             }
-            if shared.is_lost.load(SeqCst) || rounds.still_rounds >= DEAD_ROUNDS {
+            let is_routing = card.is_sound_server && !has_settled;
+            let most_still = if is_routing { ROUTING_ROUNDS } else { DEAD_ROUNDS };
+            if shared.is_lost.load(SeqCst) || rounds.still_rounds >= most_still {
                 return End::Lost(format!("lost the sound card \"{}\"", card.name));
             }
             if shared.is_closing.load(SeqCst) {
