@@ -57,21 +57,38 @@ drive_the_service() {
     wait_for "silence after a stop" is_silent Synth
 }
 
-test_the_service_plays_in_real_time_and_returns_silent_from_a_crash() {
-    mkdir /etc/ictus
+fail_once_on_a_typo() {
+    local before
+    before=$(count Synth .)
+    sed -i 's/^song/snog/' /etc/ictus/ictus.toml
+    if systemctl start ictus; then fail "it started with a typo"; fi
+    sleep 3
+    expect_equal "the state after a typo" "failed 78" "$(property ActiveState) $(property ExecMainStatus)"
+    expect_equal "reports of the typo" 1 "$(grep -c 'ictus.toml:1:1' /run/driver.log)"
+    expect_equal "messages sent" "$before" "$(count Synth .)"
+}
+
+# with_the_service FILE FUNCTION...: calls functions of a test file beside a systemd with the unit.
+with_the_service() {
     trap 'rm -r /etc/ictus' EXIT
-    printf 'song = "song.toml"\n[output.synth]\n[audio]\ndevice = "none"\n' >/etc/ictus/ictus.toml
-    printf '[[track]]\nout = "synth"\nnotes = "[c4,e4,g4]"\ncycle = "1000"\ncc.64 = 127\n' >/etc/ictus/song.toml
     cat >drive <<'DRIVE'
 set -euo pipefail
 trap 'echo "line $LINENO: $BASH_COMMAND failed"' ERR
 set -E
 source "$TESTS/../rig/helpers.sh"
-source "$TESTS/service.sh"
-drive_the_service
+source "$TESTS/$1"
+for step in "${@:2}"; do "$step"; done
 DRIVE
+    systemd-sysusers "$CONFIG/ictus.sysusers"
     export -f install_binary
     # shellcheck disable=SC2016 # The inner shell expands these.
     unshare --mount bash -ec 'install_binary
-        under-systemd "$CONFIG/ictus.service" -- env TESTS="$TESTS" bash drive'
+        under-systemd "$CONFIG/ictus.service" -- env TESTS="$TESTS" bash drive "$@"' - "$@"
+}
+
+test_the_service_plays_in_real_time_returns_silent_from_a_crash_and_fails_once_on_a_typo() {
+    mkdir /etc/ictus
+    printf 'song = "song.toml"\n[output.synth]\n[audio]\ndevice = "none"\n' >/etc/ictus/ictus.toml
+    printf '[[track]]\nout = "synth"\nnotes = "[c4,e4,g4]"\ncycle = "1000"\ncc.64 = 127\n' >/etc/ictus/song.toml
+    with_the_service service.sh drive_the_service fail_once_on_a_typo
 }
