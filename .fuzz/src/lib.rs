@@ -20,9 +20,9 @@ const MIDI_FILE: &[u8] =
 const MOST_RECORDS: usize = 2_000;
 
 /// Files by name alone: `input` holds these bytes, and every other is a small, good one.
-pub struct Shelf(pub Vec<u8>);
+pub struct OneFile(pub Vec<u8>);
 
-impl Files for Shelf {
+impl Files for OneFile {
     fn read(&self, path: &Path) -> io::Result<Vec<u8>> {
         Ok(match path.extension().and_then(|ending| ending.to_str()) {
             _ if path.file_stem().is_some_and(|stem| stem == "input") => self.0.clone(),
@@ -42,7 +42,7 @@ impl Files for Shelf {
 
 /// Loads a song, plays its first seconds and exports its first bars.
 pub fn perform(name: &str, bytes: &[u8]) {
-    let song = match Song::load_with(Path::new(name), &Shelf(bytes.into())) {
+    let song = match Song::load_with(Path::new(name), &OneFile(bytes.into())) {
         Ok(song) => Arc::new(song),
         Err(error) => return assert_is_text(&error.to_string()),
     };
@@ -60,7 +60,7 @@ pub fn perform(name: &str, bytes: &[u8]) {
 /// Takes each step at its millisecond.
 pub fn play(song: Arc<Song>, steps: impl IntoIterator<Item = (i64, Step)>) {
     let mut settings = Settings::default();
-    settings.files = Arc::new(Shelf(Vec::new()));
+    settings.files = Arc::new(OneFile(Vec::new()));
     let steps = steps.into_iter().map(|(millis, step)| (Nanos::from_millis(millis), step));
     let mut listener = Listener::default();
     if simulate(settings, &[], song, steps, |_, record| listener.hear(record)).is_ok() {

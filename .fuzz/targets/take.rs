@@ -5,7 +5,7 @@ use std::fs;
 use std::sync::{Arc, LazyLock};
 
 use ictus::{Common, Performance};
-use ictus_fuzz::{Listener, Shelf};
+use ictus_fuzz::{Listener, OneFile};
 use ictus_time::Nanos;
 use tempfile::TempDir;
 
@@ -28,7 +28,7 @@ libfuzzer_sys::fuzz_target!(|bytes: &[u8]| {
         Ok(performance) => performance,
         Err(error) => return ictus_fuzz::assert_is_text(&error.to_string()),
     };
-    performance.settings.files = Arc::new(Shelf(Vec::new()));
+    performance.settings.files = Arc::new(OneFile(Vec::new()));
     performance.steps.retain(|(at, _)| *at <= LONGEST);
     let mut listener = Listener::default();
     if performance.run(|_, record| listener.hear(record)).is_ok() {

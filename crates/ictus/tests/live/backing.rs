@@ -3,27 +3,27 @@
 use hound::{SampleFormat, WavSpec, WavWriter};
 use rustix::process::Signal;
 
-use crate::stage::{Running, Stage};
+use crate::sandbox::{Running, Sandbox};
 
 const ENDLESS: &str = "[[section]]\nname = 'all'\nbars = 1000\nhold = true";
 
 /// With `backed.toml` and `plain.toml`.
-fn stage() -> Stage {
-    let stage = Stage::new();
-    stage.write("backed.toml", format!("[[track]]\nsample = 'band.wav'\n{ENDLESS}"));
-    stage.write("plain.toml", format!("[[track]]\nnotes = 'c4'\n{ENDLESS}"));
+fn sandbox() -> Sandbox {
+    let sandbox = Sandbox::new();
+    sandbox.write("backed.toml", format!("[[track]]\nsample = 'band.wav'\n{ENDLESS}"));
+    sandbox.write("plain.toml", format!("[[track]]\nnotes = 'c4'\n{ENDLESS}"));
     let sample_format = SampleFormat::Int;
     let spec = WavSpec { channels: 1, sample_rate: 8_000, bits_per_sample: 16, sample_format };
-    let mut writer = WavWriter::create(stage.path("band.wav"), spec).unwrap();
+    let mut writer = WavWriter::create(sandbox.path("band.wav"), spec).unwrap();
     (0..12 * 8_000).for_each(|_| writer.write_sample(0).unwrap());
-    stage
+    sandbox
 }
 
 /// Ends the daemon, so that its log is whole.
-fn has_warned(stage: &Stage, mut daemon: Running) -> bool {
+fn has_warned(sandbox: &Sandbox, mut daemon: Running) -> bool {
     daemon.signal(Signal::TERM);
     daemon.wait();
-    stage.read("log").contains("keeps the written tempo")
+    sandbox.read("log").contains("keeps the written tempo")
 }
 
 #[test]
@@ -32,10 +32,10 @@ fn it_comes_at_load_where_another_clock_leads() {
     for (configuration, song, is_due) in
         [(LED, "backed.toml", true), (LED, "plain.toml", false), ("", "backed.toml", false)]
     {
-        let stage = stage();
-        stage.configure(configuration);
-        let daemon = stage.start(&["daemon", song]);
-        assert_eq!(has_warned(&stage, daemon), is_due, "{configuration:?} {song}");
+        let sandbox = sandbox();
+        sandbox.configure(configuration);
+        let daemon = sandbox.start(&["daemon", song]);
+        assert_eq!(has_warned(&sandbox, daemon), is_due, "{configuration:?} {song}");
     }
 }
 
@@ -47,11 +47,11 @@ fn a_change_of_tempo_is_judged_by_the_song_that_plays() {
         ("plain.toml", "backed.toml", "at section", false),
         ("plain.toml", "backed.toml", "now", true),
     ] {
-        let stage = stage();
-        let daemon = stage.start(&["daemon", first]);
-        stage.order("start");
-        stage.order(&format!("load {second} {timing}"));
-        stage.order("tempo 90");
-        assert_eq!(has_warned(&stage, daemon), is_due, "{first}, then {second} {timing}");
+        let sandbox = sandbox();
+        let daemon = sandbox.start(&["daemon", first]);
+        sandbox.order("start");
+        sandbox.order(&format!("load {second} {timing}"));
+        sandbox.order("tempo 90");
+        assert_eq!(has_warned(&sandbox, daemon), is_due, "{first}, then {second} {timing}");
     }
 }

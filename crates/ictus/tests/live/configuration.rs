@@ -1,15 +1,15 @@
 //! `ictus.toml`.
 
-use crate::stage::{Stage, assert_has, stderr};
+use crate::sandbox::{Sandbox, assert_has, stderr};
 
 const SHIPPED: &str = include_str!("../../../../config/ictus.toml");
 const PADS: &str = "[input.pads]\n[[map]]\n";
 
 fn outcome(config: impl AsRef<[u8]>) -> Result<(), String> {
-    let stage = Stage::new();
-    stage.write("rig.toml", config);
-    stage.write("empty.take", "");
-    let output = stage.run(&["replay", "song.toml", "empty.take", "--config", "rig.toml"]);
+    let sandbox = Sandbox::new();
+    sandbox.write("rig.toml", config);
+    sandbox.write("empty.take", "");
+    let output = sandbox.run(&["replay", "song.toml", "empty.take", "--config", "rig.toml"]);
     match output.status.code() {
         Some(0) => Ok(()),
         Some(1) => Err(stderr(&output)),
@@ -67,7 +67,7 @@ fn a_mistake_gets_its_place_and_its_cause() {
 
 #[test]
 fn a_file_that_was_asked_for_must_be_there() {
-    let output = Stage::new().run(&["daemon", "--config", "nowhere.toml"]);
+    let output = Sandbox::new().run(&["daemon", "--config", "nowhere.toml"]);
     assert_eq!(output.status.code(), Some(1));
     assert_has(stderr(&output), "nowhere.toml");
 }

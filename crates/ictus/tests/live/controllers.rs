@@ -2,20 +2,20 @@
 
 use serde_json::Value;
 
-use crate::stage::{Stage, song};
+use crate::sandbox::{Sandbox, song};
 
 /// A field of the status after each of these messages, which arrive at the input `pads`.
 fn after_each(config: &str, messages: &[&str], field: &str) -> Vec<Value> {
-    let stage = Stage::new();
-    stage.configure(config);
+    let sandbox = Sandbox::new();
+    sandbox.configure(config);
     for name in ["second", "third", "fourth"] {
-        stage.write(&format!("{name}.toml"), song(name));
+        sandbox.write(&format!("{name}.toml"), song(name));
     }
     let lines = messages.iter().zip(1..);
     let take: String =
         lines.map(|(hex, at)| format!("{at} in pads {hex}\n{at}.5 status\n")).collect();
     let pointer = format!("/status/{field}");
-    stage.replay(take).iter().filter_map(|line| line.pointer(&pointer).cloned()).collect()
+    sandbox.replay(take).iter().filter_map(|line| line.pointer(&pointer).cloned()).collect()
 }
 
 fn map(keys: &str) -> String {

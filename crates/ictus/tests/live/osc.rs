@@ -7,7 +7,7 @@ use rosc::OscType::{self, Bool, Double, Float, Int};
 use rosc::{OscArray, OscMessage, OscPacket};
 use serde_json::json;
 
-use crate::stage::{Running, Stage, assert_has};
+use crate::sandbox::{Running, Sandbox, assert_has};
 
 pub fn message(address: &str, arguments: &[OscType]) -> Vec<u8> {
     let message = OscMessage { addr: address.into(), args: arguments.to_vec() };
@@ -101,10 +101,10 @@ fn bundles_open_in_order_and_within_limits() {
 }
 
 /// A daemon with these further keys at the top and under `[osc]`, and what sends it a packet.
-pub fn listening(stage: &Stage, top: &str, keys: &str) -> (Running, impl Fn(&[u8]) + use<>) {
-    stage.configure(&format!("{top}\n[osc]\nlisten = '127.0.0.1:0'\n{keys}"));
-    let daemon = stage.start(&["daemon", "song.toml"]);
-    let log = stage.wait_for_text("log", "listening");
+pub fn listening(sandbox: &Sandbox, top: &str, keys: &str) -> (Running, impl Fn(&[u8]) + use<>) {
+    sandbox.configure(&format!("{top}\n[osc]\nlisten = '127.0.0.1:0'\n{keys}"));
+    let daemon = sandbox.start(&["daemon", "song.toml"]);
+    let log = sandbox.wait_for_text("log", "listening");
     let address = log.lines().find_map(|line| line.strip_prefix("taking OSC on ")).unwrap();
     let tablet = UdpSocket::bind("127.0.0.1:0").unwrap();
     tablet.connect(address).unwrap();
@@ -113,50 +113,50 @@ pub fn listening(stage: &Stage, top: &str, keys: &str) -> (Running, impl Fn(&[u8
 
 #[test]
 fn with_toggles_a_zero_gives_the_opposite() {
-    let stage = Stage::new();
-    let (_daemon, send) = listening(&stage, "", "toggles = true");
+    let sandbox = Sandbox::new();
+    let (_daemon, send) = listening(&sandbox, "", "toggles = true");
     for (address, field, on, off) in [
         ("/ictus/mute/bass", "tracks/0/muted", json!(true), json!(false)),
         ("/ictus/solo/lead", "tracks/1/solo", json!(true), json!(false)),
         ("/ictus/start", "state", json!("started"), json!("paused")),
     ] {
         send(&message(address, &[Float(1.0)]));
-        stage.wait_until(field, on);
+        sandbox.wait_until(field, on);
         send(&message(address, &[Float(0.0)]));
-        stage.wait_until(field, off);
+        sandbox.wait_until(field, off);
     }
     send(&message("/ictus/stop", &[Int(0)]));
     send(&message("/ictus/tempo", &[Int(99)]));
-    assert_eq!(stage.wait_until("tempo", 99.0)["state"], "paused", "a stop has no opposite");
+    assert_eq!(sandbox.wait_until("tempo", 99.0)["state"], "paused", "a stop has no opposite");
 }
 
 #[test]
 #[cfg(debug_assertions)]
 fn a_panic_over_one_packet_is_logged_and_the_music_and_osc_go_on() {
-    let stage = Stage::new();
-    let (_daemon, send) = listening(&stage, "", "");
-    stage.order("start");
-    stage.write("fault", "panic osc");
+    let sandbox = Sandbox::new();
+    let (_daemon, send) = listening(&sandbox, "", "");
+    sandbox.order("start");
+    sandbox.write("fault", "panic osc");
     send(&message("/ictus/stop", &[]));
-    stage.wait_for_text("log", "playing on after a fault");
-    stage.write("fault", "");
+    sandbox.wait_for_text("log", "playing on after a fault");
+    sandbox.write("fault", "");
     send(&message("/ictus/tempo", &[Int(99)]));
-    assert_eq!(stage.wait_until("tempo", 99.0)["state"], "started");
+    assert_eq!(sandbox.wait_until("tempo", 99.0)["state"], "started");
 }
 
 #[test]
 fn the_daemon_obeys_and_reports_what_it_refuses() {
-    let stage = Stage::new();
-    let (_daemon, send) = listening(&stage, "", "");
+    let sandbox = Sandbox::new();
+    let (_daemon, send) = listening(&sandbox, "", "");
 
     send(&message("/ictus/start", &[Float(0.0)]));
     send(b"not OSC at all");
     send(&message("/ictus/tempo", &[Float(128.0)]));
-    assert_eq!(stage.wait_until("tempo", 128.0)["state"], "stopped");
+    assert_eq!(sandbox.wait_until("tempo", 128.0)["state"], "stopped");
 
     send(&message("/ictus/load", &["song.toml".into()]));
     send(&message("/ictus/start", &[Float(1.0)]));
-    assert_has(&stage.wait_until("state", "started")["warning"], "names a file");
+    assert_has(&sandbox.wait_until("state", "started")["warning"], "names a file");
     send(&message("/ictus/mute/nobody", &[]));
-    stage.wait_for_text("log", "no track \"nobody\"");
+    sandbox.wait_for_text("log", "no track \"nobody\"");
 }

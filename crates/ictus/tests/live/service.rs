@@ -7,18 +7,18 @@ use std::time::Duration;
 
 use rustix::process::Signal;
 
-use crate::stage::{PATIENCE, Running, Stage, assert_has, song, wait_for};
+use crate::sandbox::{PATIENCE, Running, Sandbox, assert_has, song, wait_for};
 
 /// Where the daemon tells systemd how things stand.
 struct Manager(UnixDatagram);
 
 impl Manager {
-    fn start(stage: &Stage) -> (Self, Running) {
-        let socket = UnixDatagram::bind(stage.path("notify")).unwrap();
+    fn start(sandbox: &Sandbox) -> (Self, Running) {
+        let socket = UnixDatagram::bind(sandbox.path("notify")).unwrap();
         socket.set_read_timeout(Some(PATIENCE)).unwrap();
-        let mut command = stage.ictus(&["daemon", "song.toml"]);
-        command.env("NOTIFY_SOCKET", stage.path("notify")).env("WATCHDOG_USEC", "300000");
-        (Self(socket), stage.spawn(&mut command))
+        let mut command = sandbox.ictus(&["daemon", "song.toml"]);
+        command.env("NOTIFY_SOCKET", sandbox.path("notify")).env("WATCHDOG_USEC", "300000");
+        (Self(socket), sandbox.spawn(&mut command))
     }
 
     fn hear(&self, expected: &str) {
@@ -32,10 +32,10 @@ impl Manager {
 
 #[test]
 fn it_is_ready_only_when_it_takes_commands_and_then_feeds_the_watchdog() {
-    let stage = Stage::new();
-    let (manager, mut daemon) = Manager::start(&stage);
+    let sandbox = Sandbox::new();
+    let (manager, mut daemon) = Manager::start(&sandbox);
     manager.hear("READY=1");
-    assert_eq!(stage.status()["title"], "first");
+    assert_eq!(sandbox.status()["title"], "first");
     (0..3).for_each(|_| manager.hear("WATCHDOG=1"));
     daemon.signal(Signal::TERM);
     manager.hear("STOPPING=1");
@@ -45,25 +45,26 @@ fn it_is_ready_only_when_it_takes_commands_and_then_feeds_the_watchdog() {
 #[test]
 #[cfg(debug_assertions)]
 fn it_stops_feeding_the_watchdog_when_the_scheduler_hangs() {
-    let stage = Stage::new();
-    stage.write("song.toml", "bars = 2\n[[track]]\nnotes = 'c4'");
-    let (manager, _daemon) = Manager::start(&stage);
+    let sandbox = Sandbox::new();
+    sandbox.write("song.toml", "bars = 2\n[[track]]\nnotes = 'c4'");
+    let (manager, _daemon) = Manager::start(&sandbox);
     manager.hear("WATCHDOG=1");
     // The scheduler next looks when it reports the song's end, which nobody waits for.
-    stage.order("start");
-    stage.write("fault", "hang ictus-scheduler");
+    sandbox.order("start");
+    sandbox.write("fault", "hang ictus-scheduler");
     manager.0.set_read_timeout(Some(Duration::from_secs(1))).unwrap();
     wait_for("a second with no sign of life", || manager.0.recv(&mut [0; 64]).err());
 }
 
 #[test]
 fn it_starts_with_no_song_and_no_device_and_names_what_is_missing() {
-    let stage = Stage::new();
-    stage.configure("[output.synth]\nport = 'no such synth'\n[input.pads]\nport = 'no such pads'");
-    let _daemon = stage.start(&["daemon"]);
-    stage.write("song.toml", "[[track]]\nout = 'nor this'\nnotes = 'c4'");
-    stage.order("load song.toml");
-    let status = stage.status();
+    let sandbox = Sandbox::new();
+    sandbox
+        .configure("[output.synth]\nport = 'no such synth'\n[input.pads]\nport = 'no such pads'");
+    let _daemon = sandbox.start(&["daemon"]);
+    sandbox.write("song.toml", "[[track]]\nout = 'nor this'\nnotes = 'c4'");
+    sandbox.order("load song.toml");
+    let status = sandbox.status();
     for (device, name) in
         [("/outputs/0", "synth"), ("/outputs/1", "nor this"), ("/inputs/0", "pads")]
     {
@@ -74,39 +75,39 @@ fn it_starts_with_no_song_and_no_device_and_names_what_is_missing() {
 
 #[test]
 fn it_plays_its_set_list_unasked() {
-    let stage = Stage::new();
-    stage.write("second.toml", song("second"));
-    stage.configure("autoplay = true\nsetlist = ['../song.toml', '../second.toml']");
-    let _daemon = stage.start(&["daemon"]);
-    assert_eq!(stage.wait_until("state", "started")["title"], "first");
-    stage.order("next");
-    assert_eq!(stage.wait_until("title", "second")["state"], "started");
-    stage.order("previous");
-    stage.wait_until("title", "first");
+    let sandbox = Sandbox::new();
+    sandbox.write("second.toml", song("second"));
+    sandbox.configure("autoplay = true\nsetlist = ['../song.toml', '../second.toml']");
+    let _daemon = sandbox.start(&["daemon"]);
+    assert_eq!(sandbox.wait_until("state", "started")["title"], "first");
+    sandbox.order("next");
+    assert_eq!(sandbox.wait_until("title", "second")["state"], "started");
+    sandbox.order("previous");
+    sandbox.wait_until("title", "first");
 }
 
 #[test]
 fn it_waits_for_a_broken_song_to_be_mended() {
-    let stage = Stage::new();
-    stage.write("song.toml", "tempo = ");
-    stage.configure("autoplay = true\nsong = '../song.toml'");
-    let _daemon = stage.start(&["daemon"]);
-    assert_has(&stage.status()["error"], "song.toml:1:");
-    stage.write("song.toml", song("mended"));
-    assert_eq!(stage.wait_until("state", "started")["title"], "mended");
+    let sandbox = Sandbox::new();
+    sandbox.write("song.toml", "tempo = ");
+    sandbox.configure("autoplay = true\nsong = '../song.toml'");
+    let _daemon = sandbox.start(&["daemon"]);
+    assert_has(&sandbox.status()["error"], "song.toml:1:");
+    sandbox.write("song.toml", song("mended"));
+    assert_eq!(sandbox.wait_until("state", "started")["title"], "mended");
 }
 
 #[test]
 fn it_outlasts_the_song_and_a_freeze() {
-    let stage = Stage::new();
-    stage.write("song.toml", format!("bars = 4\n{}", song("short")));
-    let daemon = stage.playing();
+    let sandbox = Sandbox::new();
+    sandbox.write("song.toml", format!("bars = 4\n{}", song("short")));
+    let daemon = sandbox.playing();
     daemon.signal(Signal::STOP);
     sleep(Duration::from_millis(500));
     daemon.signal(Signal::CONT);
-    assert_eq!(stage.wait_until("state", "stopped")["quarters"], 0.0);
-    stage.order("start");
-    stage.wait_until("state", "started");
+    assert_eq!(sandbox.wait_until("state", "stopped")["quarters"], 0.0);
+    sandbox.order("start");
+    sandbox.wait_until("state", "started");
 }
 
 /// How often the threads have gone to sleep, all told.
@@ -122,30 +123,30 @@ fn sleeps(daemon: &Running) -> u64 {
 
 #[test]
 fn stopped_it_sleeps_and_logs_nothing() {
-    let stage = Stage::new();
-    let daemon = stage.playing();
-    stage.order("stop");
+    let sandbox = Sandbox::new();
+    let daemon = sandbox.playing();
+    sandbox.order("stop");
     wait_for("a second with at most two wake-ups", || {
-        let before = (sleeps(&daemon), stage.read("log"));
+        let before = (sleeps(&daemon), sandbox.read("log"));
         sleep(Duration::from_secs(1));
-        (sleeps(&daemon).abs_diff(before.0) <= 2 && stage.read("log") == before.1).then_some(())
+        (sleeps(&daemon).abs_diff(before.0) <= 2 && sandbox.read("log") == before.1).then_some(())
     });
 }
 
 #[test]
 fn a_service_that_cannot_start_gives_the_cause_and_the_status_that_stops_restarts() {
-    let stage = Stage::new();
-    stage.configure("lookahed = '1ms'");
-    let (_manager, mut daemon) = Manager::start(&stage);
+    let sandbox = Sandbox::new();
+    sandbox.configure("lookahed = '1ms'");
+    let (_manager, mut daemon) = Manager::start(&sandbox);
     assert_eq!(daemon.wait().code(), Some(78));
-    assert_has(stage.read("log"), "ictus.toml:1:1");
+    assert_has(sandbox.read("log"), "ictus.toml:1:1");
 }
 
 #[test]
 fn silence_sends_nothing_after_a_service_that_could_not_start() {
-    let stage = Stage::new();
+    let sandbox = Sandbox::new();
     let succeeds = |status| {
-        let mut silence = stage.ictus(&["silence", "--after", "exit-code", "no such port"]);
+        let mut silence = sandbox.ictus(&["silence", "--after", "exit-code", "no such port"]);
         silence.env("EXIT_STATUS", status).output().unwrap().status.success()
     };
     assert_eq!([succeeds("78"), succeeds("1")], [true, false]);
@@ -153,22 +154,22 @@ fn silence_sends_nothing_after_a_service_that_could_not_start() {
 
 #[test]
 fn a_take_is_never_recorded_over_a_file_that_is_read() {
-    let stage = Stage::new();
-    stage.write("empty.toml", "");
-    std::os::unix::fs::symlink("empty.toml", stage.path("gig.take")).unwrap();
+    let sandbox = Sandbox::new();
+    sandbox.write("empty.toml", "");
+    std::os::unix::fs::symlink("empty.toml", sandbox.path("gig.take")).unwrap();
     for arguments in [["empty.toml", "--json"], ["song.toml", "--config=empty.toml"]] {
-        let output = stage.run(&[&["daemon", "--take", "gig.take"], &arguments[..]].concat());
-        assert_has(crate::stage::stderr(&output), "ictus reads that file");
+        let output = sandbox.run(&[&["daemon", "--take", "gig.take"], &arguments[..]].concat());
+        assert_has(crate::sandbox::stderr(&output), "ictus reads that file");
     }
-    assert_eq!(stage.read("empty.toml"), "");
+    assert_eq!(sandbox.read("empty.toml"), "");
 }
 
 #[test]
 fn messages_are_ascii_in_the_c_locale() {
-    let stage = Stage::new();
-    stage.write("song.toml", "meter = '2.25/4'");
+    let sandbox = Sandbox::new();
+    sandbox.write("song.toml", "meter = '2.25/4'");
     let is_ascii = |locale| {
-        let output = stage.ictus(&["check", "song.toml"]).env("LC_ALL", locale).output();
+        let output = sandbox.ictus(&["check", "song.toml"]).env("LC_ALL", locale).output();
         output.unwrap().stderr.is_ascii()
     };
     assert_eq!([is_ascii("C"), is_ascii("C.UTF-8")], [true, false]);
@@ -176,20 +177,20 @@ fn messages_are_ascii_in_the_c_locale() {
 
 #[test]
 fn doctor_and_the_start_name_each_song_of_the_set_list_that_will_not_play() {
-    let stage = Stage::new();
-    stage.write("typo.toml", "tempo = ");
-    stage.write("third.toml", "[[track]]\nsample = 'gone.wav'");
-    stage.configure("setlist = ['../song.toml', '../typo.toml', '../third.toml']");
-    let doctor = stage.run(&["doctor", "--json"]);
-    let findings = crate::stage::json_lines(&doctor.stdout);
+    let sandbox = Sandbox::new();
+    sandbox.write("typo.toml", "tempo = ");
+    sandbox.write("third.toml", "[[track]]\nsample = 'gone.wav'");
+    sandbox.configure("setlist = ['../song.toml', '../typo.toml', '../third.toml']");
+    let doctor = sandbox.run(&["doctor", "--json"]);
+    let findings = crate::sandbox::json_lines(&doctor.stdout);
     let [.., first, second, third, _failure] = &findings[..] else { panic!("{findings:?}") };
     assert_eq!([first, second, third].map(|it| &it["level"]), ["ok", "problem", "problem"]);
     assert_has(&third["check"], "song 3 of the set list");
     assert_has(&third["detail"], "gone.wav");
     assert!(!doctor.status.success());
 
-    let _daemon = stage.start(&["daemon"]);
-    let log = stage.wait_for_text("log", "song 3 of the set list");
+    let _daemon = sandbox.start(&["daemon"]);
+    let log = sandbox.wait_for_text("log", "song 3 of the set list");
     for part in ["gone.wav", "song 2 of the set list", "typo.toml:1:"] {
         assert_has(&log, part);
     }

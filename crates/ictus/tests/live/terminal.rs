@@ -10,7 +10,7 @@ use rustix::process::Signal;
 use rustix::pty::{OpenptFlags, grantpt, openpt, ptsname, unlockpt};
 use rustix::termios::{LocalModes, Winsize, tcgetattr, tcsetwinsize};
 
-use crate::stage::{Running, Stage, song, wait_for};
+use crate::sandbox::{Running, Sandbox, song, wait_for};
 
 const LEAVE_ALTERNATE_SCREEN: &str = "\x1b[?1049l";
 const SHOW_CURSOR: &str = "\x1b[?25h";
@@ -24,8 +24,8 @@ struct Terminal {
 
 impl Terminal {
     /// Runs ictus on a new terminal, and waits for its view.
-    fn run(stage: &Stage, arguments: &[&str]) -> (Self, Running) {
-        let (mut terminal, running) = Self::spawn(&mut stage.ictus(arguments));
+    fn run(sandbox: &Sandbox, arguments: &[&str]) -> (Self, Running) {
+        let (mut terminal, running) = Self::spawn(&mut sandbox.ictus(arguments));
         terminal.wait_for("help");
         (terminal, running)
     }
@@ -77,30 +77,30 @@ impl Terminal {
 
 #[test]
 fn keys_reach_the_daemon_and_leaving_does_not_stop_it() {
-    let stage = Stage::new();
-    let _daemon = stage.playing();
-    let (mut terminal, mut view) = Terminal::run(&stage, &["tui"]);
+    let sandbox = Sandbox::new();
+    let _daemon = sandbox.playing();
+    let (mut terminal, mut view) = Terminal::run(&sandbox, &["tui"]);
     terminal.type_in("2:mute nobody\r");
     terminal.wait_for("REFUSED");
-    stage.wait_until("tracks/1/muted", true);
+    sandbox.wait_until("tracks/1/muted", true);
     terminal.type_in("q");
     terminal.assert_restored();
     assert!(view.wait().success());
-    assert_eq!(stage.status()["state"], "started");
+    assert_eq!(sandbox.status()["state"], "started");
 }
 
 #[test]
 fn a_client_ends_with_its_terminal_and_another_can_attach() {
-    let stage = Stage::new();
-    let _daemon = stage.playing();
+    let sandbox = Sandbox::new();
+    let _daemon = sandbox.playing();
     // Once playing, and once with nothing to draw, so that no failed write gives it away.
     for state in ["started", "paused"] {
-        let (terminal, mut view) = Terminal::run(&stage, &["tui"]);
+        let (terminal, mut view) = Terminal::run(&sandbox, &["tui"]);
         drop(terminal);
         assert!(view.wait().success());
-        assert_eq!(stage.status()["state"], state);
-        stage.order("pause");
-        stage.wait_until("state", "paused");
+        assert_eq!(sandbox.status()["state"], state);
+        sandbox.order("pause");
+        sandbox.wait_until("state", "paused");
     }
 }
 
@@ -108,9 +108,9 @@ fn a_client_ends_with_its_terminal_and_another_can_attach() {
 fn the_terminal_is_restored_however_the_view_ends() {
     for arguments in [&["play", "song.toml"][..], &["tui"]] {
         for signal in [None, Some(Signal::INT), Some(Signal::TERM), Some(Signal::HUP)] {
-            let stage = Stage::new();
-            let _daemon = (arguments == ["tui"]).then(|| stage.playing());
-            let (mut terminal, mut view) = Terminal::run(&stage, arguments);
+            let sandbox = Sandbox::new();
+            let _daemon = (arguments == ["tui"]).then(|| sandbox.playing());
+            let (mut terminal, mut view) = Terminal::run(&sandbox, arguments);
             assert!(terminal.is_raw());
             match signal {
                 Some(signal) => view.signal(signal),
@@ -124,9 +124,9 @@ fn the_terminal_is_restored_however_the_view_ends() {
 
 #[test]
 fn a_client_says_so_when_the_daemon_goes() {
-    let stage = Stage::new();
-    let daemon = stage.playing();
-    let (mut terminal, _view) = Terminal::run(&stage, &["tui"]);
+    let sandbox = Sandbox::new();
+    let daemon = sandbox.playing();
+    let (mut terminal, _view) = Terminal::run(&sandbox, &["tui"]);
     daemon.end(Signal::KILL);
     terminal.assert_restored();
     terminal.wait_for("the daemon has gone");
@@ -136,9 +136,9 @@ fn a_client_says_so_when_the_daemon_goes() {
 #[cfg(debug_assertions)]
 fn the_message_of_a_fatal_panic_lands_on_the_restored_terminal() {
     for thread in ["main", "ictus-scheduler"] {
-        let stage = Stage::new();
-        let (mut terminal, mut player) = Terminal::run(&stage, &["play", "song.toml"]);
-        stage.write("fault", format!("panic {thread}"));
+        let sandbox = Sandbox::new();
+        let (mut terminal, mut player) = Terminal::run(&sandbox, &["play", "song.toml"]);
+        sandbox.write("fault", format!("panic {thread}"));
         terminal.type_in("2");
         terminal.assert_restored();
         terminal.wait_for("an injected fault");
@@ -149,25 +149,25 @@ fn the_message_of_a_fatal_panic_lands_on_the_restored_terminal() {
 #[test]
 #[cfg(debug_assertions)]
 fn a_panic_of_the_loader_ends_neither_the_view_nor_the_music() {
-    let stage = Stage::new();
-    let (mut terminal, _player) = Terminal::run(&stage, &["play", "song.toml"]);
-    stage.write("fault", "panic loader");
-    assert_eq!(stage.connect().ask("reload")["error"]["code"], "internal");
+    let sandbox = Sandbox::new();
+    let (mut terminal, _player) = Terminal::run(&sandbox, &["play", "song.toml"]);
+    sandbox.write("fault", "panic loader");
+    assert_eq!(sandbox.connect().ask("reload")["error"]["code"], "internal");
     terminal.wait_for("fault");
     assert!(terminal.is_raw());
 
-    stage.write("fault", "");
-    stage.write("song.toml", song("second"));
-    assert_eq!(stage.wait_until("title", "second")["state"], "started");
+    sandbox.write("fault", "");
+    sandbox.write("song.toml", song("second"));
+    assert_eq!(sandbox.wait_until("title", "second")["state"], "started");
 }
 
 #[test]
 #[cfg(debug_assertions)]
 fn after_a_panic_in_the_view_the_music_goes_on_with_lines_on_the_restored_terminal() {
     for thread in ["display", "view-feed", "keys"] {
-        let stage = Stage::new();
-        let (mut terminal, player) = Terminal::run(&stage, &["play", "song.toml"]);
-        stage.write("fault", format!("panic {thread}"));
+        let sandbox = Sandbox::new();
+        let (mut terminal, player) = Terminal::run(&sandbox, &["play", "song.toml"]);
+        sandbox.write("fault", format!("panic {thread}"));
         terminal.type_in("2");
         terminal.assert_restored();
         terminal.wait_for(&format!("fault in ictus: thread '{thread}'"));
@@ -175,7 +175,7 @@ fn after_a_panic_in_the_view_the_music_goes_on_with_lines_on_the_restored_termin
         if thread != "display" {
             terminal.wait_for("bass: c2");
         }
-        assert_eq!(stage.status()["state"], "started");
+        assert_eq!(sandbox.status()["state"], "started");
         assert!(player.end(Signal::INT).success());
     }
 }
@@ -183,8 +183,8 @@ fn after_a_panic_in_the_view_the_music_goes_on_with_lines_on_the_restored_termin
 #[test]
 fn the_c_locale_gets_ascii_signs_and_a_dumb_terminal_gets_lines() {
     for (name, value, shown) in [("LC_ALL", "C", "help"), ("TERM", "dumb", "bass: c2")] {
-        let stage = Stage::new();
-        let mut command = stage.ictus(&["play", "song.toml"]);
+        let sandbox = Sandbox::new();
+        let mut command = sandbox.ictus(&["play", "song.toml"]);
         let (mut terminal, _player) = Terminal::spawn(command.env(name, value));
         let output = wait_for(shown, || {
             let _ = terminal.keyboard.read_to_end(&mut terminal.output);

@@ -19,14 +19,14 @@ use serde_json::Value;
 use tempfile::TempDir;
 
 /// A folder to work in, with a `song.toml` and an empty configuration.
-struct Desk(TempDir);
+struct Sandbox(TempDir);
 
-impl Desk {
+impl Sandbox {
     fn with_song(text: &str) -> Self {
-        let desk = Self(TempDir::new().unwrap());
-        desk.write("song.toml", text);
-        desk.write("ictus.toml", "");
-        desk
+        let sandbox = Self(TempDir::new().unwrap());
+        sandbox.write("song.toml", text);
+        sandbox.write("ictus.toml", "");
+        sandbox
     }
 
     fn path(&self, name: &str) -> PathBuf {

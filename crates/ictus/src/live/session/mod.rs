@@ -63,8 +63,8 @@ pub struct Session {
     watchers: Watchers,
     recorder: Option<Recorder>,
     options: Options,
-    /// Whether to start once the first song has been mended.
-    starts_when_loaded: bool,
+    /// A start that waits for the first song to be mended. A stop meanwhile cancels it.
+    first_start: Option<Event>,
     /// When to leave, once the song has ended.
     leave_at: Option<Nanos>,
     quitting: bool,
@@ -106,7 +106,7 @@ impl Session {
             watchers: Watchers::new(Lights::new(config)),
             recorder,
             options,
-            starts_when_loaded: false,
+            first_start: None,
             leave_at: None,
             quitting: false,
         })
@@ -137,11 +137,12 @@ impl Session {
 
     /// Starts the song, or will when it has been mended. A followed clock gives its own start.
     pub fn start(&mut self) {
+        let start = self.handle.event_for(Verb::Start.into(), Box::new(logged("start")));
         // The first note waits for the sound card, and commands are taken meanwhile.
         while self.engine.rig.audio.is_opening() && !self.quitting {
             self.step();
         }
-        self.starts_when_loaded = self.engine.follow.is_none() && !self.quitting;
+        self.first_start = (self.engine.follow.is_none() && !self.quitting).then_some(start);
         self.start_if_loaded();
     }
 
@@ -268,8 +269,8 @@ impl Session {
     }
 
     fn start_if_loaded(&mut self) {
-        if !self.songs.lacks_first() && std::mem::take(&mut self.starts_when_loaded) {
-            self.give(Verb::Start.into(), logged("start"));
+        if let Some(start) = self.first_start.take_if(|_| !self.songs.lacks_first()) {
+            self.dispatch(start);
         }
     }
 

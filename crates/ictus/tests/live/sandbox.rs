@@ -49,15 +49,15 @@ pub fn assert_has(text: impl ToString, part: &str) {
     assert!(text.contains(part), "{part:?} is not in:\n{text}");
 }
 
-pub struct Stage(TempDir);
+pub struct Sandbox(TempDir);
 
-impl Stage {
+impl Sandbox {
     /// With `song.toml`, and a configuration that opens no sound card.
     pub fn new() -> Self {
-        let stage = Self(TempDir::new().unwrap());
-        stage.configure("");
-        stage.write("song.toml", song("first"));
-        stage
+        let sandbox = Self(TempDir::new().unwrap());
+        sandbox.configure("");
+        sandbox.write("song.toml", song("first"));
+        sandbox
     }
 
     pub fn configure(&self, toml: &str) {
@@ -82,7 +82,7 @@ impl Stage {
         fs::read_to_string(self.path(name)).unwrap_or_default()
     }
 
-    /// A command whose usual places for the configuration and the socket are on this stage.
+    /// A command whose usual places for the configuration and the socket are in this sandbox.
     pub fn ictus(&self, arguments: &[&str]) -> Command {
         let mut command = Command::new(env!("CARGO_BIN_EXE_ictus"));
         command.args(arguments).current_dir(self.path("")).stdin(Stdio::null()).env_clear();
