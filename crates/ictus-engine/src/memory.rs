@@ -9,10 +9,14 @@ use std::mem::MaybeUninit;
 use ringbuf::traits::{Producer, Split};
 use ringbuf::{HeapCons, HeapProd, HeapRb};
 
+/// A list fills from its front, and only a burst takes it further than this. Touching all of each
+/// would cost megabytes, and milliseconds before the first note.
+const USUAL_LIST: usize = 2_048;
+
 /// How much the engine can hold between the scheduler and its outputs.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Room {
-    /// Enough for the lookahead, all of it touched beforehand.
+    /// Enough for the lookahead, and touched beforehand.
     Live,
     /// A simulation keeps its outputs seconds behind its commands, and no page fault can hurt it.
     Simulated,
@@ -22,7 +26,7 @@ impl Room {
     /// An empty list with room for `live` entries, or for more in a simulation.
     pub fn list<T>(self, live: usize) -> Vec<T> {
         let mut list = Vec::with_capacity(self.scaled(live));
-        self.touch(list.spare_capacity_mut());
+        self.touch(&mut list.spare_capacity_mut()[..live.min(USUAL_LIST)]);
         list
     }
 
