@@ -26,7 +26,8 @@ test_two_daemons_share_tempo_phase_start_and_stop() {
     sed -i 's/^tempo = 90/tempo = 70/' second.toml
     ictus ctl --socket second.sock load second.toml
     sleep 1
-    peer_plays_at first 133 && peer_plays_at second 133 || fail "a load changed the session's tempo"
+    peer_plays_at first 133 || fail "a load changed the session's tempo"
+    peer_plays_at second 133 || fail "the new song does not play at the session's tempo"
     ictus ctl --socket first.sock start at bar
     wait_for "three bars" heard Ear '^91' 3
     ictus ctl --socket second.sock tempo 150

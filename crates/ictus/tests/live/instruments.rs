@@ -17,6 +17,7 @@ fn a_saved_instrument_is_heard_and_the_take_replays_without_the_folder() {
     let daemon =
         sandbox.start(&["daemon", "song.toml", "--take=gig.take", "--config=.config/ictus.toml"]);
     sandbox.order("start");
+    sandbox.wait_for_text("gig.take", "start now");
     let has_sent = |number: u8| {
         sandbox.write("so-far.take", sandbox.read("gig.take"));
         sandbox.replay_file("so-far.take").iter().any(|line| {
