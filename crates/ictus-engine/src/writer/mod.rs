@@ -88,6 +88,8 @@ impl Writer {
         self.tracks.early.rewind(cut);
         self.tracks.early.review(player, &mut self.scout, lead);
         self.player.copy(player);
+        // Left alone, it would keep the last song that played early from being freed.
+        self.scout.copy(player);
     }
 
     /// Forgets what no cut can reach, as none will come before `committed`.
@@ -102,10 +104,10 @@ impl Reporter for Tracks {}
 
 impl PlayerObserver for Tracks {
     fn moment(&mut self, player: &Player, moment: &Moment) {
-        Changes { tracks: self, head: player.head(), moment }.write();
         if self.early.window.holds(player.now(), Nanos::ZERO) {
             sync::relocate_followers(&mut self.feeds, player.head(), moment);
         }
+        Changes { tracks: self, head: player.head(), moment }.write();
     }
 
     fn stretch(&mut self, player: &Player, stretch: Range<Nanos>) {

@@ -7,7 +7,7 @@ use ictus_time::{Frac, Nanos, Run};
 
 use super::feeds::Feeds;
 use super::span::span_around;
-use crate::output::{Action, SystemBytes};
+use crate::output::{Action, Feed, SystemBytes};
 use crate::player::{ClockOut, Jump, Moment, Playhead};
 use crate::timecode::{FrameRate, PIECES};
 
@@ -28,6 +28,8 @@ pub fn relocate_followers(feeds: &mut Feeds, head: &Playhead, moment: &Moment) {
             }
             tell(&[status::CONTINUE]);
         }
+        // These leave ahead of the downbeat, so they cannot wait until every track is written.
+        feeds.iter_mut().filter(|feed| feed.clock).for_each(Feed::wake_if_news);
     }
     if moment.jump.is_some() {
         let time = head.song().tempo_map().time_at(state.position);
