@@ -148,13 +148,14 @@ test_steps_of_the_wall_clock_move_no_note() {
 
 test_stop_does_not_wait_for_the_next_note() {
     printf '[[track]]\nout = "synth"\nchannel = 2\nnotes = "c4"\ncycle = "30"\n' >song.toml
-    printf '%s\n' 'autoplay = true' '[output.synth]' '[input.pad]' 'virtual = true' 'thru = "synth"' \
+    printf '%s\n' 'autoplay = true' '[output.synth]' '[input.pad]' 'virtual = true' \
         '[[map]]' 'note = 60' 'command = "stop"' >ictus.toml
     record Synth
     start_daemon song.toml --config ictus.toml
     wait_for "the note" heard Synth '^91'
     sleep 1
-    floor "ictus pad" 1 0.1
+    # Synth gets the pad as well, which stamps its arrival.
+    floor "Synth,ictus pad" 1 0.1
     wait_for "its end" heard Synth '^81'
     expect_below "seconds from the pad to the note-off" 0.01 \
         "$(awk '$2 == "90" { pushed = $1 } $2 == "81" { print $1 - pushed }' Synth.log)"
