@@ -133,11 +133,15 @@ impl Channel {
                 }
             }
         }
-        // The two bytes of a pair go back in the order in which they were locked.
-        for (slot, told) in self.as_sent(|_, told| told.returns_to.is_some() && is_chosen(told)) {
-            let message = with_value(told.message, told.returns_to.unwrap_or_default());
-            self.told[slot.index()] = Some(Told { message, returns_to: None, ..told });
-            self.send(slot, message, told.origin, wire);
+        let is_locked = |told: &Told| told.returns_to.is_some() && is_chosen(told);
+        // A jump asks every channel for every track, and the list is too large to make each time.
+        if self.used.iter().any(|slot| self.told[slot.index()].as_ref().is_some_and(is_locked)) {
+            // The two bytes of a pair go back in the order in which they were locked.
+            for (slot, told) in self.as_sent(|_, told| is_locked(told)) {
+                let message = with_value(told.message, told.returns_to.unwrap_or_default());
+                self.told[slot.index()] = Some(Told { message, returns_to: None, ..told });
+                self.send(slot, message, told.origin, wire);
+            }
         }
         self.parameters.unlock(&chosen, &mut controllers(self.number, wire));
     }

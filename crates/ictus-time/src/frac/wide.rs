@@ -10,6 +10,14 @@ pub fn widen(left: i64, right: i64) -> i128 {
     i128::from(left) * i128::from(right)
 }
 
+#[inline(never)]
+fn reduce(numer: i64, denom: i64) -> Reduced {
+    match (numer % denom).gcd(&denom) {
+        1 => (numer, denom),
+        common => (numer / common, denom / common),
+    }
+}
+
 /// The unreduced result of one operation, which always fits in 128 bits.
 #[derive(Clone, Copy)]
 pub struct Wide(pub i128, pub i128);
@@ -21,7 +29,8 @@ impl Wide {
         (narrow.1 > 0).then_some(narrow)
     }
 
-    #[inline]
+    // Every event takes a dozen of these, and a call costs more than the usual case.
+    #[inline(always)]
     pub fn exact(self) -> Option<Reduced> {
         let Some((numer, denom)) = self.narrow() else { return self.exact_slowly() };
         // Most denominators in music are powers of two, and those reduce with a shift.
@@ -29,10 +38,7 @@ impl Wide {
             let shift = (numer | denom).trailing_zeros();
             return Some((numer >> shift, denom >> shift));
         }
-        Some(match (numer % denom).gcd(&denom) {
-            1 => (numer, denom),
-            common => (numer / common, denom / common),
-        })
+        Some(reduce(numer, denom))
     }
 
     #[cold]
@@ -44,7 +50,7 @@ impl Wide {
         Self(self.0 / common, self.1 / common).narrow()
     }
 
-    #[inline]
+    #[inline(always)]
     pub fn nearest(self) -> Reduced {
         self.exact().unwrap_or_else(|| self.approximate())
     }

@@ -115,7 +115,7 @@ fn midi_key(key: i16) -> Option<u8> {
 }
 
 /// What one of the part's lanes says for a step. In a rest it says nothing.
-#[inline]
+#[inline(always)]
 pub fn read<T: Blend>(
     here: &SectionPart<'_>,
     lane: &Option<Arc<Lane<T>>>,
