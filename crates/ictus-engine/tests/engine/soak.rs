@@ -154,6 +154,8 @@ fn a_rough_performance_ends_with_nothing_sounding_and_flat_memory() {
     let dice = &mut TestRunner::new(Config { rng_seed, ..Config::default() });
     let total = Nanos::from_secs_f64(setting("ICTUS_SOAK_HOURS", 0.5) * 3_600.0);
     let (commands, mut played, mut notes, mut dropped) = (random::command(), Nanos::ZERO, 0, 0);
+    // General MIDI's names are set up once, when they are first used, and that is no growth.
+    ictus_song::Song::parse("[[track]]\nparam.volume = 1").unwrap();
     while played < total {
         let mut set = Set::new(dice);
         set.tidy();
