@@ -155,11 +155,11 @@ impl Segment<'_> {
     /// The positions of these counts, if they begin in this segment.
     #[inline]
     pub fn place(&self, counts: Span) -> Option<Span> {
-        let start = self.origin + counts.start * self.cycle;
+        let start = self.origin.add_product(counts.start, self.cycle);
         if !self.span.contains(start) {
             return None;
         }
-        let end = self.origin + counts.end * self.cycle;
+        let end = self.origin.add_product(counts.end, self.cycle);
         let is_even = end <= self.span.end || self.map.pace.level.is_none();
         Some(Span::new(start, if is_even { end } else { self.map.position_of(counts.end) }))
     }

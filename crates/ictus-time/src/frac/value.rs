@@ -170,6 +170,15 @@ impl Frac {
         sum.narrow().map_or_else(|| Self::nearest(sum), |(numer, denom)| Self { numer, denom })
     }
 
+    /// `self + left * right`, reduced once and not twice.
+    #[doc(hidden)]
+    #[inline]
+    pub fn add_product(self, left: Self, right: Self) -> Self {
+        let unreduced = left.product(right).narrow().map(|(numer, denom)| Self { numer, denom });
+        let sum = unreduced.and_then(|product| Self::exact(self.sum(product)));
+        sum.unwrap_or_else(|| self + left * right)
+    }
+
     #[inline]
     fn exact(wide: Wide) -> Option<Self> {
         wide.exact().map(|(numer, denom)| Self { numer, denom })

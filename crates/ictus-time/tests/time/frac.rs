@@ -84,3 +84,12 @@ fn durations_need_their_unit() {
     assert_eq!(Nanos::from_millis(-225).to_string(), "-0.225");
     assert_eq!(Nanos::from_secs(2).to_string(), "2.0");
 }
+
+#[test]
+fn adding_a_product_in_one_go_gives_the_same_as_in_two() {
+    let parts = [-7, 1, 6, 10, 1 << 31, (1 << 40) + 1, i64::MAX];
+    let all = || parts.iter().flat_map(|&numer| parts.map(|denom| Frac::new(numer, denom)));
+    for (sum, left) in all().flat_map(|sum| all().map(move |left| (sum, left))) {
+        all().for_each(|right| assert_eq!(sum.add_product(left, right), sum + left * right));
+    }
+}

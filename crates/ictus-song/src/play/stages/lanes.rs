@@ -70,7 +70,7 @@ pub fn strike(here: &SectionPart<'_>, played: Span, step: Step, note: Note) -> O
     );
     let own_gate = || note.gate.or(|| read(here, &part.gate, DiceOf::Gate, step));
     let gate = match marks.gate.unwrap_or_else(own_gate) {
-        GateValue::Share(share) => Gate::Until(at + length * share),
+        GateValue::Share(share) => Gate::Until(at.add_product(length, share)),
         GateValue::Time(time) => Gate::For(time),
     };
     let delay = marks.delay.or_else(|| read(here, &part.delay, DiceOf::Delay, step));
